@@ -1,0 +1,1 @@
+"""Wheel-walking machines and planar linkages in the time domain. See `walkwheel.sim` and `.analysis`."""

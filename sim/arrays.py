@@ -1,0 +1,27 @@
+"""Names for array types. Points and vectors of the plane are complex numbers: x + iy."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+IntArray = NDArray[np.int64]
+Plane = complex | ComplexArray
+
+
+def dot(a: Plane, b: Plane) -> FloatArray:
+    return np.asarray(a.real * b.real + a.imag * b.imag)
+
+
+def cross(a: Plane, b: Plane) -> FloatArray:
+    return np.asarray(a.real * b.imag - a.imag * b.real)
+
+
+def as_columns(vectors: ComplexArray) -> FloatArray:
+    """Complex (…) to real (…, 2)."""
+    return np.stack([vectors.real, vectors.imag], axis=-1)
+
+
+def as_complex(columns: FloatArray) -> ComplexArray:
+    """Real (…, 2) to complex (…)."""
+    return np.asarray(columns[..., 0] + 1j * columns[..., 1])

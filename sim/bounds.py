@@ -1,0 +1,18 @@
+"""The stated limits on input. Each is well above real use, and is checked before memory is taken."""
+
+MAX_SCENARIO_BYTES = 1_000_000
+MAX_TABLE_BYTES = 200_000_000
+MAX_NESTING = 12
+MAX_SAMPLES = 100_000_000
+MAX_MECHANISMS = 64
+MAX_COUNT = 1000
+MAX_POINTS = 500
+MAX_LINKS = 200
+MAX_TEETH = 1000
+MAX_OBSTACLES = 1000
+MAX_GROUND_LENGTH = 100_000.0  # m
+MAX_GROUND_POINTS = 5_000_000
+MAX_SOIL_COLUMNS = 10_000_000
+# Any quantity, in SI. Squares and products of such numbers stay far from overflow.
+LARGEST_VALUE = 1e15
+SMALLEST_VALUE = 1e-15

@@ -1,0 +1,1 @@
+"""What turns a mechanism: gear laws, motors and chains."""

@@ -1,0 +1,1 @@
+"""The compiled inner loop. One compilation serves every scenario."""

@@ -1,0 +1,160 @@
+"""Many steps of an explicit Runge–Kutta pair in one compiled call, with events and samples."""
+
+import math
+from typing import NamedTuple
+
+from ...arrays import FloatArray
+from ...compiled import entry, inlined, internal
+from . import layout as at
+from .events import guard, pass_event
+from .layout import Model, Records, Scratch
+from .rates import evaluate
+from .samples import write_sample
+from .soil import LONGEST_SOIL_STEP, commit_soil
+
+_BISECTIONS = 64
+_ROUNDING = 1e-14  # of a state's size: no tolerance can be tighter
+
+
+class Pair(NamedTuple):
+    """A pair whose last stage is the next step's first, and its working arrays."""
+
+    stepper: Records  # one STEPPER
+    weights: FloatArray  # row s forms stage s. The last row forms the new state.
+    nodes: FloatArray
+    error_weights: FloatArray
+    dense_weights: FloatArray  # for each stage, its factors of u, u², …
+    exponent: float  # of the error, in the next step's length
+    absolute: FloatArray  # tolerance of each state
+    relative: FloatArray
+    stages: FloatArray
+    trial: FloatArray
+    between: FloatArray
+    spare: FloatArray
+
+
+@internal
+def _interpolate(pair: Pair, state: FloatArray, step: float, share: float) -> None:
+    between = pair.between
+    for k in range(len(state)):
+        between[k] = 0.0
+    for stage in range(len(pair.stages)):
+        weight = 0.0
+        for power in range(pair.dense_weights.shape[1] - 1, -1, -1):
+            weight = (weight + pair.dense_weights[stage, power]) * share
+        for k in range(len(state)):
+            between[k] += weight * pair.stages[stage, k]
+    for k in range(len(state)):
+        between[k] = state[k] + step * between[k]
+
+
+@inlined
+def _try_step(
+    model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float
+) -> float:
+    """Leave the new state in `trial`, and give its error in multiples of the tolerance."""
+    stages, trial, errors = pair.stages, pair.trial, pair.spare
+    for stage in range(1, len(stages)):
+        for k in range(len(state)):
+            trial[k] = 0.0
+        for earlier in range(stage):
+            weight = step * pair.weights[stage, earlier]
+            for k in range(len(state)):
+                trial[k] += weight * stages[earlier, k]
+        for k in range(len(state)):
+            trial[k] += state[k]
+        evaluate(model, scratch, time + step * pair.nodes[stage], trial, stages[stage], False)
+    for k in range(len(state)):
+        errors[k] = 0.0
+    for stage in range(len(stages)):
+        weight = step * pair.error_weights[stage]
+        for k in range(len(state)):
+            errors[k] += weight * stages[stage, k]
+    total = 0.0
+    for k in range(len(state)):
+        total += (errors[k] / (pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k]))) ** 2
+    return math.sqrt(total) if total < math.inf else math.inf
+
+
+@inlined
+def _find_event(
+    model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float
+) -> float:
+    """The share of the step at which the guard has just turned negative."""
+    low, high = 0.0, 1.0
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        if not time + low * step < time + middle * step < time + high * step:
+            break
+        _interpolate(pair, state, step, middle)
+        evaluate(model, scratch, time + middle * step, pair.between, pair.spare, False)
+        if guard(model, scratch, time + middle * step, pair.between, pair.spare)[0] <= 0:
+            high = middle
+        else:
+            low = middle
+    return high
+
+
+@entry
+def advance(
+    model: Model,
+    scratch: Scratch,
+    pair: Pair,
+    state: FloatArray,
+    times: FloatArray,
+    rows: FloatArray,
+    most: int,
+) -> int:
+    """Take up to `most` steps toward the last of `times`, writing a row at each of them. Gives the outcome."""
+    run, stages, has_soil = pair.stepper[0], pair.stages, model.world[0].has_soil
+    fresh, longest, growth = True, math.inf, 10.0
+    for _ in range(most):
+        time = run.time
+        if fresh:
+            evaluate(model, scratch, time, state, stages[0], False)
+            fresh, longest = False, scratch.chassis[0].longest_step
+            if has_soil:
+                commit_soil(scratch, time)
+        if times[run.rows] <= time:
+            write_sample(model, scratch, time, state, pair.spare, rows[run.rows])
+            run.rows += 1
+            if run.rows == len(times):
+                break
+        # Soil's forces depend on history, so its steps end on the samples.
+        goal = times[run.rows] if has_soil else times[-1]
+        wanted = min(run.step, longest, LONGEST_SOIL_STEP if has_soil else math.inf)
+        arrives = goal - time <= wanted * 1.000001
+        step = goal - time if arrives else wanted
+        run.steps += 1
+        error = _try_step(model, scratch, pair, time, state, step)
+        factor = min(max(0.9 * error**pair.exponent, 0.2), growth)
+        if error > 1:
+            run.step, growth = step * factor, 1.0
+            if run.step < 4e-16 * max(time, 1e-9):
+                return at.STEP_TOO_SMALL
+            continue
+        run.step, growth = max(step * factor, run.step if arrives else 0.0), 10.0
+        end, longest = goal if arrives else time + step, scratch.chassis[0].longest_step
+        event = guard(model, scratch, end, pair.trial, pair.spare)[0] <= 0
+        if event:
+            share = _find_event(model, scratch, pair, time, state, step)
+            end = min(end, time + share * step)
+            _interpolate(pair, state, step, share)
+            for k in range(len(state)):
+                pair.trial[k] = pair.between[k]
+        elif has_soil:
+            commit_soil(scratch, end)
+        while times[run.rows] < end:
+            _interpolate(pair, state, step, (times[run.rows] - time) / step)
+            write_sample(model, scratch, times[run.rows], pair.between, pair.spare, rows[run.rows])
+            run.rows += 1
+        for k in range(len(state)):
+            state[k], stages[0, k] = pair.trial[k], stages[-1, k]
+        run.time = end
+        if event:
+            fresh = True
+            run.events += 1
+            outcome, run.culprit = pass_event(model, scratch, end, state, pair.spare)
+            if outcome != at.RUNNING:
+                return outcome
+    return at.RUNNING

@@ -1,0 +1,1 @@
+"""The ground: its profile, obstacles and soil."""

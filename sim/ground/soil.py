@@ -1,0 +1,53 @@
+"""Soil laid over the ground's profile, with the obstacles left hard."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray
+from .profile import FAR, Profile
+
+_RIM = 1e-3  # m of hard ground on each side of an obstacle, so that a trench has walls
+_BEDROCK = 20.0  # m below the lowest ground: out of any foot's way
+
+
+class Rut(NamedTuple):
+    """What the feet did to the soil: the columns from the first that was pressed to the last."""
+
+    x: FloatArray
+    height: FloatArray  # of the untouched surface
+    sinkage: FloatArray
+    pressed_at: FloatArray  # when each column was last deepened
+
+
+def _hard_spans(profile: Profile) -> list[tuple[float, float]]:
+    merged: list[tuple[float, float]] = []
+    for start, end in sorted(profile.hard):
+        if merged and start - _RIM <= merged[-1][1]:
+            start, end = merged[-1][0] + _RIM, max(end, merged.pop()[1] - _RIM)
+        merged.append((start - _RIM, min(end + _RIM, FAR - 1)))
+    return merged
+
+
+def surface_heights(points: ComplexArray, x: FloatArray) -> FloatArray:
+    return np.interp(x, points.real, points.imag)
+
+
+def soil_heights(profile: Profile, x: FloatArray) -> FloatArray:
+    """The untouched surface, or −∞ where an obstacle takes the soil's place."""
+    heights = surface_heights(profile.points, x)
+    for start, end in _hard_spans(profile):
+        heights[np.searchsorted(x, start) : np.searchsorted(x, end)] = -np.inf
+    return heights
+
+
+def hard_parts(profile: Profile) -> ComplexArray:
+    """The polyline of the obstacles alone, each standing on a pillar that reaches down through the soil."""
+    points = profile.points
+    floor = 1j * (points.imag.min() - _BEDROCK)
+    parts = [np.array([-FAR + floor])]
+    for start, end in _hard_spans(profile):
+        left, right = np.array([start, end]) + 1j * surface_heights(points, np.array([start, end]))
+        inside = points[(points.real > start) & (points.real < end)]
+        parts += [np.array([start + floor, left]), inside, np.array([right, end + floor])]
+    return np.concatenate([*parts, [FAR + floor]])

@@ -1,0 +1,1 @@
+"""Motion in Lagrange form, and the curves and splines that describe it."""

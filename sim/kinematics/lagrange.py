@@ -1,0 +1,118 @@
+"""Motion in Lagrange form: one point of a link and its rotation describe all of its points.
+
+Derivatives are by one parameter. A mechanism gives them by its input angle, and `timed` turns
+those into derivatives by time.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray, Plane, cross
+
+# Below this share of its own scale, a speed or a spin is rounding noise.
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class PointMotion:
+    """A point's position, velocity and acceleration, as complex numbers x + iy."""
+
+    position: ComplexArray
+    velocity: ComplexArray
+    acceleration: ComplexArray
+
+    @property
+    def curvature(self) -> FloatArray:
+        """Im(v̄·a) / |v|³, positive where the path turns left. NaN at a cusp, where v = 0."""
+        speed = np.abs(self.velocity)
+        moving = speed > _NEGLIGIBLE * np.sqrt(np.abs(self.acceleration))
+        return cross(self.velocity, self.acceleration) / np.where(moving, speed, np.nan) ** 3
+
+
+@dataclass(frozen=True)
+class LinkMotion:
+    """The motion of a rigid link: that of its pole, and its counter-clockwise rotation from the drawn pose."""
+
+    drawn_pole: complex
+    pole: PointMotion
+    angle: FloatArray
+    spin: FloatArray
+    spin_rate: FloatArray
+
+    @cached_property
+    def rotation(self) -> ComplexArray:
+        return np.exp(1j * self.angle)
+
+    def position(self, drawn_point: Plane) -> ComplexArray:
+        """z = z_P + (ζ − ζ_P)·e^{iΔψ}"""
+        return self.pole.position + (drawn_point - self.drawn_pole) * self.rotation
+
+    def velocity_at(self, position: Plane) -> ComplexArray:
+        """v = v_P + iωr, of the material point that is now at `position`"""
+        return self.pole.velocity + 1j * self.spin * (position - self.pole.position)
+
+    def point(self, drawn_point: Plane) -> PointMotion:
+        """v = v_P + iωr,  a = a_P + (iε − ω²)·r"""
+        arm = (drawn_point - self.drawn_pole) * self.rotation
+        return PointMotion(
+            self.pole.position + arm,
+            self.pole.velocity + 1j * self.spin * arm,
+            self.pole.acceleration + (1j * self.spin_rate - self.spin**2) * arm,
+        )
+
+    @property
+    def velocity_centre(self) -> ComplexArray:
+        """z_P + i·v_P/ω. NaN where it is at infinity."""
+        return self.pole.position + _ratio(1j * self.pole.velocity, self.spin)
+
+    @property
+    def acceleration_centre(self) -> ComplexArray:
+        """z_P + a_P/(ω² − iε). NaN where it is at infinity."""
+        return self.pole.position + _ratio(self.pole.acceleration, self.spin**2 - 1j * self.spin_rate)
+
+    def timed(self, rate: FloatArray | float, rate_change: FloatArray | float) -> "LinkMotion":
+        """From derivatives by φ to derivatives by time:  ż = z′φ̇,  z̈ = z″φ̇² + z′φ̈"""
+        pole = self.pole
+        return LinkMotion(
+            self.drawn_pole,
+            PointMotion(
+                pole.position, pole.velocity * rate, pole.acceleration * rate**2 + pole.velocity * rate_change
+            ),
+            self.angle,
+            self.spin * rate,
+            self.spin_rate * rate**2 + self.spin * rate_change,
+        )
+
+    def carry(self, inner: "LinkMotion") -> "LinkMotion":
+        """The motion of a link that moves as `inner` relative to this one. It gains the Coriolis term 2iωv."""
+        under = self.point(inner.pole.position)
+        relative_velocity = inner.pole.velocity * self.rotation
+        relative_acceleration = inner.pole.acceleration * self.rotation
+        return LinkMotion(
+            inner.drawn_pole,
+            PointMotion(
+                under.position,
+                under.velocity + relative_velocity,
+                under.acceleration + 2j * self.spin * relative_velocity + relative_acceleration,
+            ),
+            self.angle + inner.angle,
+            self.spin + inner.spin,
+            self.spin_rate + inner.spin_rate,
+        )
+
+
+def _ratio(top: ComplexArray, bottom: FloatArray | ComplexArray) -> ComplexArray:
+    finite = np.abs(bottom) > _NEGLIGIBLE * np.abs(top)
+    return np.where(finite, top / np.where(finite, bottom, 1.0), complex(np.nan, np.nan))
+
+
+def fixed_point(position: complex, like: FloatArray) -> PointMotion:
+    zero = np.zeros(like.shape, complex)
+    return PointMotion(zero + position, zero, zero)
+
+
+def turning(drawn_pole: complex, pole: PointMotion, phi: FloatArray, ratio: float) -> LinkMotion:
+    """A link whose angle is ratio·φ."""
+    return LinkMotion(drawn_pole, pole, ratio * phi, np.full(phi.shape, float(ratio)), np.zeros(phi.shape))

@@ -1,0 +1,1 @@
+"""Maps from one angle to link poses, with masses, joints and feet."""

@@ -1,0 +1,74 @@
+"""A mechanism reduced to the few functions of φ that its dynamics need."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray, cross, dot
+from .base import Action, Mechanism, Poses
+
+
+class ReducedInertia(NamedTuple):
+    """With z the links' mass centres in the hub frame. `_1` and `_2` are derivatives by φ."""
+
+    moment: ComplexArray  # S = Σ m·z
+    moment_1: ComplexArray
+    moment_2: ComplexArray
+    polar: FloatArray  # P = Σ (m|z|² + I)
+    polar_1: FloatArray
+    coupling: FloatArray  # A = Σ (m·z×z′ + I·ψ′)
+    coupling_1: FloatArray
+    inertia: FloatArray  # J = Σ (m|z′|² + I·ψ′²)
+    inertia_1: FloatArray
+
+
+def reduce_inertia(mechanism: Mechanism, poses: Poses) -> ReducedInertia:
+    links = mechanism.links
+    mass = np.array([link.mass for link in links.values()])
+    own = np.array([link.inertia for link in links.values()])
+    centres = [poses[name].point(link.centre) for name, link in links.items()]
+    z = np.array([centre.position for centre in centres])
+    z_1 = np.array([centre.velocity for centre in centres])
+    z_2 = np.array([centre.acceleration for centre in centres])
+    spin = np.array([poses[name].spin for name in links])
+    spin_1 = np.array([poses[name].spin_rate for name in links])
+
+    def total(weights: FloatArray, terms: np.ndarray) -> np.ndarray:
+        return (weights[:, None] * terms).sum(axis=0)
+
+    return ReducedInertia(
+        total(mass, z),
+        total(mass, z_1),
+        total(mass, z_2),
+        total(mass, dot(z, z)) + own.sum(),
+        2 * total(mass, dot(z, z_1)),
+        total(mass, cross(z, z_1)) + total(own, spin),
+        total(mass, cross(z, z_2)) + total(own, spin_1),
+        total(mass, dot(z_1, z_1)) + total(own, spin**2),
+        2 * (total(mass, dot(z_1, z_2)) + total(own, spin * spin_1)),
+    )
+
+
+def spring_loads(mechanism: Mechanism, poses: Poses) -> tuple[list[Action], FloatArray]:
+    """What the springs do to the links, and the energy that they hold."""
+    actions, energy = [], np.zeros(poses[mechanism.input_link].angle.shape)
+    for spring in mechanism.springs:
+        first, second = spring.ends
+        span = mechanism.place(second, poses) - mechanism.place(first, poses)
+        distance = np.abs(span)
+        stretch = distance - spring.length
+        pull = (spring.stiffness * stretch + spring.tension) * span / np.maximum(distance, 1e-300)
+        actions += [
+            Action(mechanism.points[end].link, end, sign * pull) for end, sign in ((first, 1), (second, -1))
+        ]
+        energy = energy + (spring.stiffness * stretch / 2 + spring.tension) * stretch
+    return actions, energy
+
+
+def generalised_force(mechanism: Mechanism, poses: Poses, actions: list[Action]) -> FloatArray:
+    """Q = Σ (F·z′ + C·ψ′)"""
+    total = np.zeros(poses[mechanism.input_link].angle.shape)
+    for link, point, force, couple in actions:
+        pose = poses[link]
+        total = total + dot(force, pose.velocity_at(mechanism.place(point, poses))) + couple * pose.spin
+    return total

@@ -1,0 +1,1 @@
+"""The channels of a run, in memory and in HDF5."""

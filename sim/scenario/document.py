@@ -1,0 +1,153 @@
+"""A scenario as plain TOML data: parsing, overrides by dotted key, and `like`."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ..bounds import MAX_NESTING
+from ..errors import InputError, UnknownKeyError, excerpt, suggest
+from .fields import find_key
+
+Document = dict[str, Any]
+
+_KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']+?))\s*(\.|$)""")
+# Setting one key of a pair replaces the other.
+_ALTERNATIVES = ({"speed", "schedule"}, {"torque", "curve"}, {"motor", "chain"})
+_TOO_DEEP = f"tables and lists are nested more than {MAX_NESTING} deep. Flatten them."
+
+
+def parse_document(text: str) -> Document:
+    try:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except ValueError as error:
+        raise _syntax_error(str(error), text) from None
+    _check_nesting(document, MAX_NESTING)
+    return document
+
+
+def _syntax_error(message: str, text: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    place = re.search(r"\(at line (\d+)", message)
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    cause = message.split(" (at ")[0]
+    return InputError(
+        f"not valid TOML: {cause[:1].lower()}{cause[1:]}, in {excerpt(lines[number - 1].strip())}. "
+        'Check brackets, commas and repeated keys, and put words and quantities in straight quotes: "60 mm".',
+        f"line {number}",
+    )
+
+
+def _check_nesting(value: object, depth: int) -> None:
+    if isinstance(value, dict | list):
+        if depth == 0:
+            raise InputError(_TOO_DEEP)
+        for inner in value.values() if isinstance(value, dict) else value:
+            _check_nesting(inner, depth - 1)
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, where a bare word or quantity counts as a string."""
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        return text.strip()
+    return parsed["value"] if len(parsed) == 1 else text.strip()
+
+
+def split_key(key: str) -> list[str]:
+    """The parts of a TOML path, such as limits."mechanisms.drive.work".max"""
+    parts, position = [], 0
+    while len(parts) < MAX_NESTING and (match := _KEY_PART.match(key, position)):
+        parts.append(match[1] or match[2] or match[3] or "")
+        position = match.end()
+        if not match[4]:
+            return parts
+    raise UnknownKeyError(f"{excerpt(key)} is not a key. Write a dotted path, such as run.duration.")
+
+
+def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
+    document = copy.deepcopy(document)
+    for key, value in overrides.items():
+        *tables, last = split_key(key)
+        holder: Any = document
+        for part in tables:
+            slot = _slot(holder, part, key)
+            if isinstance(holder, dict) and slot not in holder:
+                _put(holder, slot, {})
+            holder = holder[slot]
+        slot = _slot(holder, last, key)
+        if value is None and isinstance(holder, dict):
+            holder.pop(slot, None)
+        elif isinstance(holder, dict):
+            _put(holder, slot, _plain(value))
+        else:
+            holder[slot] = _plain(value)
+    _check_nesting(document, MAX_NESTING)
+    return document
+
+
+def _slot(holder: object, part: str, key: str) -> Any:
+    if isinstance(holder, dict):
+        # Short names are often the user's own, where case tells points such as b and B apart.
+        return find_key(holder, part) if len(part) > 2 else part
+    if isinstance(holder, list) and part.isascii() and part.isdigit() and int(part) < len(holder):
+        return int(part)
+    raise UnknownKeyError(f'there is no "{part}" inside {excerpt(holder)}. Set the whole value instead.', key)
+
+
+def _put(table: Document, key: str, value: object) -> None:
+    for pair in _ALTERNATIVES:
+        if key in pair and find_key(table, "kind") in table:
+            table.pop(find_key(table, (pair - {key}).pop()), None)
+    table[key] = value
+
+
+def _plain(value: Any) -> Any:
+    """Tuples, paths and NumPy values from Python callers, as TOML data."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(inner) for key, inner in value.items() if inner is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def resolve_likes(document: Document) -> Document:
+    """Fill in each mechanism that is `like` another."""
+    section = find_key(document, "mechanisms")
+    tables = document.get(section)
+    if not isinstance(tables, dict):
+        return document
+
+    def resolved(name: str, trail: tuple[str, ...]) -> Any:
+        table = tables[name]
+        if not isinstance(table, dict) or (key := find_key(table, "like")) not in table:
+            return table
+        other, where = table[key], f"mechanisms.{name}.like"
+        if not isinstance(other, str) or other not in tables:
+            fix = suggest(str(other), (own for own in tables if own != name), "other mechanisms")
+            raise InputError(f"there is no mechanism {excerpt(other)}. {fix}", where)
+        if other in trail or len(trail) > MAX_NESTING * 10:
+            circle = " → ".join((*trail, other))
+            raise InputError(f"copies go round in a circle: {circle}. Describe one of them in full.", where)
+        return _merged(resolved(other, (*trail, other)), {own: table[own] for own in table if own != key})
+
+    return {**document, section: {name: resolved(name, (name,)) for name in tables}}
+
+
+def _merged(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    result = dict(base)
+    if "kind" in changes and changes["kind"] != base.get("kind", changes["kind"]):
+        # Another kind has other keys. Only those that all mechanisms share carry over.
+        result = {key: base[key] for key in ("at", "count", "phase", "gear", "motor", "chain") if key in base}
+    own = {key: _merged(result.get(key), value) for key, value in changes.items()}
+    for key in own:
+        _put(result, key, None)
+    return result | own

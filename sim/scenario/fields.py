@@ -1,0 +1,175 @@
+"""What the tables of a scenario are made of: quantities, words, files, and the base class of a table."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+
+from ..errors import InputError, UnknownKeyError, excerpt, suggest
+from .files import UserFile
+from .units import spell, to_si
+
+
+class Spec(BaseModel):
+    """One table of a scenario, frozen and in SI. Validators raise `InputError` with keys relative to it."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, arbitrary_types_allowed=True)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, cls):
+            return table
+        known, folded = cls.known_keys(), {}
+        if not isinstance(table, dict):
+            raise InputError(f"{excerpt(table)} should be a table, with keys from: {', '.join(known)}.")
+        for key, value in table.items():
+            if key.lower() not in known:
+                raise UnknownKeyError(f"unknown key. {suggest(key.lower(), known, 'keys here')}", key)
+            if key.lower() in folded:
+                raise InputError("is given twice, in different letter case. Remove one.", key)
+            folded[key.lower()] = value
+        return folded
+
+
+def quantity(like: str, *, above: float | None = None, least: float | None = None,
+             most: float | None = None) -> BeforeValidator:  # fmt: skip
+    """A value in any unit of the same kind as `like` ("" for a plain number). The bounds are in SI."""
+
+    def convert(value: object) -> float:
+        number = to_si(value, like)
+        rules = [
+            (f"{words} {spell(bound, like)}", holds(bound))
+            for words, bound, holds in (
+                ("more than", above, number.__gt__),
+                ("at least", least, number.__ge__),
+                ("at most", most, number.__le__),
+            )
+            if bound is not None
+        ]
+        if not all(met for _, met in rules):
+            allowed = " and ".join(rule for rule, _ in rules)
+            raise InputError(f"{excerpt(value)} is out of range. It must be {allowed}.")
+        return number
+
+    return BeforeValidator(convert)
+
+
+def whole(least: int, most: int) -> BeforeValidator:
+    def convert(value: object) -> int:
+        if isinstance(value, int | float) and not isinstance(value, bool):  # noqa: SIM102
+            if least <= value <= most and value == int(value):
+                return int(value)
+        raise InputError(f"{excerpt(value)} must be a whole number from {least} to {most}, without quotes.")
+
+    return BeforeValidator(convert)
+
+
+def choose(value: object, choices: Iterable[str]) -> str:
+    """The one of `choices` that `value` spells, in any letter case."""
+    choices = list(choices)
+    for choice in choices:
+        if isinstance(value, str) and value.strip().lower() == choice.lower():
+            return choice
+    raise InputError(f"{excerpt(value)} is not known. Choose from: {', '.join(choices)}.")
+
+
+def word(*choices: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: choose(value, choices))
+
+
+def find_key(table: Mapping[str, Any], key: str) -> str:
+    """`key` as the table spells it."""
+    return key if key in table else next((own for own in table if own.lower() == key.lower()), key)
+
+
+def by_kind(kinds: Iterable[str], spec_of: Callable[[str], type[Spec]]) -> BeforeValidator:
+    """A table whose `kind` says which other keys it has."""
+    kinds = list(kinds)
+
+    def convert(table: object, info: ValidationInfo) -> Spec:
+        if not isinstance(table, dict):
+            raise InputError(f'{excerpt(table)} should be a table, such as {{ kind = "{kinds[0]}", … }}.')
+        key = find_key(table, "kind")
+        if key not in table:
+            for own in table:
+                if suggest(own, ["kind"]).startswith("Did"):
+                    raise UnknownKeyError('unknown key. Did you mean "kind"?', own)
+            raise InputError(f"is missing. Choose from: {', '.join(kinds)}.", "kind")
+        try:
+            kind = choose(table[key], kinds)
+        except InputError as error:
+            raise InputError(error.problem, "kind") from None
+        return spec_of(kind).model_validate({**table, key: kind}, context=info.context)
+
+    return BeforeValidator(convert)
+
+
+def one_of(union: Any) -> BeforeValidator:
+    """`by_kind` for a union of tables that each declare `kind: Literal[…]`."""
+    specs = {get_args(spec.model_fields["kind"].annotation)[0]: spec for spec in get_args(union)}
+    return by_kind(specs, specs.__getitem__)
+
+
+def named(most: int) -> BeforeValidator:
+    """A table whose keys are the user's own names. They become parts of channel paths and dotted keys."""
+
+    def check(table: object) -> object:
+        if not isinstance(table, dict):
+            raise InputError(f"{excerpt(table)} should be a table with an entry for each name.")
+        if len(table) > most:
+            raise InputError(f"has {len(table)} entries, and the limit is {most}. Remove some.")
+        for name in table:
+            if not re.fullmatch(r"[^./\x00-\x1f]{1,64}", name) or not name.strip():
+                raise InputError(f"{excerpt(name)} can't be a name. Use 1 to 64 characters, without . or /.")
+        return table
+
+    return BeforeValidator(check)
+
+
+def _pair(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{excerpt(value)} should be a list of two values, in square brackets.")
+    return value
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict | list):
+        raise InputError(f"{excerpt(value)} should be text, in quotes.")
+    return str(value).replace("\0", "")
+
+
+def _file(name: object, info: ValidationInfo) -> UserFile:
+    if not isinstance(name, str) or not name:
+        raise InputError(f"{excerpt(name)} should be the name of a file, in quotes.")
+    assert info.context is not None
+    return info.context["open_file"](name)
+
+
+PAIR = BeforeValidator(_pair)
+Text = Annotated[str, BeforeValidator(_text)]
+File = Annotated[UserFile, BeforeValidator(_file)]
+Number = Annotated[float, quantity("")]
+Length = Annotated[float, quantity("mm", least=1e-6, most=1e3)]
+Offset = Annotated[float, quantity("mm", least=-1e5, most=1e5)]
+Position = Annotated[tuple[Offset, Offset], PAIR]
+Angle = Annotated[float, quantity("deg", least=-1e4, most=1e4)]
+Speed = Annotated[float, quantity("rpm", least=-1e5, most=1e5)]
+Time = Annotated[float, quantity("s", least=0)]
+Mass = Annotated[float, quantity("kg", least=0)]
+Inertia = Annotated[float, quantity("kg m^2", least=0)]
+Force = Annotated[float, quantity("N")]
+Torque = Annotated[float, quantity("N m")]
+Stiffness = Annotated[float, quantity("N/mm", least=0)]
+
+
+class MassSpec(Spec):
+    """A part, massless unless given a mass. `inertia` is about its mass centre."""
+
+    mass: Mass = 0.0
+    inertia: Inertia = 0.0

@@ -1,0 +1,67 @@
+"""Files that users supply: read once, within a size limit, in whichever encoding they were saved."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class UserFile:
+    """A file's bytes travel with the scenario, so results and remote workers never need the file itself."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @property
+    def text(self) -> str:
+        return decode(self.content)
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        if not path.exists():
+            raise InputError(f'there is no file "{path}". Check its name and folder.')
+        if path.is_dir():
+            raise InputError(f'"{path}" is a folder. Name a file in it.')
+        if not path.is_file():
+            raise InputError(f'"{path}" is not an ordinary file. Save its content to one.')
+        if path.stat().st_size > most:
+            raise InputError(f'"{path}" is larger than the limit of {most / 1e6:g} MB. Use a smaller file.')
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f'"{path}" can\'t be read ({reason}). Check its name and permissions.') from None
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, or the Windows code pages 1251 and 1252."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("this is not a text file. Save it as plain text, in UTF-8.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = content[:400]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Accented letters stand inside Latin words. Cyrillic ones make words of their own.
+        sample = content[:100_000]
+        accented = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
+        return "cp1252" if accented > len(re.findall(rb"[\xc0-\xff]{2}", sample)) else "cp1251"
+    return "utf-8"

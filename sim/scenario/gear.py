@@ -1,0 +1,28 @@
+"""The `gear` table of a mechanism."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from ..bounds import MAX_TEETH
+from ..errors import InputError
+from .fields import File, Length, Spec, quantity, whole, word
+
+
+class GearSpec(Spec):
+    law: Annotated[str, word("circular", "uniform", "balanced", "sectors", "table")] = "circular"
+    ratio: Annotated[float, quantity("", least=1e-3, most=1e4)] = 1.0
+    centre_distance: Length | None = None
+    mounting_distance: Length | None = None
+    teeth: Annotated[int, whole(1, MAX_TEETH)] | None = None
+    file: File | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.law == "sectors" and self.teeth is None:
+            raise InputError(
+                "is missing. The sectors law has one step for each tooth of the pinion.", "teeth"
+            )
+        if self.law == "table" and self.file is None:
+            raise InputError("is missing. The table law needs a file with columns phi and U.", "file")
+        return self

@@ -1,0 +1,106 @@
+"""Loading a scenario: from a file or a bundled example to a validated `Scenario`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ...scenarios import examples
+from ..bounds import MAX_SCENARIO_BYTES, MAX_TABLE_BYTES
+from ..errors import InputError, excerpt, join_keys, suggest, within
+from .document import Document, parse_document, resolve_likes, with_overrides
+from .files import UserFile, decode, read_bytes
+from .schema import ScenarioSpec
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a scenario is made from. It pickles, and holds every file that the scenario has read."""
+
+    label: str
+    document: Document = field(repr=False)
+    folder: Path | None = None
+    files: Mapping[str, UserFile] = field(default_factory=dict, repr=False)
+
+    def load(self, overrides: Mapping[str, Any] | None = None) -> "Scenario":
+        used: dict[str, UserFile] = {}
+
+        def open_file(name: str) -> UserFile:
+            return used.setdefault(name, used.get(name) or self.open_file(name))
+
+        with within(source=self.label):
+            document = with_overrides(self.document, overrides or {})
+            try:
+                spec = ScenarioSpec.model_validate(resolve_likes(document), context={"open_file": open_file})
+            except ValidationError as error:
+                raise _first_problem(error) from None
+        return Scenario(spec, Source(self.label, document, self.folder, used))
+
+    def open_file(self, name: str) -> UserFile:
+        if name in self.files:
+            return self.files[name]
+        if self.folder is None:
+            raise InputError(
+                f'the file "{name}" is not stored with this scenario. Load it from its TOML file.'
+            )
+        return UserFile(name, read_bytes(self.folder / name.replace("\\", "/"), MAX_TABLE_BYTES))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A validated scenario. Get one from `load_scenario`."""
+
+    _spec: ScenarioSpec = field(repr=False)
+    _source: Source
+
+    @property
+    def title(self) -> str:
+        """The scenario's title, or else the name of its file."""
+        return self._spec.title or Path(self._source.label).stem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Source.load, (self._source,)
+
+
+def load_scenario(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a TOML file, or the bundled example of that name.
+
+    `overrides` maps dotted keys to values as the file would have them: {"terrain.slope": "10 deg"}.
+    A value of None removes the key. Bad input raises `InputError`.
+    """
+    return read_source(scenario).load(overrides)
+
+
+def read_source(scenario: str | os.PathLike[str]) -> Source:
+    path, label = locate(scenario), os.fspath(scenario)
+    content = read_bytes(path, MAX_SCENARIO_BYTES)
+    with within(source=label):
+        return Source(label, parse_document(decode(content)), path.resolve().parent)
+
+
+def locate(scenario: str | os.PathLike[str]) -> Path:
+    """The file that a SCENARIO argument means. The user's own file wins over an example."""
+    name, bundled = os.fspath(scenario), examples()
+    if name in bundled and not os.path.isfile(name):
+        return bundled[name]
+    if not os.path.exists(name):
+        fix = suggest(Path(name).stem, bundled, "bundled examples")
+        raise InputError(f"there is no such file, and no bundled example of that name. {fix}", source=name)
+    return Path(name)
+
+
+def _first_problem(failure: ValidationError) -> InputError:
+    detail = failure.errors()[0]
+    # Whole numbers are places in a list. Entries with brackets are pydantic's own labels.
+    key = ".".join(str(part) for part in detail["loc"] if "[" not in str(part))
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return type(cause)(cause.problem, join_keys(key, cause.key))
+    if detail["type"] == "missing":
+        return InputError("is missing. Add it: `walkwheel examples rig` prints a whole scenario.", key)
+    expected = {"tuple_type": "a list, in square brackets", "dict_type": "a table"}.get(detail["type"])
+    fix = f"It should be {expected}" if expected else detail["msg"].replace("Input", "It")
+    return InputError(f"{excerpt(detail['input'])} doesn't fit here. {fix}.", key)

@@ -1,0 +1,71 @@
+"""`terrain.soil`: a soil by name, or a table of Bekker's and Janosi's parameters."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, model_validator
+
+from ..errors import within
+from .fields import Spec, choose, find_key, quantity
+
+# J. Y. Wong, Theory of Ground Vehicles, 2008: n, k_c in kN/m^(n+1), k_φ in kN/m^(n+2), c in kPa, φ in degrees.
+_WONG = {
+    "dry-sand": (1.1, 0.99, 1528.43, 1.04, 28),
+    "sandy-loam": (0.7, 5.27, 1515.04, 1.72, 29),
+    "clayey-soil": (0.5, 13.19, 692.15, 4.14, 13),
+    "heavy-clay": (0.13, 12.70, 1555.95, 68.95, 34),
+    "lean-clay": (0.2, 16.43, 1724.69, 68.95, 20),
+    "lete-sand": (0.79, 102, 5301, 1.3, 31.1),
+    "snow": (1.6, 4.37, 196.72, 1.03, 19.7),
+}
+SOILS = tuple(_WONG)
+_EXPONENT = quantity("", least=0.05, most=2.5)
+
+
+def _modulus_unit(exponent: float, extra: int) -> str:
+    return f"kN/m^{exponent + extra:.6g}"
+
+
+def _named_soil(name: object) -> dict[str, Any]:
+    exponent, cohesive, frictional, cohesion, angle = _WONG[choose(name, _WONG)]
+    return {"n": exponent, "cohesion": f"{cohesion} kPa", "friction_angle": f"{angle} deg"} | {
+        "kc": f"{cohesive} {_modulus_unit(exponent, 1)}",
+        "kphi": f"{frictional} {_modulus_unit(exponent, 2)}",
+    }
+
+
+def _modulus(extra: int, **bounds: float) -> BeforeValidator:
+    """The unit of a sinkage modulus depends on the exponent n."""
+
+    def convert(value: object, info: Any) -> float:
+        if "n" not in info.data:
+            return 1.0  # n has been refused, and that is the message to give
+        return quantity(_modulus_unit(info.data["n"], extra), **bounds).func(value)  # pyright: ignore
+
+    return BeforeValidator(convert)
+
+
+class SoilSpec(Spec):
+    name: str = ""
+    n: Annotated[float, _EXPONENT]
+    kc: Annotated[float, _modulus(1, least=0, most=1e9)]
+    kphi: Annotated[float, _modulus(2, least=1e3, most=1e10)]
+    cohesion: Annotated[float, quantity("kPa", least=0, most=1e6)]
+    friction_angle: Annotated[float, quantity("deg", least=0, most=math.radians(60))]
+    shear_length: Annotated[float, quantity("mm", least=1e-3, most=0.5)] = 0.025
+    spacing: Annotated[float, quantity("mm", least=1e-4, most=0.05)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_name(cls, table: Any) -> Any:
+        if isinstance(table, str):
+            return {"name": table, **_named_soil(table)}
+        if isinstance(table, dict) and (key := find_key(table, "name")) in table:
+            with within("name"):
+                return _named_soil(table[key]) | {own.lower(): value for own, value in table.items()}
+        return table
+
+    @property
+    def column_spacing(self) -> float:
+        """A soil that bears at once leaves short, shallow prints, which need finer columns."""
+        return self.spacing or (0.005 if self.n >= 0.5 else 0.001)

@@ -1,0 +1,19 @@
+"""The `[terrain]` table."""
+
+import math
+from typing import Annotated
+
+from .fields import Spec, quantity
+from .soil import SoilSpec
+
+
+class TerrainSpec(Spec):
+    slope: Annotated[float, quantity("deg", least=-math.pi / 2, most=math.pi / 2)] = 0.0
+    friction: Annotated[float, quantity("", least=0, most=100)] = 0.8
+    stiffness: Annotated[float, quantity("N/mm", above=0)] = 2.4e6
+    soil: SoilSpec | None = None
+
+    @property
+    def is_hard_plane(self) -> bool:
+        """Whether the `ideal` model can describe this ground."""
+        return self.soil is None
