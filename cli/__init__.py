@@ -1,1 +1,72 @@
-"""Commands."""
+"""The `walkwheel` command. Each subcommand is the function `command` in the file of its name."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from ..sim.errors import InputError
+
+__all__ = ["main"]
+
+_COMMANDS = (
+    "run", "summary", "check", "examples", "plot", "animate", "report", "export",
+    "curve", "parts", "sweep", "optimise",
+)  # fmt: skip
+_OTHER_SPELLINGS = {"optimise": "optimize"}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"walkwheel {version('walkwheel')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate wheel-walking machines and planar linkages. Start with: walkwheel run rig --animate gait.gif"""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in _COMMANDS:
+        if find_spec(f".{name}", __name__) is None:
+            continue
+        command = import_module(f".{name}", __name__).command
+        app.command(name)(command)
+        if name in _OTHER_SPELLINGS:
+            app.command(_OTHER_SPELLINGS[name], hidden=True)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, and exit with its status."""
+    from .options import spread_lists
+
+    # The matrices here are tiny. Threads would only slow the start, and crowd a sweep's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+    try:
+        build_app()(spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="walkwheel")
+    except InputError as error:
+        from .terminal import complain
+
+        complain(str(error))
+        sys.exit(2)
+    except SystemExit as leaving:
+        # Typer turns Ctrl-C into 130. An interrupted command has ended early, like any other.
+        if leaving.code == 130:
+            print("Interrupted.", file=sys.stderr)
+            sys.exit(1)
+        raise

@@ -29,7 +29,7 @@ def internal(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Callable from Python, and cached on disk where there is a folder to write to."""
-    config: Any = numba.config
+    config: Any = numba.config  # pyright: ignore[reportPrivateImportUsage]
     folder, usual = _cache_folder(), config.CACHE_DIR
     config.CACHE_DIR = str(folder)
     try:

@@ -53,20 +53,14 @@ class Machine:
     @property
     def has_box(self) -> bool:
         """Whether the chassis itself can touch the ground."""
-        return (
-            self.model == "contact" and self.spec.chassis is not None and self.spec.chassis.size is not None
-        )
+        return self.model == "contact" and self.spec.chassis is not None and self.spec.chassis.size is not None
 
     @cached_property
     def reach(self) -> float:
         """No part of the machine is farther from the chassis' mass centre."""
         chassis = self.spec.chassis
-        box = (
-            abs(complex(*chassis.offset)) + abs(complex(*chassis.size)) / 2 if chassis and chassis.size else 0
-        )
-        return max(
-            box, *(abs(mount.hub) + 1.05 * swept_radius(mount.mechanism) for mount in self.mounts.values())
-        )
+        box = abs(complex(*chassis.offset)) + abs(complex(*chassis.size)) / 2 if chassis and chassis.size else 0
+        return max(box, *(abs(mount.hub) + 1.05 * swept_radius(mount.mechanism) for mount in self.mounts.values()))
 
     @property
     def gravity(self) -> complex:

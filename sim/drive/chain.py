@@ -23,9 +23,7 @@ def drive_order(mechanisms: Mapping[str, MechanismSpec]) -> list[str]:
     for name, needs in sources.items():
         if needs and needs[0] not in mechanisms:
             fix = suggest(needs[0], (other for other in mechanisms if other != name), "other mechanisms")
-            raise InputError(
-                f"there is no mechanism {excerpt(needs[0])}. {fix}", f"mechanisms.{name}.chain.from"
-            )
+            raise InputError(f"there is no mechanism {excerpt(needs[0])}. {fix}", f"mechanisms.{name}.chain.from")
     try:
         return list(TopologicalSorter(sources).static_order())
     except CycleError as error:

@@ -76,7 +76,7 @@ class Gear:
 
     def _fold(self, phi: ArrayLike) -> tuple[FloatArray, FloatArray]:
         periods = np.floor(np.asarray(phi) / self.period + 0.5)
-        return periods, phi - periods * self.period
+        return periods, np.asarray(phi) - periods * self.period
 
 
 def pitch_radii(ratio: FloatArray, centre_distance: float) -> tuple[FloatArray, FloatArray]:

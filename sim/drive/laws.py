@@ -59,9 +59,7 @@ def balanced(duty: Duty) -> Shape:
             square = square + mass * x_1**2 + 2 * x_1 * s_1
             square_1 = square_1 + 2 * (mass * x_1 * x_2 + x_2 * s_1 + x_1 * s_2)
         if square.min() <= 1e-6 * square.max():
-            raise InputError(
-                '"balanced" needs moving mass at every angle. Give the input link an inertia.', "law"
-            )
+            raise InputError('"balanced" needs moving mass at every angle. Give the input link an inertia.', "law")
         return np.sqrt(square), square_1 / (2 * np.sqrt(square))
 
     knots = np.array([*mechanism.knots, *(gait.knots if gait else ())])
@@ -89,9 +87,7 @@ def table(duty: Duty) -> Shape:
     return table_shape(duty.spec.file, duty.period, has_stride=duty.mechanism.gait is not None)
 
 
-LAWS: dict[str, Callable[[Duty], Shape]] = {
-    law.__name__: law for law in (circular, uniform, balanced, sectors, table)
-}
+LAWS: dict[str, Callable[[Duty], Shape]] = {law.__name__: law for law in (circular, uniform, balanced, sectors, table)}
 
 
 def build_gear(spec: GearSpec | None, mechanism: Mechanism, propelled_mass: float) -> Gear:

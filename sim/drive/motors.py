@@ -30,9 +30,7 @@ class Motor(NamedTuple):
         """The gains and bandwidth of a PI loop round a shaft of this inertia, near critical damping."""
         if not self.controlled:
             return 0.0, 0.0, 0.0
-        bandwidth = (
-            min(_BANDWIDTH, self.resistance / (4 * self.inductance)) if self.inductance else _BANDWIDTH
-        )
+        bandwidth = min(_BANDWIDTH, self.resistance / (4 * self.inductance)) if self.inductance else _BANDWIDTH
         constant = self.torque_constant * self.reduction
         proportional = inertia * self.resistance * bandwidth / constant
         return proportional, (proportional + constant) * bandwidth / 4, bandwidth

@@ -32,9 +32,7 @@ def teeth_in_period(gear: Gear, teeth: int) -> int:
         fits = [n for n in range(1, 2 * teeth + 1000) if abs(n / periods - round(n / periods)) < 1e-6]
         nearest = sorted(sorted(fits, key=lambda n: abs(n - teeth))[:2])
         fix = f"Use {' or '.join(map(str, nearest))}." if nearest else "Change gear.ratio."
-        raise InputError(
-            f"{teeth} teeth can't close this pair: a stride would take {count:.4g}. {fix}", "teeth"
-        )
+        raise InputError(f"{teeth} teeth can't close this pair: a stride would take {count:.4g}. {fix}", "teeth")
     return round(count)
 
 

@@ -90,15 +90,12 @@ def _feet(machine: Machine, world: Record) -> tuple[Records, list[Core]]:
             height = mechanism.gait.hub_height if mechanism.gait else swept_radius(mechanism)
             skin = max(_SKIN_SHARE * height, 4 * world["sinkage"])
             found += [
-                (foot_core(foot, skin), index, mount.spec.count, foot.width, skin)
-                for foot in mechanism.feet.values()
+                (foot_core(foot, skin), index, mount.spec.count, foot.width, skin) for foot in mechanism.feet.values()
             ]
     chassis = machine.spec.chassis
     if machine.has_box and chassis and chassis.size:
         skin = max([4 * world["sinkage"], _SKIN_SHARE * chassis.size[1], *(each[-1] for each in found)])
-        found.append(
-            (box_core(chassis.size, complex(*chassis.offset), skin), -1, 1, chassis.size[0] / 2, skin)
-        )
+        found.append((box_core(chassis.size, complex(*chassis.offset), skin), -1, 1, chassis.size[0] / 2, skin))
     feet, first_arc = np.zeros(len(found), at.FOOT), 0
     for foot, (core, drive, count, width, skin) in zip(feet, found, strict=True):
         if core.skin < world["sinkage"]:
@@ -134,9 +131,7 @@ class _Tables:
         drive["gear_edge"], drive["gear_row"] = self._add(by_shaft)
         drive["body_edge"], drive["body_row"] = self._add(body)
         fill(drive, first_corner=len(self._corners), sections=len(gear.corners) - 1, stepped=gear.stepped)
-        self._corners += list(
-            np.searchsorted(by_shaft.x, gear.shaft_angle(gear.corners) - 1e-10 * gear.ratio)
-        )
+        self._corners += list(np.searchsorted(by_shaft.x, gear.shaft_angle(gear.corners) - 1e-10 * gear.ratio))
         fill(drive, shaft_period=gear.shaft_period, carrier_period=gear.period)
         fill(drive, body_cells=body.c.shape[1], body_columns=body.c.shape[2])
         fill(drive, body_period=0.0 if mechanism.reach else mechanism.period)

@@ -32,9 +32,7 @@ def _pair(run: Run) -> Pair:
 class CompiledPair(OdeSolver):
     """Each of its steps is a batch of the kernel's, which meet their own events and write their own samples."""
 
-    def __init__(
-        self, fun: Any, t0: float, y0: FloatArray, t_bound: float, vectorized: bool, run: Run
-    ) -> None:
+    def __init__(self, fun: Any, t0: float, y0: FloatArray, t_bound: float, vectorized: bool, run: Run) -> None:
         super().__init__(fun, t0, y0, t_bound, vectorized)
         self._run, self._pair = run, _pair(run)
 

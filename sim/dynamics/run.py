@@ -79,9 +79,7 @@ class Run:
         when = f"{self.time:.6g} s"
         if outcome == at.NEEDS_GROUND:
             if not self.terrain.extend(self.state[at.X]):
-                reason = (
-                    f"At {when} the machine reached the limit on the ground's length. Shorten run.duration."
-                )
+                reason = f"At {when} the machine reached the limit on the ground's length. Shorten run.duration."
                 raise Stopped("failed", reason)
             self.model, self.scratch = self.terrain.lay(self.model, self.scratch)
         elif outcome == at.LOCKED:

@@ -40,10 +40,7 @@ def initial_state(machine: Machine, model: Model, scratch: Scratch, profile: Pro
     if support == at.ROLLING:
         mount = machine.in_drive_order[0]
         assert mount.mechanism.gait is not None
-        stride_angle = mount.mechanism.gait.stride_angle
-        strides, local = divmod(mount.spec.phase + stride_angle / 2, stride_angle)
-        travel = mount.mechanism.gait.stance(np.array([local - stride_angle / 2])).travel[0]
-        state[at.X] = -(travel + strides * mount.mechanism.gait.stride)
+        state[at.X] = -mount.mechanism.gait.travel(np.array([mount.spec.phase]))[0]
         state[at.Y] = mount.mechanism.gait.hub_height - mount.hub.imag
     elif support == at.CONTACT:
         _match_speeds(machine, model, scratch, state)
@@ -65,19 +62,13 @@ def _set_down(machine: Machine, model: Model, scratch: Scratch, state: FloatArra
 
     def tipping(pitch: float) -> float:
         state[at.PITCH] = pitch
-        lift(
-            _first_root(
-                lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, 1e-7 * world["sinkage"]
-            )
-        )
+        lift(_first_root(lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, 1e-7 * world["sinkage"]))
         return chassis["torque"]
 
     try:
         level = tipping(0.0)
     except ValueError:
-        raise InputError(
-            "is too soft to carry this machine. Widen its feet, or lighten it.", "terrain"
-        ) from None
+        raise InputError("is too soft to carry this machine. Widen its feet, or lighten it.", "terrain") from None
     if world["pitch_is_free"] and abs(level) > 1e-6 * world["weight"] * reach:
         try:
             end = np.sign(level) * _STEEPEST_REST
@@ -89,9 +80,7 @@ def _set_down(machine: Machine, model: Model, scratch: Scratch, state: FloatArra
         raise InputError("leaves no place to set the machine down at x = 0. Move what is there.", "terrain")
 
 
-def _first_root(
-    function: Callable[[float], float], start: float, end: float, strides: int, precision: float
-) -> float:
+def _first_root(function: Callable[[float], float], start: float, end: float, strides: int, precision: float) -> float:
     """Raises ValueError if `function` keeps its sign from `start` to `end`."""
     sign, before = np.sign(function(start)), start
     for place in np.linspace(start, end, strides + 1)[1:]:
@@ -113,9 +102,7 @@ def _match_speeds(machine: Machine, model: Model, scratch: Scratch, state: Float
             implied.append(now["travel_1"] * now["phi_rate"])
         else:
             for foot in feet[feet["load_share"] > 0]:
-                implied.append(
-                    -(foot["velocity"] + 1j * foot["spin"] * foot["centre"] / foot["load_share"]).real
-                )
+                implied.append(-(foot["velocity"] + 1j * foot["spin"] * foot["centre"] / foot["load_share"]).real)
     state[at.SPEED_X] = speed = np.mean(implied) if implied else 0.0
     for index, (now, mount) in enumerate(zip(scratch.drives, mounts, strict=True)):
         if mount.chain is None and mount.motor.start_speed is None and mount.mechanism.gait:

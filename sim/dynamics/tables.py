@@ -36,19 +36,13 @@ def body_table(mechanism: Mechanism, foot_poles: Sequence[complex]) -> PPoly:
         poses = mechanism.poses(phi)
         springs, energy = spring_loads(mechanism, poses)
         parts = [*reduce_inertia(mechanism, poses), energy]
-        parts += [
-            generalised_force(mechanism, poses, each) for each in (springs, mechanism.applied(phi, poses))
-        ]
+        parts += [generalised_force(mechanism, poses, each) for each in (springs, mechanism.applied(phi, poses))]
         for foot, drawn in zip(mechanism.feet.values(), foot_poles, strict=True):
             pose = poses[foot.link]
             pole = pose.point(drawn)
             parts += [pole.position, pole.velocity, pose.rotation, pose.angle, pose.spin]
         return np.column_stack(
-            [
-                half
-                for part in parts
-                for half in ((part.real, part.imag) if np.iscomplexobj(part) else (part,))
-            ]
+            [half for part in parts for half in ((part.real, part.imag) if np.iscomplexobj(part) else (part,))]
         )
 
     low, high = mechanism.span

@@ -18,8 +18,7 @@ def energy_size(machine: Machine) -> float:
     for mount in machine.mounts.values():
         mechanism = mount.mechanism
         length = max(
-            abs(point.drawn - mechanism.points[mechanism.input_point].drawn)
-            for point in mechanism.points.values()
+            abs(point.drawn - mechanism.points[mechanism.input_point].drawn) for point in mechanism.points.values()
         )
         size += sum(link.inertia for link in mechanism.links.values()) + mount.motor.rotor_inertia
         size += 1e-2 * machine.mass * length * STANDARD_GRAVITY

@@ -77,9 +77,7 @@ class LinkMotion:
         pole = self.pole
         return LinkMotion(
             self.drawn_pole,
-            PointMotion(
-                pole.position, pole.velocity * rate, pole.acceleration * rate**2 + pole.velocity * rate_change
-            ),
+            PointMotion(pole.position, pole.velocity * rate, pole.acceleration * rate**2 + pole.velocity * rate_change),
             self.angle,
             self.spin * rate,
             self.spin_rate * rate**2 + self.spin * rate_change,

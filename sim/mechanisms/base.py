@@ -119,6 +119,11 @@ class Gait(ABC):
     @abstractmethod
     def stance(self, phi: FloatArray) -> Stance: ...
 
+    def travel(self, phi: FloatArray) -> FloatArray:
+        """X at any angle."""
+        strides = np.floor(phi / self.stride_angle + 0.5)
+        return strides * self.stride + self.stance(phi - strides * self.stride_angle).travel
+
     @property
     def ends(self) -> Stance:
         return self.stance(np.array([-0.5, 0.5]) * self.stride_angle)

@@ -58,9 +58,7 @@ def spring_loads(mechanism: Mechanism, poses: Poses) -> tuple[list[Action], Floa
         distance = np.abs(span)
         stretch = distance - spring.length
         pull = (spring.stiffness * stretch + spring.tension) * span / np.maximum(distance, 1e-300)
-        actions += [
-            Action(mechanism.points[end].link, end, sign * pull) for end, sign in ((first, 1), (second, -1))
-        ]
+        actions += [Action(mechanism.points[end].link, end, sign * pull) for end, sign in ((first, 1), (second, -1))]
         energy = energy + (spring.stiffness * stretch / 2 + spring.tension) * stretch
     return actions, energy
 

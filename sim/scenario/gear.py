@@ -20,9 +20,7 @@ class GearSpec(Spec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.law == "sectors" and self.teeth is None:
-            raise InputError(
-                "is missing. The sectors law has one step for each tooth of the pinion.", "teeth"
-            )
+            raise InputError("is missing. The sectors law has one step for each tooth of the pinion.", "teeth")
         if self.law == "table" and self.file is None:
             raise InputError("is missing. The table law needs a file with columns phi and U.", "file")
         return self

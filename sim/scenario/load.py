@@ -43,9 +43,7 @@ class Source:
         if name in self.files:
             return self.files[name]
         if self.folder is None:
-            raise InputError(
-                f'the file "{name}" is not stored with this scenario. Load it from its TOML file.'
-            )
+            raise InputError(f'the file "{name}" is not stored with this scenario. Load it from its TOML file.')
         return UserFile(name, read_bytes(self.folder / name.replace("\\", "/"), MAX_TABLE_BYTES))
 
 

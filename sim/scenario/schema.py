@@ -73,9 +73,7 @@ def _dotted_limits(table: object, prefix: str = "") -> dict[str, Any]:
             entries = {prefix + key: value}
         for figure, bounds in entries.items():
             earlier = flat.get(figure)
-            flat[figure] = (
-                earlier | bounds if isinstance(earlier, dict) and isinstance(bounds, dict) else bounds
-            )
+            flat[figure] = earlier | bounds if isinstance(earlier, dict) and isinstance(bounds, dict) else bounds
     return flat
 
 

@@ -71,9 +71,7 @@ def parse_unit(text: str) -> Unit:
             unit = _named_unit(match[1])
             size *= unit.size**power
             powers.update({base: exponent * power for base, exponent in unit.powers})  # pyright: ignore
-    return Unit(
-        size, frozenset((base, round(power, 9)) for base, power in powers.items() if abs(power) > 1e-9)
-    )
+    return Unit(size, frozenset((base, round(power, 9)) for base, power in powers.items() if abs(power) > 1e-9))
 
 
 def split_quantity(text: str) -> tuple[float, str]:

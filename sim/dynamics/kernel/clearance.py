@@ -12,11 +12,7 @@ from .plane import clip, dot, scaled
 @inlined
 def _distance(point: complex, start: complex, end: complex) -> float:
     along = end - start
-    offset = (
-        point
-        - start
-        - scaled(along, clip(dot(point - start, along) / max(dot(along, along), 1e-300), 0.0, 1.0))
-    )
+    offset = point - start - scaled(along, clip(dot(point - start, along) / max(dot(along, along), 1e-300), 0.0, 1.0))
     return math.sqrt(dot(offset, offset))
 
 
@@ -35,9 +31,7 @@ def _is_buried(ground: Records, point: complex) -> bool:
 def least_clearance(ground: Records, starts: ComplexArray, ends: ComplexArray, least: float) -> float:
     """The smaller of `least` and any bar's clearance. Negative: how far an end is buried, or a vertex pokes through."""
     for bar in range(len(starts)):
-        left, right = (
-            (starts[bar], ends[bar]) if starts[bar].real <= ends[bar].real else (ends[bar], starts[bar])
-        )
+        left, right = (starts[bar], ends[bar]) if starts[bar].real <= ends[bar].real else (ends[bar], starts[bar])
         left_buried, right_buried = _is_buried(ground, left), _is_buried(ground, right)
         margin = 1.0 if left_buried or right_buried else max(least, 0.0)
         from_left = from_right = math.inf
@@ -51,7 +45,5 @@ def least_clearance(ground: Records, starts: ComplexArray, ends: ComplexArray, l
             from_right = min(from_right, _distance(right, start, end))
             pokes = left.real < start.real < right.real and start.imag > _height_on(left, right, start.real)
             least = min(least, _distance(start, left, right) * (-1 if pokes else 1))
-        least = min(
-            least, -from_left if left_buried else from_left, -from_right if right_buried else from_right
-        )
+        least = min(least, -from_left if left_buried else from_left, -from_right if right_buried else from_right)
     return least

@@ -99,9 +99,7 @@ def touch_hard_ground(
                 _press(world, chassis, foot, now, rates, grip, 1.0, lowest, normal, 0.0)
             if dot(start, normal) < 0:
                 normal, angle = -normal, angle + math.pi
-            point = (
-                lowest if normal.imag == -1 else support(arcs, angle - now.angle, normal * to_foot) * rotation
-            )
+            point = lowest if normal.imag == -1 else support(arcs, angle - now.angle, normal * to_foot) * rotation
             gap, along = dot(start - point, normal), dot(point - start, segment.direction)
             if gap <= 0:
                 place = _CROSSING
@@ -113,17 +111,11 @@ def touch_hard_ground(
             gap, normal = nearest(arcs, start * to_foot, skin)
             if gap < skin:
                 normal *= rotation
-                ends_here = before == _AT_END or (
-                    before == _CROSSING and dot(normal, ground[index - 1].direction) <= 0
-                )
-                starts_here = place == _AT_START or (
-                    place == _CROSSING and dot(normal, segment.direction) >= 0
-                )
+                ends_here = before == _AT_END or (before == _CROSSING and dot(normal, ground[index - 1].direction) <= 0)
+                starts_here = place == _AT_START or (place == _CROSSING and dot(normal, segment.direction) >= 0)
                 if gap <= 0:
                     _press(world, chassis, foot, now, rates, grip, 1.0, start, complex(0.0, -1.0), gap)
                 elif ends_here == starts_here:
                     sign = 1.0 if ends_here else -1.0
-                    _press(
-                        world, chassis, foot, now, rates, grip, sign, start - scaled(normal, gap), normal, gap
-                    )
+                    _press(world, chassis, foot, now, rates, grip, sign, start - scaled(normal, gap), normal, gap)
         before = place

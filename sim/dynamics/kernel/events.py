@@ -97,9 +97,7 @@ def guard(
 
 
 @internal
-def pass_event(
-    model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray
-) -> tuple[int, int]:
+def pass_event(model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray) -> tuple[int, int]:
     """Change the mode and the state at the nearest event. Gives the outcome, and the drive concerned."""
     evaluate(model, scratch, time, state, rates, False)
     _, kind, index, detail = guard(model, scratch, time, state, rates)

@@ -89,7 +89,7 @@ DRIVE_NOW = _record(
     "shaft_1 shaft_2 gear_1 carrier_1 travel travel_1 travel_2 contact_ahead "
     "bias load coupling inertia spring_energy rate_before "
     "train_inertia train_load train_coupling "
-    "motor_torque output_torque current voltage chain_torque carrier_torque shaft_torque",
+    "motor_torque output_torque current voltage chain_torque takeoff_torque carrier_torque shaft_torque",
     planes="moment_1 train_moment",
 )
 FOOT_NOW = _record(

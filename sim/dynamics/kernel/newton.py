@@ -28,9 +28,7 @@ def accelerate(world: Record, drives: Records, chassis: Record, nows: Records, r
     for index in range(len(drives)):
         drive, now = drives[index], nows[index]
         if _is_free(drive, now) and world.support != at.ROLLING:
-            shaken = (
-                dot(now.train_moment, chassis.acceleration) + now.train_coupling * chassis.pitch_acceleration
-            )
+            shaken = dot(now.train_moment, chassis.acceleration) + now.train_coupling * chassis.pitch_acceleration
             now.theta_acceleration = (now.train_load - shaken) / now.train_inertia
         now.phi_acceleration = now.carrier_1 * nows[drive.root].theta_acceleration + now.bias
     _pass_torques_back(world, drives, chassis, nows)
@@ -71,9 +69,7 @@ def _roll(world: Record, drive: Record, chassis: Record, now: Record, force: com
 
 
 @inlined
-def _float(
-    world: Record, drives: Records, chassis: Record, nows: Records, force: complex, torque: float
-) -> None:
+def _float(world: Record, drives: Records, chassis: Record, nows: Records, force: complex, torque: float) -> None:
     """Eliminate the shafts, and solve the symmetric system that is left for surge, heave and pitch."""
     xx, xy, yy, pp = world.mass, 0.0, world.mass, chassis.polar
     mixed = turned(chassis.moment)
@@ -95,9 +91,7 @@ def _float(
     chassis.acceleration = _divide(xx, xy, yy, force)
     if world.pitch_is_free:
         per_pitch = _divide(xx, xy, yy, mixed)
-        chassis.pitch_acceleration = (torque - dot(mixed, chassis.acceleration)) / (
-            pp - dot(mixed, per_pitch)
-        )
+        chassis.pitch_acceleration = (torque - dot(mixed, chassis.acceleration)) / (pp - dot(mixed, per_pitch))
         chassis.acceleration -= scaled(per_pitch, chassis.pitch_acceleration)
 
 
@@ -112,19 +106,18 @@ def _pass_torques_back(world: Record, drives: Records, chassis: Record, nows: Re
     """From each carrier, through its gear and chain, to the motor. These torques are of all copies together."""
     for index in range(len(drives)):
         now = nows[index]
-        now.chain_torque = 0.0
-        now.carrier_torque = (
-            dot(now.moment_1, chassis.acceleration) + now.coupling * chassis.pitch_acceleration
-        )
+        now.chain_torque = now.takeoff_torque = 0.0  # drawn by chains from the shaft, and from the carrier
+        now.carrier_torque = dot(now.moment_1, chassis.acceleration) + now.coupling * chassis.pitch_acceleration
         now.carrier_torque += now.inertia * now.phi_acceleration - now.load
         if world.support == at.ROLLING:
             now.carrier_torque += chassis.ground_force.real * now.travel_1
     for index in range(len(drives) - 1, -1, -1):
         drive, now = drives[index], nows[index]
+        now.carrier_torque += now.takeoff_torque
         now.shaft_torque = now.carrier_torque * now.gear_1
         needed = now.shaft_torque + now.chain_torque
         if drive.source >= 0 and drive.from_carrier:
-            nows[drive.source].carrier_torque += needed / drive.chain_ratio
+            nows[drive.source].takeoff_torque += needed / drive.chain_ratio
         elif drive.source >= 0:
             nows[drive.source].chain_torque += needed / drive.chain_ratio
         elif drive.motor == at.SPEED_MOTOR:

@@ -42,7 +42,7 @@ def _look_up(
 def section_of(model: Model, drive: Record, section: int) -> tuple[int, int, int]:
     """The gear period that a section lies in, and the cells at its two ends."""
     period = section // drive.sections
-    corner = drive.first_corner + section - period * drive.sections
+    corner: int = drive.first_corner + section - period * drive.sections
     return period, model.corners[corner], model.corners[corner + 1]
 
 

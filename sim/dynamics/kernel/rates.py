@@ -47,9 +47,7 @@ def _limit_step(model: Model, scratch: Scratch) -> None:
 
 
 @inlined
-def _react_to_ground(
-    model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray
-) -> None:
+def _react_to_ground(model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray) -> None:
     world, chassis = model.world[0], scratch.chassis[0]
     chassis.deepest, chassis.contact_energy = 0.0, 0.0
     if world.has_soil:

@@ -49,9 +49,7 @@ def _interpolate(pair: Pair, state: FloatArray, step: float, share: float) -> No
 
 
 @inlined
-def _try_step(
-    model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float
-) -> float:
+def _try_step(model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float) -> float:
     """Leave the new state in `trial`, and give its error in multiples of the tolerance."""
     stages, trial, errors = pair.stages, pair.trial, pair.spare
     for stage in range(1, len(stages)):
@@ -77,9 +75,7 @@ def _try_step(
 
 
 @inlined
-def _find_event(
-    model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float
-) -> float:
+def _find_event(model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float) -> float:
     """The share of the step at which the guard has just turned negative."""
     low, high = 0.0, 1.0
     for _ in range(_BISECTIONS):

@@ -35,6 +35,7 @@ DRIVE_COLUMNS = (
     ("carrier/speed", "rad/s", 1),
     ("carrier/acceleration", "rad/s^2", 1),
     ("carrier/ratio", "1", 1),
+    ("carrier/chain_torque", "N m", 1),
     ("motor/speed", "rad/s", 1),
     ("motor/torque", "N m", 1),
     ("motor/work", "J", 1),
@@ -87,7 +88,7 @@ def write_sample(
             ratio = now.carrier_torque / torque if torque != 0 else ratio
         column = _put(row, column, (
             now.theta, now.theta_rate, shaft_acceleration, torque / drive.count,
-            now.phi, now.phi_rate, now.phi_acceleration, ratio,
+            now.phi, now.phi_rate, now.phi_acceleration, ratio, now.takeoff_torque / drive.count,
             now.theta_rate * drive.reduction, now.motor_torque / drive.reduction, state[own + at.WORK],
             now.current, now.voltage, state[own + at.ELECTRICAL],
         ))  # fmt: skip

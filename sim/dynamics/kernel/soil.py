@@ -89,9 +89,7 @@ def touch_soil(model: Model, scratch: Scratch, time: float, rates: FloatArray) -
         arm = column.point - now.pole
         velocity = now.velocity + scaled(turned(arm), now.spin)
         sinking, dragging = slope * velocity.real - velocity.imag, velocity.real + slope * velocity.imag
-        bearing = (
-            world.soil_cohesive / foot.width + world.soil_frictional
-        ) * column.depth**world.soil_exponent
+        bearing = (world.soil_cohesive / foot.width + world.soil_frictional) * column.depth**world.soil_exponent
         elastic = min(bearing, _UNLOADING_STIFFNESS * (column.depth - column.sinkage))
         pressure = min(bearing, elastic * max(0.0, 1 + _PRESSURE_DAMPING * sinking))
         sliding = dragging / math.sqrt(1 + slope**2)

@@ -1,0 +1,48 @@
+"""Choosing channels by name, as the commands take them."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from ..sim.arrays import FloatArray
+from ..sim.results.result import Result
+
+_AXES = ("x", "y")
+
+
+class Column(NamedTuple):
+    """One series of numbers: a channel, or one component of a vector channel."""
+
+    path: str
+    axis: int | None
+    unit: str
+
+    @property
+    def name(self) -> str:
+        return self.path if self.axis is None else f"{self.path}/{_AXES[self.axis]}"
+
+    def of(self, values: FloatArray) -> FloatArray:
+        return values if self.axis is None else values[:, self.axis]
+
+
+def select(result: Result, names: Iterable[str]) -> list[Column]:
+    """A name is a path, a group, a pattern with *, or the end of a path. /x or /y picks a vector's component."""
+    columns: dict[Column, None] = {}
+    for name in (part.strip().strip("/") for listed in names for part in listed.split(",") if part.strip()):
+        paths, axes = _matching(result, name), range(2)
+        if not paths and name[-2:-1] in ("/", ".", ":") and name[-1] in _AXES:
+            paths = [path for path in _matching(result, name[:-2]) if result._channels[path].width == 2]
+            axes = [_AXES.index(name[-1])]
+        for path in paths or [result._known(name)]:
+            channel = result._channels[path]
+            columns |= {Column(path, axis, channel.unit): None for axis in (axes if channel.width == 2 else [None])}
+    return list(columns)
+
+
+def _matching(result: Result, name: str) -> list[str]:
+    if name in result:
+        return [name]
+    for pattern in ("/{}", "/{}/*", "*/{}", "*/{}/*"):
+        if found := [path for path in result if fnmatchcase(f"/{path}", pattern.format(name.replace("[", "[[]")))]:
+            return found
+    return []

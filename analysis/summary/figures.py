@@ -1,0 +1,100 @@
+"""The summary's figures: which ones a machine has, their units, and their dotted keys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...sim.machine import Machine, Mount
+from ...sim.mechanisms.extent import swept_radius
+
+# Each with the unit that an engineer reads it in. The values themselves are in SI.
+MACHINE_FIGURES = {
+    "duration": "s",
+    "distance": "m",
+    "mean_speed": "m/s",
+    "speed_ripple": "%",
+    "speed_ripple_rms": "%",
+    "height_ripple": "mm",
+    "peak_pitch": "deg",
+    "peak_acceleration": "m/s^2",
+    "cost_of_transport": "",
+    "energy_error": "",
+}
+SOIL_FIGURES = {"sinkage": "mm", "disturbed_share": "%", "compaction_work": "J/m"}
+MECHANISM_FIGURES = {
+    "stride": "mm",
+    "hub_height": "mm",
+    "swept_diameter": "mm",
+    "footprint_gap": "mm",
+    "least_clearance": "mm",
+    "slip": "%",
+    "work": "J",
+    "peak_power": "W",
+    "peak_shaft_torque": "N m",
+    "rms_shaft_torque": "N m",
+    "peak_motor_torque": "N m",
+    "rms_motor_torque": "N m",
+    "peak_current": "A",
+    "rms_current": "A",
+    "electrical_energy": "J",
+    "peak_traction": "N",
+    "peak_ground_force": "N",
+    "peak_leg_acceleration": "m/s^2",
+    "peak_shaking_force": "N",
+    "peak_pitching_moment": "N m",
+    "peak_joint_force": "N",
+    "peak_tooth_force": "N",
+}
+
+
+def figure_units(machine: Machine) -> dict[str, str]:
+    """Every dotted key that this machine's summary may have, in the order to show them, with its reading unit."""
+    units = dict(MACHINE_FIGURES)
+    units |= {f"obstacles.{name}.cleared": "" for name in getattr(machine.spec.terrain, "obstacles", ())}
+    if machine.spec.terrain.soil:
+        units |= {f"soil.{key}": unit for key, unit in SOIL_FIGURES.items()}
+    for name, mount in machine.mounts.items():
+        own = {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+        units |= {f"mechanisms.{name}.{key}": unit for key, unit in own.items()}
+    return units
+
+
+def flatten(summary: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested objects as dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in summary.items():
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def label(key: str) -> str:
+    """ "mechanisms.drive.rms_current" → "RMS current" """
+    words = key.rsplit(".", 1)[-1].replace("_", " ").replace("rms", "RMS")
+    return words[:1].upper() + words[1:]
+
+
+def reading(value: float | bool | None, unit: str) -> tuple[str, str]:
+    """A figure's number and unit as they are shown. Rounding noise in a dimensional figure reads as 0."""
+    from ...sim.scenario.units import from_si
+
+    if value is None:
+        return "–", ""
+    if isinstance(value, bool):
+        return ("yes" if value else "no"), ""
+    number = from_si(value, unit)
+    if unit and abs(number) < 1e-7:
+        number = 0.0
+    text = f"{number:.0f}" if 1e4 <= abs(number) < 1e9 else f"{number:.2g}" if abs(number) < 1e-3 else f"{number:.4g}"
+    return text, pretty_unit(unit)
+
+
+def pretty_unit(unit: str) -> str:
+    return {"deg": "°", "1": ""}.get(unit, unit.replace("^2", "²").replace("^3", "³").replace(" ", "·"))
+
+
+def geometry(mount: Mount) -> dict[str, float]:
+    """The figures that need no run."""
+    mechanism, gait = mount.mechanism, mount.mechanism.gait
+    found = {"stride": gait.stride, "hub_height": gait.hub_height, "footprint_gap": gait.footprint_gap} if gait else {}
+    if mechanism.feet:
+        found["swept_diameter"] = 2 * swept_radius(mechanism, exact=True)
+    return found | mechanism.geometry()

@@ -1,0 +1,46 @@
+"""`[limits]`: bounds on summary figures, and the verdict on them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...sim.errors import InputError, UnknownKeyError, suggest, within
+from ...sim.machine import Machine
+from ...sim.scenario.load import Scenario
+from ...sim.scenario.units import to_si
+from .figures import figure_units, flatten
+
+
+def read_limits(scenario: Scenario, machine: Machine) -> dict[str, dict[str, float]]:
+    """Each limited figure's `min` and `max` in SI. Call it before a run, to refuse a bad limit early."""
+    units, found = figure_units(machine), {}
+    for key, limit in machine.spec.limits.items():
+        with within(f"limits.{key}", scenario._source.label):
+            if key not in units:
+                same_name = [known for known in units if known.endswith(f".{key}")]
+                fix = f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, units, "figures")
+                raise UnknownKeyError(f"is not a figure of the summary. {fix}")
+            found[key] = bounds = {}
+            for side, value in (("min", limit.min), ("max", limit.max)):
+                if value is not None:
+                    with within(side):
+                        is_flag = isinstance(value, bool) and key.endswith(".cleared")
+                        bounds[side] = float(value) if is_flag else to_si(value, units[key])
+            if len(bounds) == 2 and bounds["min"] > bounds["max"]:
+                raise InputError("has its min above its max, so nothing can meet it. Swap them.")
+    return found
+
+
+def judge(scenario: Scenario, machine: Machine, summary: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The margin is the distance to the nearer bound, in SI, and negative outside. No value meets no limit."""
+    figures, verdicts = flatten(summary), {}
+    for key, bounds in read_limits(scenario, machine).items():
+        value, margin = figures.get(key), None
+        if value is not None:
+            margin = min(value - bound if side == "min" else bound - value for side, bound in bounds.items())
+        verdicts[key] = {
+            "value": value,
+            **bounds,
+            "margin": margin,
+            "met": margin is not None and margin >= 0,
+        }
+    return verdicts

@@ -1,0 +1,145 @@
+"""The summary's warnings: whatever makes a figure doubtful, or a design unfit, in sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...sim.machine import Mount
+from ...sim.results.result import Result
+from ...sim.scenario.units import spell
+from .scan import Scan, Stretch
+from .span import Span
+
+_LEAST_SAMPLES_IN_STRIDE = 100
+_STEADY = 0.01  # the share by which strides may differ
+_STALLED = 0.02  # rad/s
+_NO_HEADWAY = 0.9  # slip
+_DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2}
+
+
+def notices(result: Result, summary: dict[str, Any], span: Span, found: Scan) -> list[str]:
+    machine, reason = result._machine, result._store.ending.reason
+    sentences = [reason] if reason else []
+    sentences += [*_about_ground(result, summary, found), *_about_headway(result, span)]
+    for name, mount in machine.mounts.items():
+        sentences += _about_mount(result, mount, summary["mechanisms"][name], span, found)
+    if found.has_impacts:
+        sentences.append(
+            "The gear's ratio steps at each sector's edge, in an impact. "
+            "Peaks of force, torque and acceleration are impulses, so they are left out."
+        )
+    sentences += _about_measuring(result, span)
+    if (summary["energy_error"] or 0) > _DOUBTFUL_ENERGY_ERROR[machine.model]:
+        sentences.append(
+            f"The energy ledger is out by {summary['energy_error']:.2g}, so the figures are doubtful. "
+            "Tighten run.tolerance."
+        )
+    return sentences
+
+
+def _when(stretch: Stretch, sample: float) -> str:
+    if stretch.first == 0 and stretch.duration > stretch.last:
+        return f"In the first {stretch.last + sample / 2:.2g} s"
+    return f"For {stretch.duration:.2g} s in all, between {stretch.first:.3g} s and {stretch.last:.3g} s,"
+
+
+def _about_ground(result: Result, summary: dict[str, Any], found: Scan) -> Iterator[str]:
+    spec = result._machine.spec
+    fix = 'Set run.model = "contact" to see what follows.'
+    if found.slipping.duration:
+        yield (
+            f"{_when(found.slipping, spec.run.sample)} the shoe needs more friction than there is: "
+            f"up to {found.slipping.worst:.3g} against {spec.terrain.friction:g}. It would slip. {fix}"
+        )
+    if found.lifting.duration:
+        yield f"{_when(found.lifting, spec.run.sample)} the ground force is negative. The shoe would lift off. {fix}"
+    if found.grounded.duration:
+        yield f"{_when(found.grounded, spec.run.sample)} the chassis is on the ground."
+    for name, obstacle in summary.get("obstacles", {}).items():
+        if not obstacle["cleared"]:
+            yield f"The machine didn't clear {name}."
+
+
+def _last_quarter(result: Result, span: Span, paths: list[str]) -> tuple[float, list[Any]]:
+    """Its duration, and how much each channel changed in it."""
+    rows = np.array([len(span.time) * 3 // 4, len(span.time) - 1])
+    return float(np.ptp(span.time[rows])), [values[1] - values[0] for values in result._read(paths, rows)]
+
+
+def _about_headway(result: Result, span: Span) -> Iterator[str]:
+    machine = result._machine
+    movers = [each for each in machine.mounts.values() if each.mechanism.gait and (each.spec.motor or each.chain)]
+    if machine.model != "contact" or not movers:
+        return
+    paths = ["chassis/position", *(f"mechanisms/{mount.name}/carrier/angle" for mount in movers)]
+    _, (moved, *turned) = _last_quarter(result, span, paths)
+    mount, angle = max(zip(movers, turned, strict=True), key=lambda pair: abs(pair[1]))
+    assert mount.mechanism.gait is not None
+    rolled = angle * mount.mechanism.gait.stride / mount.stride_angle
+    if abs(angle) > 0.5 and moved[0] / rolled < 1 - _NO_HEADWAY:
+        where = "has bogged down" if machine.spec.terrain.soil else "is stuck"
+        yield f"The machine {where}: at the end its feet slip, and it makes no headway."
+
+
+def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Span, found: Scan) -> Iterator[str]:
+    yield from _about_motor(result, mount, span)
+    clearance, soil = figures.get("least_clearance"), result._machine.spec.terrain.soil
+    if clearance is not None and clearance < -1e-9:
+        sinkage = result._store.rut.sinkage.max(initial=0) if result._store.rut else 0.0
+        if not soil:
+            yield (
+                f"A shank, link or hub of {mount.name} goes {spell(-clearance, 'mm', 3)} into the ground. "
+                "Only feet have contact, so a real machine would catch there."
+            )
+        elif mount.mechanism.gait and sinkage >= mount.mechanism.gait.hub_height:
+            yield f"The hub of {mount.name} is buried in the soil. Only feet have contact, so the drag is too low."
+        else:
+            yield f"A shank or link of {mount.name} goes {spell(-clearance, 'mm', 3)} below the soil's surface."
+    if found.meets_change_point(mount):
+        yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
+    yield from (f"{mount.name}: {sentence}" for sentence in mount.mechanism.warnings(figures))
+
+
+def _about_motor(result: Result, mount: Mount, span: Span) -> Iterator[str]:
+    motor, own = mount.motor, f"mechanisms/{mount.name}/"
+    if motor.kind not in ("torque", "dc") or result.status != "complete":
+        return
+    lasted, (turned, sped_up) = _last_quarter(result, span, [own + "shaft/angle", own + "shaft/speed"])
+    if motor.controlled:
+        wanted = float(np.interp(span.end, *np.array(motor.pairs).T))
+    else:
+        at_rest = motor.voltage if motor.kind == "dc" else np.interp(0, *np.array(motor.pairs).T)
+        wanted = np.inf * at_rest if at_rest else 0.0
+    if not lasted or not wanted:
+        return
+    speed, least = np.sign(wanted) * turned / lasted, min(_STALLED, abs(wanted) / 10)
+    if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
+        what = "is driven backwards by its load" if speed < -_STALLED else "has stalled"
+        bogged = " The machine has bogged down." if result._machine.spec.terrain.soil else ""
+        yield f"The motor of {mount.name} {what}.{bogged}"
+
+
+def _about_measuring(result: Result, span: Span) -> Iterator[str]:
+    spec = result._machine.spec.run
+    if span.end <= spec.settle:
+        yield "The run ended before run.settle, so its figures cover all of it."
+    if not span.strides:
+        return
+    durations = np.diff(span.stride_times)
+    if durations.min() < _LEAST_SAMPLES_IN_STRIDE * spec.sample * (1 - 1e-6):
+        yield (
+            f"A stride has only {durations.min() / spec.sample:.0f} samples, so peaks and ripples may be too low. "
+            f"Shorten run.sample to {spell(durations.min() / 200, 'ms', 1)}."
+        )
+    speeds = result._read([f"mechanisms/{next(iter(result._machine.mounts))}/shaft/speed"], slice(None))[0]
+    at_ends = np.interp(span.stride_times[[0, -1]], span.time, speeds)
+    # On hard ground the speed at one instant is too noisy to tell a trend from.
+    drifts = result._machine.model == "ideal" or span.strides == 1
+    if np.ptp(durations) > _STEADY * durations.mean() or (
+        drifts and np.ptp(at_ends) > 5 * _STEADY * np.abs(at_ends).max()
+    ):
+        yield (
+            "The speed is still changing from stride to stride, so means and ripples include that change. "
+            "To measure steady running, lengthen run.settle."
+        )

@@ -1,0 +1,173 @@
+"""One pass over a run's samples, in blocks, that gathers what the summary needs."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...sim.arrays import FloatArray
+from ...sim.drive.gear import pitch_radii
+from ...sim.dynamics.tolerances import energy_size
+from ...sim.machine import Machine, Mount
+from ...sim.results.result import Result
+from ...sim.results.window import MountWindow, Window
+from .figures import MECHANISM_FIGURES
+from .ground import Clearance
+from .span import Span
+from .tally import Tally
+
+STORES = ("kinetic", "potential", "elastic")
+SINKS = (
+    "drawbar_work", "load_work", "gearbox_loss", "impact_loss",
+    "damping_loss", "friction_loss", "compaction_loss", "shear_loss",
+)  # fmt: skip
+_IMPULSIVE_UNITS = ("N", "N m", "m/s^2", "MPa", "W")
+_CHANGE_POINT_REACH = 0.02  # rad
+
+
+@dataclass
+class Stretch:
+    """The times at which something was so."""
+
+    first: float = math.inf
+    last: float = -math.inf
+    duration: float = 0.0
+    worst: float = 0.0
+
+    def add(self, time: FloatArray, holds: np.ndarray, sample: float, measure: FloatArray) -> None:
+        if holds.any():
+            self.first, self.last = min(self.first, time[holds][0]), time[holds][-1]
+            self.duration += sample * int(holds.sum())
+            self.worst = max(self.worst, float(measure[holds].max()))
+
+
+@dataclass
+class Scan:
+    machine: Tally
+    mounts: dict[str, Tally]
+    has_impacts: bool
+    last: dict[str, Any]  # recorded channels at the end
+    clearance: dict[str, float] = field(default_factory=dict)
+    energy_error: float = 0.0
+    slipping: Stretch = field(default_factory=Stretch)
+    lifting: Stretch = field(default_factory=Stretch)
+    grounded: Stretch = field(default_factory=Stretch)
+
+    def meets_change_point(self, mount: Mount) -> bool:
+        low, high = self.mounts[mount.name].ranges["phi"]
+        low, high, period = low - _CHANGE_POINT_REACH, high + _CHANGE_POINT_REACH, mount.mechanism.period
+        if mount.mechanism.reach:
+            return any(low <= angle <= high for angle in mount.mechanism.change_points)
+        return any((angle - low) % period <= high - low for angle in mount.mechanism.change_points)
+
+    def unbounded(self, mount: Mount, keys: Iterable[str]) -> list[str]:
+        """The figures that have no finite value, whatever the samples show."""
+        units = {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+        # A motor that isn't held to a speed feels nothing of an impact.
+        spared = () if mount.motor.kind == "speed" else ("peak_power", "peak_motor_torque", "rms_motor_torque")
+        found = [
+            key
+            for key in keys
+            if self.has_impacts
+            and key.startswith(("peak_", "rms_"))
+            and units[key] in _IMPULSIVE_UNITS
+            and key not in spared
+        ]
+        return found + ["peak_joint_force"] * self.meets_change_point(mount)
+
+
+def scan(result: Result, span: Span) -> Scan:
+    machine = result._machine
+    paths = [path for path, channel in result._channels.items() if not channel.compute and "/contacts/" not in path]
+    last = dict(zip(paths, (each[0] for each in result._read(paths, slice(-1, None))), strict=True))
+    has_impacts = any(mount.gear.stepped for mount in machine.mounts.values())
+    found = Scan(Tally(), {name: Tally() for name in machine.mounts}, has_impacts, last)
+    ledger, clearance = _Ledger(), Clearance(result)
+    for rows in result._blocks():
+        window = result._window(rows)
+        ledger.add(window)
+        _watch_ground(window, found)
+        if rows.stop <= span.settled:
+            continue
+        if rows.start < span.settled:
+            rows = slice(span.settled, rows.stop)
+            window = result._window(rows)
+        weights = span.weights(rows)
+        _tally_chassis(window, found.machine, span, rows.start, weights)
+        for name, view in window.mounts.items():
+            _tally_mount(view, found.mounts[name], machine, rows.start, weights)
+            clearance.add(view)
+    found.clearance, found.energy_error = clearance.least, ledger.error(last, machine)
+    return found
+
+
+class _Ledger:
+    """max |work in − Δ(kinetic + potential + elastic) − losses − drawbar work|, against the largest term"""
+
+    def __init__(self) -> None:
+        self._first: dict[str, float] = {}
+        self._imbalance = self._scale = 0.0
+
+    def add(self, window: Window) -> None:
+        terms = {name: window.read(f"energy/{name}") for name in (*STORES, *SINKS)}
+        self._first = self._first or {name: values[0] for name, values in terms.items()}
+        changes = [values - self._first[name] for name, values in terms.items()]
+        self._imbalance = max(self._imbalance, np.abs(window.read("energy/work") - sum(changes)).max())
+        self._scale = max(self._scale, terms["kinetic"].max(), *(np.abs(change).max() for change in changes[1:]))
+
+    def error(self, last: dict[str, Any], machine: Machine) -> float:
+        scale = max(self._scale, 2 * last["energy/positive_work"] - last["energy/work"])
+        # Below this, all the terms are the stepper's own noise about a machine at rest.
+        vanishing = energy_size(machine) * (1e-12 if machine.model == "ideal" else 1e-6)
+        return float(self._imbalance / scale) if max(scale, self._imbalance) > vanishing else 0.0
+
+
+def _watch_ground(window: Window, found: Scan) -> None:
+    machine, sample = window.machine, window.machine.spec.run.sample
+    if machine.has_box:
+        pressed = np.hypot(*window.read("chassis/contact/force").T)
+        found.grounded.add(window.time, pressed > 0, sample, pressed)
+    if machine.model == "ideal" and not machine.on_stand:
+        force = next(iter(window.mounts.values())).ground_force
+        noise = 1e-9 * max(np.abs(force).max(), 1.0)
+        traction, normal = np.abs(force.real), force.imag
+        found.lifting.add(window.time, normal < -noise, sample, -normal)
+        beyond = (traction > machine.spec.terrain.friction * normal + noise) & (normal >= -noise)
+        found.slipping.add(window.time, beyond, sample, traction / np.maximum(normal, noise))
+
+
+def _tally_chassis(window: Window, tally: Tally, span: Span, first_row: int, weights: FloatArray) -> None:
+    chassis, measured = window.chassis, slice(max(span.first - first_row, 0), None)
+    speed = chassis.pole.velocity.real
+    tally.add_range("speed", speed[measured])
+    tally.add_range("height", chassis.pole.position.imag[measured])
+    tally.add_squares("speed_deviation", speed - span.mean_speed, weights)
+    tally.add_peak("pitch", chassis.angle, first_row)
+    tally.add_peak("acceleration", chassis.pole.acceleration, first_row)
+
+
+def _tally_mount(view: MountWindow, tally: Tally, machine: Machine, first_row: int, weights: FloatArray) -> None:
+    mount, mechanism, torque = view.mount, view.mechanism, view.read("shaft/torque")
+    with_rms = {"shaft_torque": torque}
+    peaks: dict[str, np.ndarray] = {"power": np.zeros(1)}
+    if mount.motor.kind != "none":
+        peaks["power"] = view.read("motor/torque") * view.read("motor/speed")
+    if mount.motor.kind == "dc":
+        with_rms |= {"motor_torque": view.read("motor/torque"), "current": view.read("motor/current")}
+    if mechanism.feet and not machine.on_stand:
+        peaks |= {"traction": view.ground_force.real, "ground_force": view.ground_force.imag}
+    if legs := [view.centres[name].acceleration for name, link in mechanism.links.items() if link.is_leg]:
+        peaks["leg_acceleration"] = np.array(legs)
+    peaks |= {"shaking_force": view.shaking_force, "pitching_moment": view.pitching_moment}
+    peaks["joint_force"] = np.sqrt(np.max([force.real**2 + force.imag**2 for force, _ in view.joints.values()], axis=0))
+    if mount.spec.gear and mount.spec.gear.centre_distance:
+        peaks["tooth_force"] = torque / pitch_radii(mount.gear.ratio_at(view.phi), mount.spec.gear.centre_distance)[1]
+    for name, series in (with_rms | peaks).items():
+        tally.add_peak(f"peak_{name}", series, first_row)
+    for key, series in mechanism.figures(view).items():
+        tally.add_peak(key, series, first_row)
+    for name, series in with_rms.items():
+        tally.add_squares(f"rms_{name}", series, weights)
+    tally.add_range("phi", view.phi)

@@ -1,0 +1,47 @@
+"""What the benchmarks share. Each is a script that prints its figures, and fails if one misses its target."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+CASES = Path(__file__).parent.parent / "tests" / "cases"
+_missed: list[str] = []
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    """Seconds of the fastest of several calls, after one that warms up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Seconds and peak megabytes of `walkwheel` with these arguments, in a process of its own."""
+    start = time.perf_counter()
+    words = [sys.executable, "-m", "walkwheel", *map(str, arguments)]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"exit {process.returncode}: {' '.join(words)}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def show(name: str, value: float, unit: str, *, least: float | None = None, most: float | None = None) -> None:
+    """Print one row of the benchmarks page."""
+    target = f"at least {least:g}" if least is not None else f"at most {most:g}" if most is not None else ""
+    met = (least is None or value >= least) and (most is None or value <= most)
+    if not met:
+        _missed.append(name)
+    print(f"| {name} | {float(f'{value:.3g}'):g} {unit} | {target}{'' if met else ' MISSED'} |", flush=True)
+
+
+def finish() -> None:
+    sys.exit(1 if _missed else 0)

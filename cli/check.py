@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..sim.output import check_target
+from .options import ScenarioArgument, SetOption, load
+from .terminal import announce, print_table, printable, progress_bar
+
+
+def command(
+    scenario: ScenarioArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PICTURE", help="Draw the start pose: PNG, SVG or PDF."),
+    ] = None,
+    settings: SetOption = None,
+) -> None:
+    """Validate a scenario, print its geometry and draw its start pose."""
+    from ..analysis.geometry import describe
+    from ..analysis.summary.limits import read_limits
+    from ..sim.machine import build_machine
+    from ..sim.simulation import start_of
+
+    loaded = load(scenario, settings)
+    machine = build_machine(loaded)
+    read_limits(loaded, machine)
+    if output:
+        check_target(output, (".png", ".svg", ".pdf"))
+    with progress_bar("Checking"):
+        start = start_of(loaded, machine)
+    print(printable(f"{loaded.title}\nValid, {machine.model} model"))
+    for heading, rows in describe(machine).items():
+        print(printable(f"\n{heading}") if heading else "")
+        print_table(rows)
+    if output:
+        from ..analysis.pictures.start_pose import draw_start_pose
+
+        draw_start_pose(start, output)
+        announce(output)

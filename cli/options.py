@@ -1,0 +1,57 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..sim.errors import InputError, excerpt
+
+if TYPE_CHECKING:
+    from ..sim.scenario.load import Scenario
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled example.")
+]
+ResultArgument = Annotated[Path, typer.Argument(metavar="RESULT", help="An HDF5 file from `walkwheel run`.")]
+ResultsArgument = Annotated[list[Path], typer.Argument(metavar="RESULT...", help="HDF5 files from `walkwheel run`.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in --set "terrain.slope=10 deg". Repeatable.'),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI, and nothing else.")]
+
+# Options that take several words in a row, as well as being repeatable.
+_LISTS = ("--channels", "--y")
+
+
+def spread_lists(arguments: list[str]) -> list[str]:
+    """`--y a b` → `--y a --y b`. A result file ends the list."""
+    spread: list[str] = []
+    listing = None
+    for argument in arguments:
+        if argument.startswith("-") or argument.endswith((".h5", ".hdf5")):
+            listing = argument if argument in _LISTS else None
+        elif listing and spread[-1] != listing:
+            spread.append(listing)
+        spread.append(argument)
+    return spread
+
+
+def split_setting(setting: str, option: str) -> tuple[str, str]:
+    key, equals, value = setting.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f'{excerpt(setting)} is not KEY=VALUE. Write it as {option} "run.duration=2 s".', option)
+    return key.strip(), value
+
+
+def overrides_from(settings: list[str] | None) -> dict[str, Any]:
+    from ..sim.scenario.document import parse_value
+
+    return {key: parse_value(value) for key, value in (split_setting(each, "--set") for each in settings or ())}
+
+
+def load(scenario: str, settings: list[str] | None) -> "Scenario":
+    from ..sim.scenario.load import load_scenario
+
+    return load_scenario(scenario, overrides_from(settings))

@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..sim.output import check_target
+from .options import JsonOption, ScenarioArgument, SetOption, load
+from .printing import print_summary
+from .terminal import announce, progress_bar
+
+
+def command(
+    scenario: ScenarioArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="RESULT", help="Default: the scenario's name, with .h5."),
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    animation: Annotated[
+        Path | None, typer.Option("--animate", metavar="FILE", help="Also write a GIF or MP4.")
+    ] = None,
+    report: Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")] = None,
+) -> None:
+    """Simulate a scenario, save the result and print its summary."""
+    from ..analysis.summary.limits import read_limits
+    from ..sim.errors import InputError
+    from ..sim.machine import build_machine
+    from ..sim.simulation import run_machine
+
+    loaded = load(scenario, settings)
+    machine = build_machine(loaded)
+    read_limits(loaded, machine)
+    output = output or Path(f"{Path(scenario).stem}.h5")
+    if output.suffix.lower() in (".toml", ".csv", ".crg", ".txt"):
+        raise InputError("is named like an input file, and a result is HDF5. End it in .h5.", source=str(output))
+    for path, suffixes in ((animation, (".gif", ".mp4")), (report, (".html", ".htm"))):
+        if path:
+            check_target(path, suffixes)
+    with progress_bar("Simulating") as progress:
+        result, _ = run_machine(loaded, machine, output, progress)
+    status = print_summary(result, as_json)
+    announce(result.path)
+    if animation and result.status != "interrupted":
+        from .animate import write_animation
+
+        write_animation([result], animation)
+    if report and result.status != "interrupted":
+        from .report import write_page
+
+        write_page([result], report)
+    raise typer.Exit(status)

@@ -1,0 +1,46 @@
+"""Talking to the terminal. Results go to standard output, and all else to standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def printable(text: str) -> str:
+    """A user's text can't move the cursor or recolour the terminal."""
+    return "".join(
+        each if each.isprintable() or each == "\n" or (each.isspace() and each > "\x9f") else " " for each in text
+    )
+
+
+def complain(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def warn(sentences: list[str]) -> None:
+    for sentence in sentences:
+        complain(f"Warning: {sentence}")
+
+
+def announce(path: object) -> None:
+    complain(f"Wrote {path}")
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the share done. The bar shows only on a terminal, and leaves no trace."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda share: bar.update(task, completed=share, total=1.0)
+
+
+def print_table(rows: list[tuple[str, str, str]], indent: str = "  ") -> None:
+    """A label, a number set to the right, and what follows it."""
+    labels, numbers = (max((len(row[place]) for row in rows), default=least) for place, least in enumerate((0, 0)))
+    for label, number, rest in rows:
+        print(printable(f"{indent}{label:<{max(labels, 24)}}  {number:>{max(numbers, 9)}} {rest}".rstrip()))

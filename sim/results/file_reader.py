@@ -1,0 +1,142 @@
+"""Reading a result file of any released format version."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from errno import EAGAIN
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ..arrays import FloatArray, as_complex
+from ..dynamics.run import Ending
+from ..errors import InputError, within
+from ..ground.profile import FAR, Profile
+from ..ground.soil import Rut
+from ..scenario.document import parse_document
+from ..scenario.files import UserFile
+from ..scenario.load import Source
+from .store import Rows
+
+FORMAT, FORMAT_VERSION = "walkwheel", 1
+# What a file says of itself until its run ends, and so for good if the process is killed.
+UNFINISHED = Ending("interrupted", "The run was stopped before its end. The file holds what had been saved.")
+_DAMAGED = "is damaged or cut short. Copy it afresh, or run its scenario again."
+
+
+class FileStore:
+    def __init__(self, path: Path) -> None:
+        self._label = str(path)
+        self._file: Any = _open(path)
+        self._datasets: dict[str, Any] = {}
+        try:
+            with self._reading():
+                self._check_format()
+                attributes = self._file.attrs
+                self.samples = int(attributes["samples"])
+                self.ending = Ending(_text(attributes["status"]), _text(attributes["reason"]))
+                if self.samples < 1:
+                    raise InputError("holds no samples: its run was stopped at the start. Run it again.")
+                if len(self._file["time"]) < self.samples:
+                    raise InputError(_DAMAGED)
+        except InputError:
+            self.close()
+            raise
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with within(source=self._label):
+            if not self._file:
+                raise InputError("has been closed. Open it again with open_result.")
+            try:
+                yield
+            except InputError:
+                raise
+            except (OSError, KeyError, RuntimeError, TypeError, ValueError, IndexError, AttributeError):
+                raise InputError(_DAMAGED) from None
+
+    def _check_format(self) -> None:
+        attributes = self._file.attrs
+        if _text(attributes.get("format")) != FORMAT:
+            raise InputError("is an HDF5 file, but not a walkwheel result. Make one with `walkwheel run`.")
+        if attributes["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"has format version {attributes['format_version']}, from a newer walkwheel. "
+                f"This one reads up to version {FORMAT_VERSION}. Upgrade walkwheel."
+            )
+
+    def source(self) -> Source:
+        with self._reading():
+            group = self._file["scenario"]
+            files = [UserFile(_text(each.attrs["name"]), each[()].tobytes()) for each in group["files"].values()]
+            try:
+                document = parse_document(_text(group["toml"][()]))
+            except InputError:
+                raise InputError(_DAMAGED) from None
+            return Source(_text(group.attrs["name"]), document, None, {file.name: file for file in files})
+
+    @cached_property
+    def _ground(self) -> Profile:
+        with self._reading():
+            group = self._file["scenario"]
+            obstacles = {name: (float(span[0]), float(span[1])) for name, span in group.get("obstacles", {}).items()}
+            return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, [])
+
+    @property
+    def profile(self) -> Profile:
+        return self._ground
+
+    @property
+    def rut(self) -> Rut | None:
+        with self._reading():
+            return Rut(*self._file["scenario/rut"][()].T) if "scenario/rut" in self._file else None
+
+    def has(self, path: str) -> bool:
+        with self._reading():
+            return path in self._datasets or path in self._file
+
+    def read(self, path: str, rows: Rows) -> FloatArray:
+        with self._reading():
+            if path not in self._datasets:
+                self._datasets[path] = self._file[path]
+            dataset = self._datasets[path]
+            if len(dataset) < self.samples:
+                raise InputError(_DAMAGED)
+            if isinstance(rows, slice):
+                return dataset[slice(*rows.indices(self.samples))]
+            # A block at a time: HDF5 picks scattered rows slowly, and wants them in order.
+            found, blocks = np.empty((len(rows), *dataset.shape[1:])), rows // _PICKING_BLOCK
+            for block in np.unique(blocks):
+                wanted = rows[blocks == block]
+                found[blocks == block] = dataset[wanted.min() : wanted.max() + 1][wanted - wanted.min()]
+            return found
+
+    def close(self) -> None:
+        self._file.close()
+
+
+_PICKING_BLOCK = 1 << 16
+
+
+def _open(path: Path) -> h5py.File:
+    with within(source=str(path)):
+        if not path.is_file():
+            problem = "is a folder" if path.is_dir() else "there is no such file"
+            raise InputError(f"{problem}. Name an .h5 file that `walkwheel run` wrote.")
+        try:
+            # Without a chunk cache, memory doesn't grow with the number of channels read.
+            return h5py.File(path, "r", rdcc_nbytes=0)
+        except PermissionError:
+            raise InputError("can't be read. Check its permissions.") from None
+        except OSError as error:
+            if error.errno == EAGAIN:
+                raise InputError("is being written by another program. Wait for it to finish.") from None
+            if h5py.is_hdf5(path):
+                raise InputError(_DAMAGED) from None
+            raise InputError("is not a result file. Name an .h5 file that `walkwheel run` wrote.") from None
+
+
+def _text(value: object) -> str:
+    return value.decode() if isinstance(value, bytes) else str(value)

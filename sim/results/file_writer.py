@@ -1,0 +1,153 @@
+"""Streaming a run to HDF5, so that the file opens whenever the process dies."""
+
+import errno
+import shutil
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import tomlkit
+
+from ..arrays import FloatArray, as_columns
+from ..dynamics.run import Ending, Stopped
+from ..dynamics.stepping import BLOCK
+from ..errors import InputError
+from ..ground.profile import Profile
+from ..ground.soil import Rut
+from ..machine import Machine
+from ..output import check_target, write_problem
+from ..scenario.document import resolve_likes
+from ..scenario.load import Scenario
+from .channels import from_rows, stored_channels
+from .file_reader import FORMAT, FORMAT_VERSION, UNFINISHED
+from .window import Window
+
+_SPARE_BYTES = 2_000_000  # kept free, because HDF5 can't close a file on a full disk
+_KEPT_PARTIAL = ("failed", "interrupted")
+
+
+def partial_path(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.partial{path.suffix}")
+
+
+def check_room(path: Path, machine: Machine, samples: int) -> None:
+    check_target(path)
+    needed = 8 * samples * sum(each.width for each in stored_channels(machine).values()) + _SPARE_BYTES
+    free = _free_bytes(path)
+    if needed > free:
+        raise InputError(
+            f"needs {needed / 1e6:,.0f} MB, and the disk has {free / 1e6:,.0f} MB free. "
+            'Lengthen run.sample, or store less with run.channels = ["chassis"].',
+            source=str(path),
+        )
+    if partial_path(path).is_file():
+        try:
+            h5py.File(partial_path(path), "r").close()
+        except OSError as error:
+            if error.errno == errno.EAGAIN:
+                raise InputError("is being written by another run. Choose another name.", source=str(path)) from None
+
+
+def _free_bytes(path: Path) -> int:
+    return shutil.disk_usage(next(folder for folder in path.absolute().parents if folder.exists())).free
+
+
+class FileWriter:
+    def __init__(self, path: Path, scenario: Scenario, machine: Machine, samples: int) -> None:
+        self._final, self.path, self._machine = path, partial_path(path), machine
+        self._channels, self._profile, self.samples = stored_channels(machine), None, 0
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # Opening it with "w" would empty it under any viewer that has it open.
+            self.path.unlink(missing_ok=True)
+            self._file: Any = h5py.File(self.path, "x", rdcc_nbytes=0)
+            self._describe(scenario)
+            self._datasets = {name: self._create(name, min(samples, BLOCK)) for name in self._channels}
+            self._file.flush()
+        except (OSError, RuntimeError) as error:
+            self.close()
+            with suppress(OSError):
+                self.path.unlink()
+            raise InputError(write_problem(error), source=str(path)) from None
+
+    def _describe(self, scenario: Scenario) -> None:
+        source, attributes = scenario._source, self._file.attrs
+        attributes.update(format=FORMAT, format_version=FORMAT_VERSION, version=version("walkwheel"))
+        attributes.update(status=UNFINISHED.status, reason=UNFINISHED.reason, samples=0)
+        group = self._file.create_group("scenario")
+        group.attrs["name"] = _storable(Path(source.label).name)
+        group["toml"] = _storable(tomlkit.dumps(resolve_likes(source.document)))
+        files = group.create_group("files")
+        for place, file in enumerate(source.files.values()):
+            files[str(place)] = np.frombuffer(file.content, np.uint8)
+            files[str(place)].attrs["name"] = _storable(file.name)
+
+    def _create(self, path: str, chunk: int) -> Any:
+        channel = self._channels[path]
+        rest = (2,) if channel.width == 2 else ()
+        dataset = self._file.create_dataset(
+            path, (0, *rest), float, maxshape=(None, *rest), chunks=(chunk, *rest), fletcher32=True
+        )
+        dataset.attrs["units"] = channel.unit
+        return dataset
+
+    def append(self, rows: FloatArray, profile: Profile, rut: Rut | None) -> None:
+        channels, end = self._channels, self.samples + len(rows)
+        window = Window(self._machine, lambda path: from_rows(channels[path], rows))
+        try:
+            if (
+                _free_bytes(self.path)
+                < 8 * BLOCK * sum(each.width for each in channels.values()) * (self.samples > 0) + _SPARE_BYTES / 2
+            ):
+                raise OSError(errno.ENOSPC, "")
+            for path, channel in channels.items():
+                self._datasets[path].resize(end, axis=0)
+                self._datasets[path][self.samples :] = channel.compute(window) if channel.compute else window.read(path)
+            if profile is not self._profile:
+                self._write_ground(profile)
+            if rut:
+                self._write_table("scenario/rut", np.column_stack(rut), "m, m, m, s", ", ".join(rut._fields))
+            # The count of complete samples goes last, so a reader never meets a half-written block.
+            self._file.flush()
+            self._file.attrs.modify("samples", end)
+            self._file.flush()
+        except (OSError, RuntimeError) as error:
+            raise Stopped("failed", f"{self.path} {write_problem(error)}") from None
+        self.samples = end
+
+    def _write_ground(self, profile: Profile) -> None:
+        self._write_table("scenario/ground", as_columns(profile.points), "m", "x, y")
+        if self._profile is None:
+            for name, span in profile.obstacles.items():
+                self._file[f"scenario/obstacles/{name}"] = span
+        self._profile = profile
+
+    def _write_table(self, path: str, table: FloatArray, units: str, columns: str) -> None:
+        if path not in self._file:
+            width = table.shape[1]
+            made = self._file.create_dataset(path, (0, width), float, maxshape=(None, width), chunks=(256, width))
+            made.attrs.update(units=units, columns=columns)
+        self._file[path].resize(len(table), axis=0)
+        self._file[path][:] = table
+
+    def finish(self, ending: Ending) -> None:
+        """Only a run that came to its own end takes the place of an earlier result."""
+        try:
+            self._file.attrs.update(reason=_storable(ending.reason), status=ending.status)
+            self._file.close()
+            if ending.status not in _KEPT_PARTIAL:
+                self.path = self.path.replace(self._final)
+        except (OSError, RuntimeError) as error:
+            raise InputError(write_problem(error), source=str(self._final)) from None
+
+    def close(self) -> None:
+        with suppress(OSError, RuntimeError, AttributeError):
+            self._file.close()
+
+
+def _storable(text: str) -> str:
+    """HDF5 strings can't hold a null, or the stand-ins for undecodable bytes of a command line."""
+    return text.replace("\0", "").encode(errors="replace").decode()
