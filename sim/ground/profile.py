@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import ComplexArray
 from ..scenario.terrain import TerrainSpec
+from .polyline import add_outlines, height_limits, without_collinear
 
 FAR = 1e6  # m. The polyline runs level out to ±FAR.
 
@@ -19,4 +20,14 @@ class Profile(NamedTuple):
 
 def build_profile(terrain: TerrainSpec, start: float, end: float) -> Profile:
     """The ground, known at least from `start` to `end`. A wider range never changes it within this one."""
-    return Profile(np.array([-FAR, FAR], complex), (-FAR, FAR), {}, [])
+    layers = [obstacle.at + obstacle.outline() for obstacle in terrain.obstacles.values()]
+    outlines = [np.array([-FAR, FAR], complex), *([add_outlines(layers)] if layers else [])]
+    known = (-FAR, FAR)
+    if terrain.roughness:
+        known = (min(start, 0.0), max(end, 0.0))
+        outlines.append(terrain.roughness.outline(*known))
+    points = add_outlines(outlines) if len(outlines) > 1 else outlines[0]
+    points -= 1j * height_limits(points, np.zeros(1))[0]
+    spans = {name: (obstacle.at, obstacle.far_edge) for name, obstacle in terrain.obstacles.items()}
+    hard = [(near, FAR if terrain.obstacles[name].has_landing else far) for name, (near, far) in spans.items()]
+    return Profile(without_collinear(points), known, spans, hard)

@@ -3,7 +3,12 @@
 import math
 from typing import Annotated
 
-from .fields import Spec, quantity
+from pydantic import Field
+
+from ..bounds import MAX_OBSTACLES
+from ..ground.obstacles import Obstacle
+from ..ground.roughness import RoughnessSpec
+from .fields import Spec, named, quantity
 from .soil import SoilSpec
 
 
@@ -12,8 +17,10 @@ class TerrainSpec(Spec):
     friction: Annotated[float, quantity("", least=0, most=100)] = 0.8
     stiffness: Annotated[float, quantity("N/mm", above=0)] = 2.4e6
     soil: SoilSpec | None = None
+    roughness: RoughnessSpec | None = None
+    obstacles: Annotated[dict[str, Obstacle], named(MAX_OBSTACLES)] = Field(default_factory=dict)
 
     @property
     def is_hard_plane(self) -> bool:
         """Whether the `ideal` model can describe this ground."""
-        return self.soil is None
+        return not (self.soil or self.roughness or self.obstacles)

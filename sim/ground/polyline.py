@@ -1,0 +1,46 @@
+"""Ground outlines as x + iy, with x never falling. Each runs level beyond its ends, and may have vertical walls."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray, cross
+
+_DECIMALS = 9  # Places a nanometre apart are one place, so that 0.1 + 0.2 and 0.3 leave no crack between two walls.
+_ROUNDING = 1e-12  # m
+
+
+def height_limits(points: ComplexArray, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The heights just before and just after each x. They differ at a wall."""
+    first, past = np.searchsorted(points.real, x, "left"), np.searchsorted(points.real, x, "right")
+    between, on_point = np.interp(x, points.real, points.imag), past > first
+    heights = points.imag
+    return (
+        np.where(on_point, heights.take(first, mode="clip"), between),
+        np.where(on_point, heights.take(past - 1, mode="clip"), between),
+    )
+
+
+def add_outlines(outlines: Sequence[ComplexArray]) -> ComplexArray:
+    """Each on top of the others. Halving the list keeps the cost near the number of points."""
+    if len(outlines) == 1:
+        return np.round(outlines[0].real, _DECIMALS) + 1j * outlines[0].imag
+    middle = len(outlines) // 2
+    lower, upper = add_outlines(outlines[:middle]), add_outlines(outlines[middle:])
+    x = np.union1d(lower.real, upper.real)
+    heights = np.add(height_limits(lower, x), height_limits(upper, x)).T
+    is_wall = np.abs(heights[:, 1] - heights[:, 0]) > _ROUNDING
+    return (x[:, None] + 1j * heights)[np.column_stack([np.ones(len(x), bool), is_wall])]
+
+
+def without_collinear(points: ComplexArray) -> ComplexArray:
+    def offsets(point: ComplexArray, start: ComplexArray, end: ComplexArray) -> FloatArray:
+        return np.abs(cross(point - start, end - point)) / np.abs(end - start)
+
+    keep = np.ones(len(points), bool)
+    keep[1:-1] = offsets(points[1:-1], points[:-2], points[2:]) > _ROUNDING
+    # A very gentle curve looks straight at each point, so measure against the chord that would replace it.
+    kept, dropped = np.flatnonzero(keep), np.flatnonzero(~keep)
+    following = np.searchsorted(kept, dropped)
+    keep[dropped] = offsets(points[dropped], points[kept[following - 1]], points[kept[following]]) > 10.0**-_DECIMALS
+    return points[keep]
