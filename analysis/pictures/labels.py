@@ -1,0 +1,54 @@
+"""Names that tell several results apart."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...sim.results.result import Result
+from ..summary.figures import flatten
+
+_MOST_KEYS = 2  # that a label spells out
+
+
+def one_line(text: str) -> str:
+    """A user's text without control characters or line breaks."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+
+
+def differing_inputs(results: Sequence[Result]) -> dict[str, list[Any]]:
+    """Each dotted scenario key that isn't the same in all, with its values as typed. None where it is absent."""
+    inputs = [flatten(result.scenario._source.document) for result in results]
+    rows = {key: [each.get(key) for each in inputs] for keys in inputs for key in keys}
+    return {key: values for key, values in rows.items() if any(value != values[0] for value in values)}
+
+
+def result_labels(results: Sequence[Result]) -> list[str]:
+    """A different label for each: their titles, else the few inputs that differ, else their files' names."""
+    titles = [one_line(result.scenario.title) for result in results]
+    paths = [result.path for result in results if result.path]
+    stems = [path.stem for path in paths]
+    for labels in (titles, _by_inputs(results), stems, [f"{path.parent.name}/{path.stem}" for path in paths]):
+        if len(set(labels)) == len(results):
+            return [one_line(label) for label in labels]
+    return [
+        f"{number}: {one_line(name)}" for number, name in enumerate(stems if len(stems) == len(titles) else titles, 1)
+    ]
+
+
+def shared_title(results: Sequence[Result]) -> str:
+    """The title that all of them have, or nothing."""
+    titles = {one_line(result.scenario.title) for result in results}
+    return titles.pop() if len(titles) == 1 else ""
+
+
+def _by_inputs(results: Sequence[Result]) -> list[str]:
+    differing = differing_inputs(results)
+    if not 0 < len(differing) <= _MOST_KEYS:
+        return []
+    names = [key.split(".", 2)[2] if key.startswith("mechanisms.") and key.count(".") > 1 else key for key in differing]
+    names = names if len(set(names)) == len(names) else list(differing)
+    return [
+        ", ".join(
+            f"no {name}" if value is None else f"{name} = {value}" for name, value in zip(names, own, strict=True)
+        )
+        for own in zip(*differing.values(), strict=True)
+    ]

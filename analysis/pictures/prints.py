@@ -1,0 +1,61 @@
+"""The soil's surface as the run goes on. A result stores only the final prints."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray, IntArray
+from ...sim.ground.soil import Rut
+from .scene import Scene
+
+_EXTRA_POSES = 3000  # between the rows asked for, so that a foot's passing isn't missed
+_POSE_STEP = np.radians(2)  # of the fastest carrier
+
+
+def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, FloatArray]]:
+    """For each of `rows`, which never fall: the columns of `scene.rut` that sank since the one before, and their
+    sinkage now. All start at zero. It is the lower envelope of the feet so far, no deeper than the final rut.
+    """
+    rut = scene.rut
+    if rut is None or not len(rut.x):
+        yield from ((np.zeros(0, int), np.zeros(0)) for _ in rows)
+        return
+    visited = np.union1d(rows, _rows_between(scene, rows))
+    shots = scene.at(visited)
+    feet = [(index, outline) for index, body in enumerate(scene.bodies) for outline in body.feet]
+    surface = rut.height.max()
+    by_time = np.argsort(rut.pressed_at, kind="stable")
+    finished = np.searchsorted(rut.pressed_at[by_time], shots.time, side="right")
+    sinkage, done, step = np.zeros(len(rut.x)), 0, 0
+    for last in np.searchsorted(visited, rows):
+        changed = [by_time[done : finished[last]]]
+        changed[0] = changed[0][sinkage[changed[0]] < rut.sinkage[changed[0]]]
+        sinkage[changed[0]] = rut.sinkage[changed[0]]
+        for index, outline in feet:
+            span = slice(step, last + 1)
+            placed = shots.origins[index, span, None] + outline * np.exp(1j * shots.angles[index, span, None])
+            changed += [_press(rut, sinkage, each) for each in placed[placed.imag.min(axis=1) < surface]]
+        done, step = finished[last], last + 1
+        columns = np.unique(np.concatenate(changed))
+        yield columns, sinkage[columns]
+
+
+def _rows_between(scene: Scene, rows: IntArray) -> IntArray:
+    """From when the machine first came near to where it is at the first row, up to the last."""
+    carriers = [f"mechanisms/{name}/carrier/angle" for name in scene.machine.mounts]
+    position, *angles = scene.result._read(["chassis/position", *carriers], slice(0, int(rows[-1]) + 1))
+    first = int(np.argmax(np.abs(position[:, 0] - position[rows[0], 0]) < 2 * scene.machine.reach))
+    turned = np.cumsum(np.abs(np.diff(np.array(angles)[:, first:], prepend=np.array(angles)[:, [first]])).max(axis=0))
+    marks = np.linspace(0, turned[-1], min(int(turned[-1] / _POSE_STEP) + 1, _EXTRA_POSES))
+    return first + np.searchsorted(turned, marks)
+
+
+def _press(rut: Rut, sinkage: FloatArray, outline: ComplexArray) -> IntArray:
+    """Deepen the columns under a convex, counter-clockwise outline, and say which."""
+    left, right = int(outline.real.argmin()), int(outline.real.argmax())
+    underside = np.roll(outline, -left)[: (right - left) % len(outline) + 1]
+    under = slice(*np.searchsorted(rut.x, underside.real[[0, -1]]))
+    depth = np.minimum(rut.height[under] - np.interp(rut.x[under], underside.real, underside.imag), rut.sinkage[under])
+    deeper = np.flatnonzero(depth > sinkage[under])
+    sinkage[under.start + deeper] = depth[deeper]
+    return under.start + deeper
