@@ -138,6 +138,14 @@ class Gait(ABC):
         return float(self.ends.contact[0] - self.ends.contact[1])
 
 
+class Part(NamedTuple):
+    """A flat part that is cut to a shape of the mechanism's own, in metres."""
+
+    name: str
+    outlines: Mapping[str, Sequence[ComplexArray]]  # closed, by drawing layer
+    table: Mapping[str, FloatArray]  # columns whose names end in their units, such as rho_mm
+
+
 class Loads(Protocol):
     """The loads in one mechanism at some samples of a run, in the hub frame."""
 
@@ -197,6 +205,10 @@ class Mechanism(ABC):
     def geometry(self) -> dict[str, float]:
         """The others of `figure_units`, which depend on the dimensions alone."""
         return {}
+
+    def parts(self) -> list[Part]:
+        """What there is to cut besides gears, shoes and plain links."""
+        return []
 
     def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
         """Sentences for the summary, given this mechanism's figures."""

@@ -140,7 +140,9 @@ class MountWindow:
     @cached_property
     def _newton_euler(self) -> tuple[dict[tuple[str, str], Wrench], FloatArray]:
         mechanism, to_hub = self.mechanism, self.frame.rotation.conj()
-        needed = {name: (force * to_hub, couple) for name, (force, couple) in self._unbalanced.items()}
+        needed: dict[str, Wrench] = {
+            name: (force * to_hub, couple) for name, (force, couple) in self._unbalanced.items()
+        }
         for link, point, force, couple in self._working_loads:
             if link in needed:
                 arm = mechanism.place(point, self.poses) - self.poses[link].position(mechanism.links[link].centre)

@@ -97,7 +97,7 @@ def advance(
     scratch: Scratch,
     pair: Pair,
     state: FloatArray,
-    times: FloatArray,
+    times: Records,
     rows: FloatArray,
     most: int,
 ) -> int:
