@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +20,21 @@ class UserFile:
     @property
     def text(self) -> str:
         return decode(self.content)
+
+    def lines(self, most: int) -> list[str]:
+        if max(self.content.count(b"\n"), self.content.count(b"\r")) > most:
+            raise InputError(f"has more lines than the limit of {most}. Thin it out or shorten it.")
+        return self.text.split("\n")
+
+
+@contextmanager
+def naming(file: UserFile) -> Iterator[None]:
+    """Put the file's name before each problem, which starts with its line if it has one."""
+    try:
+        yield
+    except InputError as error:
+        joint = ", " if error.problem.startswith("line ") else " " if error.problem.startswith("has ") else ": "
+        raise InputError(f"{file.name}{joint}{error.problem}", error.key) from None
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -40,6 +57,8 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 def decode(content: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, or the Windows code pages 1251 and 1252."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a workbook or an archive, not a text file. Save it as CSV or plain text.")
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:

@@ -1,0 +1,67 @@
+"""Numbers as spreadsheets write them: with either decimal mark, and with or without marks between thousands."""
+
+import re
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..bounds import LARGEST_VALUE
+from ..errors import InputError, excerpt
+
+_PLAIN_SIGNS = str.maketrans("−–\u00a0\u202f\u2009'’dD", "--     ee")
+_GROUPED = r"[1-9]\d{0,2}(?:(?: \d{3})+(?:[.,]\d+)?|(?:,\d{3})+(?:\.\d+)?|(?:\.\d{3})+(?:,\d+)?)"
+_NUMBER = rf"[-+]?(?:(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:[eE][-+]?\d++)?|{_GROUPED})"
+_IS_NUMBER = re.compile(_NUMBER, re.ASCII)
+_OTHER_LINE = re.compile(rf"^(?!{_NUMBER}$).*", re.ASCII | re.MULTILINE)
+_EITHER_WAY = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$", re.MULTILINE)
+# A number whose last mark can't be one between thousands.
+_DECIMAL = {
+    mark: re.compile(rf"^(?![-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+$).*[{mark}][^.,\n]*$", re.MULTILINE)
+    for mark in ".,"
+}
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—")
+
+
+def is_number(cell: str) -> bool:
+    return bool(_IS_NUMBER.fullmatch(cell.translate(_PLAIN_SIGNS)))
+
+
+def read_numbers(columns: dict[str, str], lines: IntArray, likely_mark: str) -> dict[str, FloatArray]:
+    """Each column is its cells, joined by line ends. `likely_mark` settles "1,234" if nothing else does."""
+    plain = {name: cells.translate(_PLAIN_SIGNS) for name, cells in columns.items()}
+    faults = [
+        (cells.count("\n", 0, found.start()), name, columns[name][found.start() : found.end()])
+        for name, cells in plain.items()
+        if (found := _OTHER_LINE.search(cells))
+    ]
+    if faults:
+        row, name, cell = min(faults)
+        if cell.lower() in _MISSING:
+            raise InputError(f"line {lines[row]}: there is a gap, with no value for {name}. Fill it or remove the row.")
+        raise InputError(f"line {lines[row]}: {name} is {excerpt(cell)}, which is not a number. Correct or remove it.")
+    marks = {
+        name: {mark for mark, pattern in _DECIMAL.items() if mark in cells and pattern.search(cells)}
+        for name, cells in plain.items()
+    }
+    shared = set().union(*marks.values()) or set(likely_mark if any("," in cells for cells in plain.values()) else ".")
+    return {name: _values(name, cells, marks[name] or shared, lines) for name, cells in plain.items()}
+
+
+def _values(name: str, cells: str, marks: set[str], lines: IntArray) -> FloatArray:
+    if len(marks) == 1:
+        cells = cells.replace("," if "." in marks else ".", "")
+    elif "," in cells and (found := _EITHER_WAY.search(cells)):
+        line = lines[cells.count("\n", 0, found.start())]
+        raise InputError(
+            f'line {line}: "{found[0]}" is ambiguous: it may have decimals or thousands. '
+            "Save the file with decimal points and no marks between thousands."
+        )
+    texts = cells.replace(" ", "").replace(",", ".").split("\n")
+    try:
+        values = np.array(texts, float)
+    except ValueError:
+        line = next(line for line, text in zip(lines, texts, strict=True) if text.count(".") > 1)
+        raise InputError(f"line {line}: {name} mixes decimal points and commas. Use only points.") from None
+    if len(huge := np.flatnonzero(np.abs(values) > LARGEST_VALUE)):
+        raise InputError(f"line {lines[huge[0]]}: {name} is beyond the limit of {LARGEST_VALUE:g}. Correct it.")
+    return values
