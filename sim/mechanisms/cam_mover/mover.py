@@ -1,0 +1,237 @@
+"""The cam mover: legs that slide in radial guides of the carrier, on rollers that run round a fixed cam.
+
+Leg k stands at p = φ − k·2π/legs from mid-stance, with its roller's centre at H(p)·(−sin p, −cos p).
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ...arrays import ComplexArray, FloatArray
+from ...kinematics.lagrange import PointMotion, fixed_point, turning
+from ...kinematics.splines import merge_breaks
+from ...scenario.units import spell
+from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Reaction, Spring, between, circle, pin
+from ..shoe import shank, shoe
+from .checks import check_design
+from .drawing import cam_part
+from .gait import CamGait
+from .path import Lift, RollerPath, stance_path
+from .rollers import RollerLoads, jamming_ratio
+from .spec import CamMoverSpec
+
+_NEAR_JAMMING = 0.5
+_NO_FORCE = 1e-6  # N
+_TOUCHING = 1e-5  # of the hub's height
+_PICTURE_POINTS = 361
+_ROLLER_GAUGES = {"force": "N", "side_force": "N", "pressure_angle": "rad", "spin": "rad/s"}
+_GUIDE_GAUGES = dict.fromkeys(("inner_force", "outer_force", "friction", "force_with_friction"), "N")
+
+
+class CamMover(Mechanism):
+    input_link, input_point = "carrier", "hub"
+    traced = ("sole0",)
+    figure_units: ClassVar = {
+        "leg_stroke": "mm",
+        "least_cam_radius": "mm",
+        "least_sole_radius": "mm",
+        "table_deviation": "mm",
+        "peak_pressure_angle": "deg",
+        "peak_swing_pressure_angle": "deg",
+        "peak_cam_force": "N",
+        "peak_groove_force": "N",
+        "needed_preload": "N",
+        "peak_contact_stress": "MPa",
+        "peak_roller_spin": "rpm",
+        "peak_side_force": "N",
+        "peak_guide_force": "N",
+        "peak_guide_friction": "N",
+        "peak_cam_force_with_friction": "N",
+        "jamming_ratio": "",
+    }
+
+    def __init__(self, spec: CamMoverSpec) -> None:
+        self.spec, self.path = spec, RollerPath(stance_path(spec.cam, spec.legs))
+        half, inner = self.path.half_stance, self.path.stance.knots
+        self._start_radius = float(self.path.stance.radius(0.0))
+        self._stands_at = 2 * half * np.arange(spec.legs)
+        in_stance = np.concatenate([-inner[::-1], [0.0], inner])
+        self.gait = self._gait = CamGait(
+            2 * half, self._start_radius + spec.leg.length, tuple(in_stance.tolist()), path=self.path
+        )
+        check_design(spec, self._gait)
+        knots = (self._stands_at[:, None] + np.append(in_stance, half)) % self.period
+        self.knots = merge_breaks(0, self.period, knots)[:-1].tolist()
+        self._nearest = -self.path.largest(lambda lift: -lift.radius).value
+        self._farthest = self.path.largest(lambda lift: lift.radius).value
+        self._assemble()
+        own = _ROLLER_GAUGES | ({"stress": "Pa"} if spec.cam.width else {})
+        self._gauges = [("rollers/roller", own), ("guides/guide", _GUIDE_GAUGES if spec.guide else {})]
+        self.gauge_units = {
+            f"{group}{k}/{name}": unit
+            for group, units in self._gauges
+            for k in range(spec.legs)
+            for name, unit in units.items()
+        }
+
+    def _assemble(self) -> None:
+        spec, radius, drawn = self.spec, self.spec.roller.radius, self._lift(np.zeros(1))
+        inner, outer = self._guide_ends()
+        # The spring pushes on the roller from a seat in the guide, which the roller must never pass.
+        self._seat = max(inner, self._farthest + radius)
+        mass = spec.leg.mass + spec.roller.mass  # the roller moves with its leg, as a point mass
+        centre = spec.leg.mass_centre * (spec.leg.mass / mass if mass else 1.0)
+        inertia = spec.leg.inertia + spec.roller.mass * centre * spec.leg.mass_centre
+        legs, feet, springs, guides, points = {}, {}, [], [], {"hub": Point("carrier", 0j)}
+        for k, (outward, distance) in enumerate(zip(drawn.outward[:, 0], drawn.radius[:, 0], strict=True)):
+            leg, outward = f"leg{k}", complex(outward)
+            top = float(distance) * outward
+            foot = feet[f"shoe{k}"] = shoe(leg, spec.leg.width, self._gait.support, self.path.half_stance, top, outward)
+            roller = circle(top, radius)
+            legs[leg] = Link(mass, inertia, top + centre * outward, [shank(foot, top)], [roller], is_leg=True)
+            points[f"roller{k}"] = Point(leg, top)
+            points[f"guide{k}"] = Point("carrier", self._seat * outward)
+            points[f"sole{k}"] = Point(leg, top + spec.leg.length * outward)
+            ends, length = (f"roller{k}", f"guide{k}"), self._seat - self._start_radius
+            springs.append(Spring(ends, spec.spring.stiffness, length, -spec.spring.preload))
+            guides.append(_sleeve(inner, outer, self._gait.hub_height / 25) * outward)
+        rim = circle(0j, (inner + outer) / 2, 129)
+        carrier = Link(spec.carrier.mass, spec.carrier.inertia, plates=guides, lines=[rim])
+        self.links, self.points, self.feet, self.springs = {"carrier": carrier, **legs}, points, feet, springs
+        turn = self.path.at(np.linspace(0, 2 * np.pi, _PICTURE_POINTS))
+        self.frame = Link(plates=[turn.offset(-radius)], lines=[turn.offset(radius)])
+
+    def _guide_ends(self) -> tuple[float, float]:
+        """Without a `guide` they serve only the pictures: the middle of the room between the groove and the shoe."""
+        if self.spec.guide:
+            return self.spec.guide.inner, self.spec.guide.outer
+        groove = self._farthest + self.spec.roller.radius
+        room = max(self._nearest + self._shank_length - groove, self.spec.roller.radius)
+        return groove + 0.3 * room, groove + 0.7 * room
+
+    @cached_property
+    def _shank_length(self) -> float:
+        """From the roller's centre to the shoe's chord."""
+        half = self.path.half_stance
+        (support,), (support_1,) = self._gait.support(np.array([half]))
+        return float(support * np.cos(half) - support_1 * np.sin(half))
+
+    def _lift(self, phi: FloatArray) -> Lift:
+        """With a row for each leg."""
+        return self.path.at(np.add.outer(-self._stands_at, phi))
+
+    def link_poses(self, phi: FloatArray) -> Poses:
+        """z = H·e,  z′ = (H′ − iH)·e,  z″ = (H″ − H − 2iH′)·e,  with e along the leg"""
+        lift = self._lift(phi)
+        poses = {"carrier": turning(0j, fixed_point(0j, phi), phi, -1)}
+        for k, (e, h, h_1, h_2) in enumerate(zip(lift.outward, *lift[1:], strict=True)):
+            roller = PointMotion(h * e, (h_1 - 1j * h) * e, (h_2 - h - 2j * h_1) * e)
+            poses[f"leg{k}"] = turning(self.points[f"roller{k}"].drawn, roller, phi, -1)
+        return poses
+
+    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
+        found = pin("carrier", FRAME, "hub")
+        for k in range(self.spec.legs):
+            leg, roller = f"leg{k}", poses[f"leg{k}"].pole
+            found.append(between(leg, FRAME, f"roller{k}", 1j * roller.velocity / np.abs(roller.velocity)))
+            found.append(between(leg, "carrier", f"guide{k}", 1j * roller.position / np.abs(roller.position)))
+            found.append(between(leg, "carrier", f"guide{k}", couple=1.0))
+        return found
+
+    def _rollers(self, loads: Loads) -> RollerLoads:
+        return RollerLoads(self.spec, self._lift(loads.phi), self._seat, loads)
+
+    def gauges(self, loads: Loads) -> dict[str, FloatArray]:
+        rollers = self._rollers(loads)
+        return {
+            f"{group}{k}/{name}": series
+            for group, units in self._gauges
+            for name in units
+            for k, series in enumerate(getattr(rollers, name))
+        }
+
+    def figures(self, loads: Loads) -> dict[str, FloatArray]:
+        rollers = self._rollers(loads)
+        found = {
+            "peak_cam_force": rollers.force,
+            "peak_groove_force": np.minimum(rollers.force, 0),
+            "needed_preload": np.maximum(self.spec.spring.preload - rollers.force, 0),
+            "peak_roller_spin": rollers.spin,
+            "peak_side_force": rollers.side_force,
+        }
+        if self.spec.cam.width:
+            found["peak_contact_stress"] = rollers.stress
+        if self.spec.guide:
+            found["peak_guide_force"] = np.array([rollers.inner_force, rollers.outer_force])
+            found["peak_guide_friction"] = rollers.friction
+            found["peak_cam_force_with_friction"] = rollers.force_with_friction
+        return found
+
+    def geometry(self) -> dict[str, float]:
+        path, half, guide = self.path, self.path.half_stance, self.spec.guide
+        found = {
+            "leg_stroke": self._farthest - self._nearest,
+            "least_cam_radius": 1 / path.largest(lambda lift: lift.curvature).value - self.spec.roller.radius,
+            "least_sole_radius": -path.largest(lambda lift: -self._gait.sole_radius(lift), 0, half).value,
+            "peak_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), 0, half).value,
+            "peak_swing_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), half).value,
+        }
+        if path.stance.table_deviation is not None:
+            found["table_deviation"] = path.stance.table_deviation
+        if guide:
+            found["jamming_ratio"] = path.largest(lambda lift: jamming_ratio(guide, lift)).value
+        return found
+
+    def parts(self) -> list[Part]:
+        return [cam_part(self.path, self.spec.roller.radius)]
+
+    def alarms(self, loads: Loads) -> dict[str, np.ndarray]:
+        rollers = self._rollers(loads)
+        found = {"groove": (rollers.force < -_NO_FORCE).any(axis=0)}
+        if self.spec.guide:
+            found["sticking"] = ((rollers.force > 0) & (rollers.force_with_friction < -_NO_FORCE)).any(axis=0)
+        return found
+
+    def alarm(self, name: str, figures: Mapping[str, float | None]) -> str:
+        if name == "sticking":
+            return (
+                "a leg is near jamming: its guide's friction would hold it against its load and spring, "
+                "so the groove must pull it in. Lengthen the guide, lower its friction or raise spring.preload."
+            )
+        force, preload = figures["peak_groove_force"], figures["needed_preload"] or 0.0
+        carried = f", with up to {spell(force, 'N', 3)}" if force else ""
+        return (
+            f"a spring lets go and the groove carries its roller{carried}. "
+            f"A spring.preload of {spell(_rounded_up(preload), 'N')} would keep it on the cam."
+        )
+
+    def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
+        found, guide, ratio = [], self.spec.guide, figures.get("jamming_ratio") or 0.0
+        if ratio >= _NEAR_JAMMING:
+            found.append(
+                f"The legs {'would jam' if ratio >= 1 else 'are near jamming'} in their guides: friction takes "
+                f"{spell(ratio, '%', 3)} of the cam's push. Lengthen the guide, move it inwards or lower its friction."
+            )
+        if guide and guide.inner < (groove := self._farthest + self.spec.roller.radius):
+            found.append(f"The rollers run into their guides. Make guide.from more than {spell(groove, 'mm', 4)}.")
+        if guide and guide.outer > (chord := self._nearest + self._shank_length):
+            found.append(f"The shoes run into their guides. Make guide.to less than {spell(chord, 'mm', 4)}.")
+        if self._gait.footprint_gap < -_TOUCHING * self._gait.hub_height:
+            found.append(
+                f"Neighbouring shoes overlap by {spell(-self._gait.footprint_gap, 'mm', 3)} at a handover, "
+                "because the path falls at the end of stance. They must run in different planes."
+            )
+        return found
+
+
+def _rounded_up(value: float) -> float:
+    """To three digits, so that the advice still holds as it is printed."""
+    digit = 10.0 ** (np.floor(np.log10(max(value, _NO_FORCE))) - 2)
+    return float(np.ceil(value / digit) * digit)
+
+
+def _sleeve(inner: float, outer: float, half_width: float) -> ComplexArray:
+    side = 1j * half_width
+    return np.array([inner - side, outer - side, outer + side, inner + side, inner - side])

@@ -1,0 +1,134 @@
+"""The path H(p) of a roller's centre, with p the leg's angle from mid-stance and H(−p) = H(p)."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.interpolate import PPoly
+
+from ...arrays import ComplexArray, FloatArray
+from ...errors import InputError
+from ...kinematics.curves import CurveEndsError, polar_bend, polar_curvature, trace
+from ...kinematics.splines import merge_breaks, tabulate
+from .spec import CamSpec
+
+
+class Lift(NamedTuple):
+    """The path at some angles."""
+
+    angle: FloatArray  # p, within ±π
+    radius: FloatArray  # H
+    slope: FloatArray  # H′
+    bend: FloatArray  # H″
+
+    @property
+    def pressure_angle(self) -> FloatArray:
+        """γ = atan(H′/H)"""
+        return np.arctan2(self.slope, self.radius)
+
+    @property
+    def curvature(self) -> FloatArray:
+        return polar_curvature(self.radius, self.slope, self.bend)
+
+    @property
+    def outward(self) -> ComplexArray:
+        """Along the leg:  (−sin p, −cos p)"""
+        return -1j * np.exp(-1j * self.angle)
+
+    @property
+    def normal(self) -> ComplexArray:
+        """Out of the cam:  (−sin ψ, −cos ψ),  ψ = p − γ"""
+        return self.outward * (self.radius + 1j * self.slope) / np.hypot(self.radius, self.slope)
+
+    def offset(self, distance: float | FloatArray) -> ComplexArray:
+        """The points at `distance` outside the path. The cam's profile is at minus the roller's radius."""
+        return self.radius * self.outward + distance * self.normal
+
+
+class StancePath(NamedTuple):
+    """H from mid-stance to the end of stance."""
+
+    radius: PPoly
+    knots: FloatArray  # inner angles where a higher derivative jumps
+    table_deviation: float | None = None  # from the user's rows of H
+
+
+class RollerPath:
+    """The stance path, and the quintic that closes it with continuous H, H′ and H″."""
+
+    def __init__(self, stance: StancePath) -> None:
+        self.stance, self.half_stance = stance, float(stance.radius.x[-1])
+        self._radius = PPoly(stance.radius.c.copy(), stance.radius.x.copy())
+        self._radius.extend(self._return_path().coef[::-1, None], np.array([np.pi]))
+        orders = [self._radius.derivative(order).c for order in range(3)]
+        padded = [np.pad(each, ((len(orders[0]) - len(each), 0), (0, 0))) for each in orders]
+        self._with_derivatives = PPoly(np.stack(padded, axis=-1), self._radius.x)
+
+    def _return_path(self) -> Polynomial:
+        """In p − α. By symmetry the quintic is even about p = π:  H = a + b·u² + c·u⁴,  u = p − π"""
+        radius, slope, bend = (float(self.stance.radius(self.half_stance, order)) for order in range(3))
+        u = self.half_stance - np.pi
+        c = (bend - slope / u) / (8 * u**2)
+        b = bend / 2 - 6 * c * u**2
+        return Polynomial([radius, slope, b + 6 * c * u**2, 4 * c * u, c])
+
+    def at(self, angle: FloatArray) -> Lift:
+        p = angle - 2 * np.pi * np.round(angle / (2 * np.pi))
+        radius, slope, bend = np.moveaxis(self._with_derivatives(np.abs(p)), -1, 0)
+        return Lift(p, radius, np.sign(p) * slope, bend)
+
+    def largest(self, measure: Callable[[Lift], FloatArray], low: float = 0.0, high: float = np.pi) -> "Extreme":
+        """The greatest value of `measure` between two angles."""
+        p = merge_breaks(low, high, np.linspace(low, high, 361), self.stance.knots, self.half_stance)
+        values = measure(self.at(p))
+        for _ in range(2):
+            best = int(values.argmax())
+            near = p[max(best - 1, 0)], p[min(best + 1, len(p) - 1)]
+            p = merge_breaks(*near, np.linspace(*near, 101), p[best])
+            values = measure(self.at(p))
+        return Extreme(float(values.max()), float(p[values.argmax()]))
+
+
+class Extreme(NamedTuple):
+    value: float
+    angle: float
+
+    @property
+    def place(self) -> str:
+        return f"{math.degrees(self.angle):.3g}° from mid-stance"
+
+
+def stance_path(cam: CamSpec, legs: int) -> StancePath:
+    """Errors have keys relative to the mechanism."""
+    half_stance, k0, k1 = np.pi / legs, cam.curvature, cam.growth
+    try:
+        if cam.table is not None:
+            from .table import stance_from_table
+
+            return stance_from_table(cam, half_stance)
+        assert cam.start_radius is not None and k0 is not None
+        return stance_from_curvature(lambda p: k0 * np.exp(k1 * p), cam.start_radius, np.array([0, half_stance]))
+    except CurveEndsError as error:
+        change = "Raise" if error.outwards else "Lower"
+        what = "cam.curvature, cam.growth or cam.start_radius" if cam.table is None else "its curvatures"
+        raise InputError(
+            f"the curve {error.cause}, before the end of stance at {180 / legs:g}°. {change} {what}.", cam.shape_key
+        ) from None
+
+
+def stance_from_curvature(curvature: Callable, start_radius: float, breaks: FloatArray) -> StancePath:
+    """H″ is fitted and integrated twice, so that H, H′ and H″ agree with each other to rounding."""
+    curve = trace(curvature, start_radius, breaks[-1])
+
+    def columns(p: FloatArray) -> FloatArray:
+        radius, gamma = curve(p)
+        # On a circle H″ is only rounding, so a constant is added to give the fit its scale.
+        return (polar_bend(radius, gamma, curvature(p)) / start_radius + 10)[:, None]
+
+    table = tabulate(columns, breaks)
+    table.c[-1] -= 10
+    radius = PPoly(table.c[..., 0] * start_radius, table.x).antiderivative(2)
+    radius.c[-1] += start_radius
+    return StancePath(radius, breaks[1:-1])
