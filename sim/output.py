@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -34,7 +35,9 @@ def check_target(path: str | os.PathLike[str], suffixes: Collection[str] = ()) -
 
 
 def write_problem(error: Exception) -> str:
-    code = getattr(error, "errno", None)
+    # HDF5 gives the number only in its message.
+    quoted = re.search(r"errno = (\d+)", str(error))
+    code = getattr(error, "errno", None) or (int(quoted[1]) if quoted else None)
     if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return "can't be written, because the disk is full. Free some space, or choose another disk."
     if code in (errno.EACCES, errno.EPERM, errno.EROFS):

@@ -38,10 +38,14 @@ def notices(result: Result, summary: dict[str, Any], span: Span, found: Scan) ->
     return sentences
 
 
+def _rounded(seconds: float) -> str:
+    return f"{seconds:.1f}" if seconds >= 1 else f"{seconds:.2f}" if seconds >= 0.02 else f"{seconds:.1g}"
+
+
 def _when(stretch: Stretch, sample: float) -> str:
     if stretch.first == 0 and stretch.duration > stretch.last:
-        return f"In the first {stretch.last + sample / 2:.2g} s"
-    return f"For {stretch.duration:.2g} s in all, between {stretch.first:.3g} s and {stretch.last:.3g} s,"
+        return f"In the first {_rounded(stretch.last + sample / 2)} s"
+    return f"For {_rounded(stretch.duration)} s in all, between {stretch.first:.4g} s and {stretch.last:.4g} s,"
 
 
 def _about_ground(result: Result, summary: dict[str, Any], found: Scan) -> Iterator[str]:
@@ -98,6 +102,9 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
             yield f"A shank or link of {mount.name} goes {spell(-clearance, 'mm', 3)} below the soil's surface."
     if found.meets_change_point(mount):
         yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
+    for (name, alarm), stretch in found.alarms.items():
+        if name == mount.name and stretch.duration:
+            yield f"{name}: {_when(stretch, result._machine.spec.run.sample)} {mount.mechanism.alarm(alarm, figures)}"
     yield from (f"{mount.name}: {sentence}" for sentence in mount.mechanism.warnings(figures))
 
 

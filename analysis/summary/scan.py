@@ -54,6 +54,7 @@ class Scan:
     slipping: Stretch = field(default_factory=Stretch)
     lifting: Stretch = field(default_factory=Stretch)
     grounded: Stretch = field(default_factory=Stretch)
+    alarms: dict[tuple[str, str], Stretch] = field(default_factory=dict)  # by mechanism and name
 
     def meets_change_point(self, mount: Mount) -> bool:
         low, high = self.mounts[mount.name].ranges["phi"]
@@ -99,6 +100,9 @@ def scan(result: Result, span: Span) -> Scan:
         for name, view in window.mounts.items():
             _tally_mount(view, found.mounts[name], machine, rows.start, weights)
             clearance.add(view)
+            for alarm, raised in view.mechanism.alarms(view).items():
+                stretch = found.alarms.setdefault((name, alarm), Stretch())
+                stretch.add(window.time, raised, machine.spec.run.sample, raised)
     found.clearance, found.energy_error = clearance.least, ledger.error(last, machine)
     return found
 

@@ -14,7 +14,7 @@ from .terrain import Terrain
 from .tolerances import state_tolerances
 
 # A run may take this many steps, and so many more for each simulated second. So it can't hang.
-_FREE_STEPS = 2_000_000
+_FREE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 200_000
 
 

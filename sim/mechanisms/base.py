@@ -206,6 +206,14 @@ class Mechanism(ABC):
         """The others of `figure_units`, which depend on the dimensions alone."""
         return {}
 
+    def alarms(self, loads: Loads) -> dict[str, np.ndarray]:
+        """By name, a flag for each sample at which something is amiss. The summary warns of when."""
+        return {}
+
+    def alarm(self, name: str, figures: Mapping[str, float | None]) -> str:
+        """The rest of a warning that begins "For 0.2 s in all, between 1 s and 3 s,"."""
+        raise NotImplementedError
+
     def parts(self) -> list[Part]:
         """What there is to cut besides gears, shoes and plain links."""
         return []
