@@ -58,7 +58,8 @@ def curve_from_curvature(
     At φ = 0 its radius is `start_radius`, and its normal is at `start_pressure_angle` to the radius. Angles may
     have either sign and any order. A curve that turns along its radius before the last of them raises `InputError`.
     """
-    phi = checked_angles(start_radius, angles, start_pressure_angle)
+    check_start(start_radius, start_pressure_angle)
+    phi = checked_angles(angles)
     radius, gamma = np.full(phi.shape, float(start_radius)), np.full(phi.shape, float(start_pressure_angle))
     for side in (phi > 0, phi < 0):
         if side.any():
@@ -67,12 +68,15 @@ def curve_from_curvature(
     return PlaneCurve(phi, radius, gamma, np.array([curvature(float(each)) for each in phi], float))
 
 
-def checked_angles(start_radius: float, angles: ArrayLike, start_pressure_angle: float) -> FloatArray:
-    phi = np.atleast_1d(np.array(angles, float))
+def check_start(start_radius: float, start_pressure_angle: float) -> None:
     if not 0 < start_radius < math.inf:
         raise InputError(f"{start_radius} is out of range. It must be more than 0.", "start_radius")
     if not abs(start_pressure_angle) < _STEEPEST:
         raise InputError(f"{start_pressure_angle} is out of range. It must be within ±π/2.", "start_pressure_angle")
+
+
+def checked_angles(angles: ArrayLike) -> FloatArray:
+    phi = np.atleast_1d(np.array(angles, float))
     if phi.ndim != 1 or not np.isfinite(phi).all():
         raise InputError("must be one row of finite numbers, in radians.", "angles")
     return phi

@@ -79,6 +79,12 @@ class RollerPath:
         radius, slope, bend = np.moveaxis(self._with_derivatives(np.abs(p)), -1, 0)
         return Lift(p, radius, np.sign(p) * slope, bend)
 
+    def curvature_slope(self, lift: Lift) -> FloatArray:
+        """K′. Where it jumps, this is its value on the side away from mid-stance."""
+        _, h, h_1, h_2 = lift
+        h_3, square = np.where(lift.angle < 0, -1, 1) * self._radius(np.abs(lift.angle), 3), h**2 + h_1**2
+        return (2 * h * h_1 + 3 * h_1 * h_2 - h * h_3) / square**1.5 - 3 * lift.curvature * h_1 * (h + h_2) / square
+
     def largest(self, measure: Callable[[Lift], FloatArray], low: float = 0.0, high: float = np.pi) -> "Extreme":
         """The greatest value of `measure` between two angles."""
         p = merge_breaks(low, high, np.linspace(low, high, 361), self.stance.knots, self.half_stance)
