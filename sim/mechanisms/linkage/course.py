@@ -1,0 +1,141 @@
+"""The input angles over which a linkage moves, and the search for where a dyad stops or lies flat."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ..base import Poses
+from .dyads import Dyad
+from .shapes import IN_LINE
+
+Placer = Callable[[FloatArray], Poses]  # the links that are placed already, at any angles
+MOST_TURNS = 24  # of the input, before the poses repeat
+_TURN = 2 * np.pi
+_NODES_IN_TURN = 360
+_ZOOM = np.linspace(0, 1, 129)
+_ZOOMS = 7  # each narrows a bracket 64 times or more
+
+
+@dataclass(frozen=True)
+class Course:
+    """`grid` covers one period from 0, or the reach, closely enough that no link turns far between two nodes."""
+
+    period: float = _TURN
+    reach: tuple[float, float] | None = None
+    grid: FloatArray = field(default_factory=lambda: np.linspace(0, _TURN, _NODES_IN_TURN + 1))
+
+    def nodes(self, low: float, high: float) -> FloatArray:
+        """The grid over any range, with the range's own ends."""
+        grid = self.grid if self.reach else repeated(self.grid[:-1], self.period, low, high)
+        return np.concatenate([[low], grid[(grid > low + 1e-12) & (grid < high - 1e-12)], [high]])
+
+    def with_nodes(self, extra: FloatArray) -> "Course":
+        extra = extra[(extra > self.reach[0]) & (extra < self.reach[1])] if self.reach else extra % self.period
+        grid = np.sort(np.concatenate([self.grid, extra]))
+        return Course(self.period, self.reach, grid[np.diff(grid, prepend=-np.inf) > 1e-12])
+
+    def over_periods(self, count: int) -> "Course":
+        return Course(count * self.period, None, self.nodes(0, count * self.period))
+
+    def between(self, low: float, high: float) -> "Course":
+        """Near a limit, links move as the square root of the angle that is left, so the nodes close in on it."""
+        inset = (high - low) / 2 * np.geomspace(1e-9, 1, 60)
+        ends = np.concatenate([low + inset, high - inset, np.linspace(low, high, 65)])
+        return Course(self.period, (low, high), self.nodes(low, high)).with_nodes(ends)
+
+
+def repeated(angles: FloatArray, period: float, low: float, high: float) -> FloatArray:
+    """`angles`, and all that are whole periods from them, from `low` to just short of `high`."""
+    turns = np.arange(np.floor(low / period), np.floor(high / period) + 1)
+    found = np.sort((period * turns[:, None] + angles % period).ravel())
+    return found[(found >= low) & (found < high)]
+
+
+class Survey(NamedTuple):
+    """A stage's course. Its angles cover the reach, or at least a period that starts in the half turn before 0."""
+
+    course: Course
+    change_points: FloatArray = np.empty(0)
+    flips: FloatArray = np.empty(0)  # where the smooth motion passes to the dyad's other side
+
+
+def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
+    def slack(phi: FloatArray) -> FloatArray:
+        return dyad.slack(place(phi.ravel()))[0].reshape(phi.shape)
+
+    phi = course.grid if course.reach else course.nodes(-course.period - 0.5, 2 * course.period + 0.5)
+    values = slack(phi)
+    dips, depths = _dips(slack, phi, values)
+    order = np.argsort(np.concatenate([phi, dips]))
+    phi, values = np.concatenate([phi, dips])[order], np.concatenate([values, depths])[order]
+    flat = dips[np.abs(depths) <= IN_LINE]
+    flat = flat[np.diff(flat, prepend=-np.inf) > 1e-3]
+    if (values < -IN_LINE).any():
+        low, high = (_limit(slack, phi, values, way) for way in (-1, 1))
+        course = course.between(low, high)
+    elif values.max() <= IN_LINE:
+        course = course.between(0.0, 0.0)
+    if course.reach:
+        flat = flat[(flat > course.reach[0] + 1e-4) & (flat < course.reach[1] - 1e-4)]
+    course = course.with_nodes(dips[depths > IN_LINE]) if len(dips) else course
+    if not len(flat):
+        return Survey(course)
+    # The determinant changes sign where it has a root of odd order. At a root of order n it grows 2ⁿ times from h to 2h.
+    step = np.minimum(0.01, room_around(flat, course) / 8)
+    near, far = (np.abs(dyad.slack(place(flat + times * step))[1]) + 1e-300 for times in (1, 2))
+    flips = flat[np.round(np.log2(far / near) / 2) % 2 == 1]
+    if not course.reach:
+        start = quiet_angle(flat)
+        course = course.over_periods(1 + int(((flips > start) & (flips < start + course.period)).sum()) % 2)
+    return Survey(course, flat, flips)
+
+
+def room_around(angles: FloatArray, course: Course) -> FloatArray:
+    """From each of some rising angles to the nearest other one, or to a limit."""
+    low, high = course.reach or (-np.inf, np.inf)
+    gaps = np.diff(np.concatenate([[low], angles, [high]]))
+    return np.minimum(gaps[:-1], gaps[1:])
+
+
+def quiet_angle(change_points: FloatArray) -> float:
+    """Where to start a period so that no change point is near its ends."""
+    choices = np.linspace(0, -np.pi, 64)
+    return float(choices[np.abs(choices[:, None] - change_points).min(axis=1, initial=np.inf).argmax()])
+
+
+def _dips(slack: Callable[[FloatArray], FloatArray], phi: FloatArray, values: FloatArray) -> tuple[FloatArray, ...]:
+    """The minima that may reach zero between two nodes, and their depths."""
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    gaps = np.diff(phi)
+    steepest = np.maximum((before - here) / gaps[:-1], (after - here) / gaps[1:])
+    may_reach = here <= 2 * steepest * np.maximum(gaps[:-1], gaps[1:]) + IN_LINE
+    found = np.flatnonzero((here < before) & (here <= after) & (here >= -IN_LINE) & may_reach)
+    low, high, each = phi[found], phi[found + 2], np.arange(len(found))
+    dips = depths = np.empty(0)
+    for _ in range(_ZOOMS if len(found) else 0):
+        tried = low[:, None] + (high - low)[:, None] * _ZOOM
+        sizes = slack(tried)
+        # At the bottom, rounding makes a level stretch: take its middle.
+        level = sizes <= sizes.min(axis=1, keepdims=True) + 1e-15
+        best = (level.argmax(axis=1) + len(_ZOOM) - 1 - level[:, ::-1].argmax(axis=1)) // 2
+        dips, depths = tried[each, best], sizes[each, best]
+        low, high = tried[each, np.maximum(best - 1, 0)], tried[each, np.minimum(best + 1, len(_ZOOM) - 1)]
+    return dips, depths
+
+
+def _limit(slack: Callable[[FloatArray], FloatArray], phi: FloatArray, values: FloatArray, way: int) -> float:
+    """The last angle at which the dyad closes, going one way from 0."""
+    phi, values = phi[::way], values[::way]
+    beyond = np.flatnonzero((way * phi > 0) & (values < -IN_LINE))
+    if not len(beyond):
+        return float(phi[-1])
+    closes = np.flatnonzero((way * phi[: beyond[0]] > 0) & (values[: beyond[0]] >= 0))
+    inside, outside = phi[closes[-1]] if len(closes) else 0.0, phi[beyond[0]]
+    for _ in range(_ZOOMS):
+        tried = inside + (outside - inside) * _ZOOM
+        last = np.flatnonzero(slack(tried[:-1]) >= 0).max(initial=0)
+        inside, outside = tried[last], tried[last + 1]
+    return float(inside)

@@ -1,0 +1,142 @@
+"""A linkage as its user drew it: what belongs to what, with every name checked."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...bounds import MAX_LINKS
+from ...errors import InputError, excerpt, suggest
+from ..base import FRAME
+
+if TYPE_CHECKING:
+    from .spec import LinkageSpec
+
+_LONGEST, _SHORTEST = 1e5, 1e-9  # m
+_MOST_NAMED = 12  # links in one message
+
+
+class Slider(NamedTuple):
+    """A block pinned at `point`, which runs on the line through two points of `guide`."""
+
+    point: str
+    guide: str
+    line: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    points: dict[str, complex]  # m, and perhaps rough
+    members: dict[str, tuple[str, ...]]  # the points of the frame, of each link and of each slider's block
+    sliders: dict[str, Slider]
+    lengths: dict[frozenset[str], float]
+    input_link: str
+    pivot: str
+
+    @cached_property
+    def owners(self) -> dict[str, list[str]]:
+        """The links that meet at each point, the frame first."""
+        found: dict[str, list[str]] = {name: [] for name in self.points}
+        for link, names in self.members.items():
+            for name in names:
+                found[name].append(link)
+        return found
+
+
+def listing(names: Iterable[str]) -> str:
+    """a, b and c"""
+    names = list(dict.fromkeys(names))
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def require(name: str, known: Mapping[str, object], noun: str, key: str) -> str:
+    if name not in known:
+        raise InputError(f"there is no {noun} {excerpt(name)}. {suggest(name, known, noun + 's')}", key)
+    return name
+
+
+def read_drawing(spec: "LinkageSpec") -> Drawing:
+    points = {name: spec.place(drawn) for name, drawn in spec.points.items()}
+    for name, place in points.items():
+        if abs(place) > _LONGEST:
+            raise InputError(f"is more than {_LONGEST / 1e3:g} km from the origin. Check the unit.", f"points.{name}")
+    members = _members(spec, points)
+    sliders = {name: _slider(spec, name, points, members) for name in spec.sliders}
+    members |= {name: (slider.point,) for name, slider in sliders.items()}
+    drawing = Drawing(points, members, sliders, _lengths(spec, members), spec.input, _pivot(spec))
+    for name, owners in drawing.owners.items():
+        if not owners:
+            raise InputError("is on no link. Add it to a link's points or to `frame`, or remove it.", f"points.{name}")
+    return drawing
+
+
+def _members(spec: "LinkageSpec", points: dict[str, complex]) -> dict[str, tuple[str, ...]]:
+    if (count := len(spec.links) + len(spec.sliders)) > MAX_LINKS:
+        raise InputError(f"with the sliders there are {count}, and the limit is {MAX_LINKS}. Remove some.", "links")
+    members = {FRAME: tuple(require(name, points, "point", "frame") for name in spec.frame)}
+    for name, link in spec.links.items():
+        if name == FRAME:
+            raise InputError("is the name of the fixed link, whose points go in `frame`. Rename it.", f"links.{name}")
+        if not link.points:
+            raise InputError('is empty. Name the link\'s points, as in ["A", "B"].', f"links.{name}.points")
+        members[name] = tuple(require(each, points, "point", f"links.{name}.points") for each in link.points)
+    return members
+
+
+def _slider(spec: "LinkageSpec", name: str, points: dict[str, complex], members: dict[str, tuple[str, ...]]) -> Slider:
+    slider, key = spec.sliders[name], f"sliders.{name}"
+    if name in members:
+        raise InputError("has the name of a link, and its block is a link too. Rename it.", key)
+    point = require(slider.point, points, "point", f"{key}.point")
+    first, second = (require(end, points, "point", f"{key}.line") for end in slider.line)
+    guide = next((link for link, own in members.items() if first in own and second in own), None)
+    if guide is None:
+        problem = f"{first} and {second} are not on one link."
+        raise InputError(f"{problem} Name two points of the frame, or of the link that has the slot.", f"{key}.line")
+    if abs(points[first] - points[second]) < _SHORTEST:
+        raise InputError(f"{first} and {second} are at one place, so they make no line. Move one.", f"{key}.line")
+    if point in members[guide]:
+        problem = f"{point} is fixed to {guide}, so it can't slide on it."
+        raise InputError(f"{problem} Take it out of the points of {guide}.", f"{key}.point")
+    return Slider(point, guide, (first, second))
+
+
+def _lengths(spec: "LinkageSpec", members: dict[str, tuple[str, ...]]) -> dict[frozenset[str], float]:
+    lengths: dict[frozenset[str], float] = {}
+    bodies = [set(own) for own in members.values()]
+    for written, dimension in spec.lengths.items():
+        key, length = f"lengths.{written}", spec.metres(dimension)
+        ends = _ends(written, spec.points, key)
+        if not any(ends <= body for body in bodies):
+            problem = f"{listing(sorted(ends))} are not on one link, so their distance isn't fixed."
+            raise InputError(f"{problem} Remove it, or put both on a link.", key)
+        if not _SHORTEST <= length <= _LONGEST:
+            problem = f"{dimension:g} is out of range. A length must be from 1 nm to 100 km"
+            raise InputError(f"{problem}: the drawing gives its direction.", key)
+        if lengths.setdefault(ends, length) != length:
+            raise InputError("is also given the other way round, with another value. Remove one.", key)
+    return lengths
+
+
+def _ends(written: str, points: Mapping[str, object], key: str) -> frozenset[str]:
+    """A point's own name may hold a hyphen."""
+    splits = [(written[:at].strip(), written[at + 1 :].strip()) for at, sign in enumerate(written[:130]) if sign == "-"]
+    for first, second in splits:
+        if first in points and second in points and first != second:
+            return frozenset((first, second))
+    for name in splits[0] if len(splits) == 1 else ():
+        require(name, points, "point", key)
+    raise InputError("should name two different points, joined by a hyphen, as in A-B = 200.", key)
+
+
+def _pivot(spec: "LinkageSpec") -> str:
+    if spec.input in spec.sliders:
+        raise InputError(f"{spec.input} is a slider. Name a link that turns on a point of the frame.", "input")
+    own = spec.links[require(spec.input, spec.links, "link", "input")].points
+    pivots = [name for name in own if name in spec.frame]
+    if not pivots:
+        problem = f"{spec.input} has no point on the frame."
+        raise InputError(f"{problem} Name a link that turns on one, or add its pivot to `frame`.", "input")
+    return pivots[0]

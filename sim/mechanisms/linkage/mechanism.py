@@ -1,0 +1,138 @@
+"""A linkage as a mechanism: its motion, with masses, joints, springs, loads and feet."""
+
+import cmath
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...errors import InputError, within
+from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Reaction, Spring, between, pin
+from .drawing import Drawing, listing, read_drawing, require
+from .motion import Motion, assemble
+from .outlines import outlines
+from .shapes import carried
+from .spec import BodySpec, FootSpec, LinkageSpec, LoadSpec, SpringSpec
+
+
+class Linkage(Mechanism):
+    sense = 1.0
+
+    def __init__(self, spec: LinkageSpec) -> None:
+        rough = read_drawing(spec)
+        self._motion = motion = Motion(assemble(rough))
+        self._drawing = drawing = motion.chain.drawing
+        self.input_link, self.input_point = drawing.input_link, drawing.pivot
+        self.period, self.reach = motion.course.period, motion.course.reach
+        self.knots, self.change_points = motion.knots, motion.change_points
+        self.points = {name: Point(self._bearer(name), place) for name, place in drawing.points.items()}
+        self.feet = {name: self._foot(name, foot) for name, foot in spec.feet.items()}
+        self.springs = [self._spring(name, spring) for name, spring in spec.springs.items()]
+        self._applied = [self._load(name, load) for name, load in spec.loads.items()]
+        shapes, legs = outlines(motion), {foot.link for foot in self.feet.values()}
+        self.frame = Link(lines=shapes[FRAME].lines)
+        self.links = {
+            name: Link(body.mass, body.inertia, self._centre(spec, rough, name, body), *shapes[name], name in legs)
+            for name, body in {**spec.links, **spec.sliders}.items()
+        }
+        traced = self._worth_tracing(spec) if spec.trace is None else spec.trace
+        self.traced = [require(name, self.points, "point", "trace") for name in traced]
+
+    def link_poses(self, phi: FloatArray) -> Poses:
+        poses = self.poses(phi)
+        return {name: poses[name] for name in self.links}
+
+    def poses(self, phi: FloatArray) -> Poses:
+        return self._motion.poses(np.asarray(phi, float))
+
+    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
+        found = []
+        for point, (base, *others) in self._drawing.owners.items():
+            for link in others:
+                found += pin(link, base, point)
+        for block, guide, direction, _ in self._motion.chain.slides:
+            point = self._drawing.sliders[block].point
+            across = 1j * direction * (1 if guide == FRAME else poses[guide].rotation)
+            found += [between(block, guide, point, across), between(block, guide, point, couple=1.0)]
+        return found
+
+    def applied(self, phi: FloatArray, poses: Poses) -> list[Action]:
+        return list(self._applied)
+
+    def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
+        if not (self._motion.is_redundant and figures.get("peak_joint_force")):
+            return []
+        return ["Some joints are redundant, so rigid links don't decide how they share a load. The least is shown."]
+
+    def _bearer(self, point: str) -> str:
+        """The link that a load or a spring at a pin acts on: the frame, or else a slider's block, or else the first."""
+        owners = self._drawing.owners[point]
+        return owners[-1] if owners[0] != FRAME and owners[-1] in self._drawing.sliders else owners[0]
+
+    def _centre(self, spec: LinkageSpec, rough: Drawing, link: str, body: BodySpec) -> complex:
+        shape = self._motion.chain.shapes[link]
+        if body.centre is None:
+            return sum(shape.values()) / len(shape)
+        if isinstance(body.centre, str):
+            key = f"{'links' if link in spec.links else 'sliders'}.{link}.centre"
+            return self._drawing.points[require(body.centre, self.points, "point", key)]
+        return carried(spec.place(body.centre), {name: rough.points[name] for name in shape}, shape)
+
+    def _moving_link_at(self, point: str, link: str | None) -> str:
+        owners = [each for each in self._drawing.owners[require(point, self.points, "point", "point")] if each != FRAME]
+        if not owners:
+            raise InputError(f"{point} is on the frame only. Name a point of a moving link.", "point")
+        if link is None:
+            return owners[0] if self.points[point].link == FRAME else self.points[point].link
+        if link not in owners:
+            raise InputError(f"{point} is not a point of {link}. It is on {listing(owners)}.", "link")
+        return link
+
+    def _foot(self, name: str, foot: FootSpec) -> Foot:
+        with within(f"feet.{name}"):
+            point = foot.point or require(name, self.points, "point", "")
+            return Foot(self._moving_link_at(point, foot.link), foot.width, self.points[point].drawn, foot.radius)
+
+    def _spring(self, name: str, spring: SpringSpec) -> Spring:
+        key = f"springs.{name}.between"
+        first, second = (self.points[require(end, self.points, "point", key)].drawn for end in spring.between)
+        length = abs(second - first) if spring.length is None else spring.length
+        return Spring(spring.between, spring.stiffness, length, spring.preload)
+
+    def _load(self, name: str, load: LoadSpec) -> Action:
+        with within(f"loads.{name}"):
+            members = {link: own for link, own in self._drawing.members.items() if link != FRAME}
+            link, point = load.link and require(load.link, members, "link", "link"), load.point
+            if point is None:
+                if not link:
+                    raise InputError("needs a `point` for a force to act at, or a `link` for a torque to act on.")
+                if load.force is not None and len(members[link]) > 1:
+                    raise InputError(f"is missing. Choose from: {', '.join(members[link])}.", "point")
+                point = members[link][0]
+            bearer = self._moving_link_at(point, link or None)
+            if load.torque and not link and len(owners := members.keys() & self._drawing.owners[point]) > 1:
+                raise InputError(f"is missing. {listing(sorted(owners))} meet at {point}: name one.", "link")
+            return Action(bearer, point, self._force(load, bearer), load.torque or 0.0)
+
+    def _force(self, load: LoadSpec, link: str) -> complex:
+        if not isinstance(load.force, float):
+            return load.force or 0j
+        if load.angle is not None:
+            return cmath.rect(load.force, load.angle)
+        for slide in self._motion.chain.slides:
+            if slide.link == link and slide.guide == FRAME:
+                return load.force * slide.direction
+        raise InputError('has no direction. Give its x and y, as in ["-100 N", "0 N"], or add an `angle`.', "force")
+
+    def _worth_tracing(self, spec: LinkageSpec) -> list[str]:
+        """The feet. Without any, the points that are there only to be watched, or else the moving pins."""
+        owners = {name: links for name, links in self._drawing.owners.items() if links[0] != FRAME}
+        serving = {name for slider in spec.sliders.values() for name in slider.line}
+        serving |= {name for spring in spec.springs.values() for name in spring.between}
+
+        def choices() -> Iterator[list[str]]:
+            yield [foot.point or name for name, foot in spec.feet.items()]
+            yield [name for name, links in owners.items() if len(links) == 1 and name not in serving]
+            yield list(owners)
+
+        return next(filter(None, choices()), [])

@@ -1,0 +1,188 @@
+"""From a drawing to the pose of every link at any input angle."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...kinematics.lagrange import LinkMotion, fixed_point, turning
+from ...scenario.units import spell
+from ..base import FRAME, Poses
+from .chain import Chain, Equations
+from .course import MOST_TURNS, Course, Survey, survey_dyad
+from .drawing import Drawing
+from .dyads import Dyad, Elbow, Stage, with_rotation
+from .group import Group
+from .plan import plan
+from .refusals import cannot_close, has_no_freedom, never_repeats
+from .shapes import IN_LINE, true_shape
+from .track import Track
+
+_FITS = 1e-7  # of the chain's size: how well a redundant joint must agree with the others
+_LEAST_REACH = 2e-4  # rad; lengths that are right to IN_LINE leave a rigid structure less play than this
+_FLAT = 1e-6  # a drawn side below this doesn't pick an assembly
+_AT_DRAWING = np.zeros(1)
+
+
+def _driven(chain: Chain, phi: FloatArray) -> Poses:
+    drawing = chain.drawing
+    pivot, still = chain.shapes[FRAME][drawing.pivot], np.zeros(phi.shape)
+    frame = with_rotation(LinkMotion(0j, fixed_point(0j, phi), still, still, still), np.ones(phi.shape, complex))
+    on_input = chain.shapes[drawing.input_link][drawing.pivot]
+    return {FRAME: frame, drawing.input_link: turning(on_input, fixed_point(pivot, phi), phi, 1)}
+
+
+def assemble(drawing: Drawing) -> Chain:
+    """The links in their true shapes, joined as the drawing shows, with the input at its drawn angle."""
+    chain = Chain(drawing, {link: true_shape(drawing, link) for link in drawing.members})
+    equations = Equations(chain, chain.moving, [FRAME])
+    gaps = equations.at(equations.as_drawn(equations.links), equations.as_drawn(equations.bases)).residual
+    poses = None if np.abs(gaps).max() < 1e-14 else _close(chain, equations)
+    points = {}
+    for name, (owner, *_) in drawing.owners.items():
+        place = chain.shapes[owner][name]
+        points[name] = place if poses is None else complex(poses[owner].position(place)[0])
+    shapes = {link: {name: points[name] for name in own} for link, own in drawing.members.items()}
+    return Chain(replace(drawing, points=points), shapes)
+
+
+def _close(chain: Chain, equations: Equations) -> Poses:
+    poses, stages = _driven(chain, _AT_DRAWING), plan(chain, assembled=False)
+    for stage in stages:
+        if isinstance(stage, Group):
+            if (found := stage.assemble(poses)) is None:
+                raise cannot_close(stage.links)
+            poses |= found
+            continue
+        side = 1.0
+        if isinstance(stage, Dyad):
+            slack = stage.slack(poses)[0][0]
+            if slack < -IN_LINE:
+                raise cannot_close(stage.links, _shortfall(stage, slack))
+            side = (-1.0 if stage.drawn_side(chain.drawing.points) < 0 else 1.0) * (1.0 if slack > 1e-14 else 1e-30)
+        found = stage.solve(_AT_DRAWING, poses, side)
+        # Only places matter here. At a singular pose the rates are huge, and a kite's links may point anywhere.
+        for link, pose in found.items():
+            angle = pose.angle if abs(abs(pose.rotation[0]) - 1) < 1e-3 else _AT_DRAWING
+            pole = fixed_point(pose.pole.position[0], _AT_DRAWING)
+            poses[link] = LinkMotion(pose.drawn_pole, pole, angle, _AT_DRAWING, _AT_DRAWING)
+    if misfits := _misfits(equations, poses, stages):
+        raise cannot_close(misfits, ", since they have more joints than it takes to place them")
+    return poses
+
+
+def _shortfall(dyad: Dyad, slack: float) -> str:
+    if not isinstance(dyad, Elbow):
+        return ""
+    gap = spell(-slack * sum(map(abs, dyad.arms)), "mm", 3)
+    return f": from {dyad.first.point} and {dyad.second.point} they miss each other at {dyad.joint} by {gap}"
+
+
+def _misfits(equations: Equations, poses: Poses, stages: list[Stage]) -> list[str]:
+    """The links at joints that don't hold, and those that place them."""
+    rows = np.flatnonzero(np.abs(equations.in_poses(poses).residual).max(axis=0) > _FITS)
+    found = _with_supports({link for row in rows for link in equations.pairs[row]}, stages)
+    return [link for link in equations.links if link in found]
+
+
+def _with_supports(links: set[str], stages: list[Stage]) -> set[str]:
+    for stage in reversed(stages):
+        if not links.isdisjoint(stage.links):
+            links = links | {*stage.links, *stage.bases}
+    return links
+
+
+class Motion:
+    """The poses of an assembled chain, on the branch that it is drawn on."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self._equations = chain, Equations(chain, chain.moving, [FRAME])
+        self.is_redundant = len(self._equations.pairs) >= 3 * len(chain.moving)
+        stages = plan(chain, assembled=True)
+        misfits = self._follow(stages, contrary=False)
+        # Where the drawing leaves a choice, a redundant link may allow only the other branch.
+        if misfits and self._follow(stages, contrary=True):
+            raise has_no_freedom(misfits)
+
+    def poses(self, phi: FloatArray) -> Poses:
+        """With the frame's. Beyond a limit, the linkage stays at it."""
+        if self.course.reach:
+            phi = np.clip(phi, *self.course.reach)
+        return self._place(phi, self._tracks)
+
+    @property
+    def knots(self) -> list[float]:
+        return self._marks([-1, 1])
+
+    @cached_property
+    def change_points(self) -> list[float]:
+        """A dyad may lie flat while a redundant link carries the load. That is no change point."""
+        found = self._marks([0])
+        if not (found and self.is_redundant):
+            return found
+        held = Equations(
+            self.chain,
+            [link for link in self.chain.moving if link != self.chain.drawing.input_link],
+            [FRAME, self.chain.drawing.input_link],
+        )
+        jacobians = (held.in_poses(self.poses(np.array([phi]))).jacobian[0] for phi in found)
+        least = [np.linalg.svd(jacobian, compute_uv=False)[-1] for jacobian in jacobians]
+        return [phi for phi, size in zip(found, least, strict=True) if size < 1e-6]
+
+    def _marks(self, offsets: list[int]) -> list[float]:
+        low, high = self.course.reach or (-1e-6, self.course.period - 1e-6)
+        found = np.sort(np.concatenate([[], *(track.marks(offsets, low, high) for track in self._tracks)]))
+        found = found[np.diff(found, prepend=-np.inf) > 1e-6]
+        return (found if self.course.reach else np.maximum(found, 0.0)).tolist()
+
+    def _place(self, phi: FloatArray, tracks: list[Track]) -> Poses:
+        poses = _driven(self.chain, phi)
+        for track in tracks:
+            poses |= track.poses(phi, poses)
+        return poses
+
+    def _follow(self, stages: list[Stage], contrary: bool) -> list[str]:
+        """Lay a track for each stage. Returns the links whose redundant joints don't hold along the way."""
+        self.course, self._tracks = Course(), []
+        for stage in stages:
+            self._tracks.append(self._track(stage, stages, contrary))
+            self.course = self._tracks[-1].course
+        if not self.is_redundant:
+            return []
+        grid = self.course.grid
+        return _misfits(self._equations, self.poses(grid[1 : -1 : len(grid) // 100 + 1]), stages)
+
+    def _track(self, stage: Stage, stages: list[Stage], contrary: bool) -> Track:
+        supports = _with_supports(set(stage.links), stages)
+        earlier = [track for track in self._tracks if track.stage.links[0] in supports]
+
+        def place(phi: FloatArray) -> Poses:
+            return self._place(phi, earlier)
+
+        if isinstance(stage, Group):
+            survey = stage.survey(place, self.course)
+        else:
+            survey = survey_dyad(stage, place, self.course) if isinstance(stage, Dyad) else Survey(self.course)
+        reach = survey.course.reach
+        if reach and reach[1] - reach[0] < _LEAST_REACH:
+            raise has_no_freedom(link for link in self.chain.moving if link in supports)
+        if survey.course.period > 2 * np.pi * (MOST_TURNS + 0.5):
+            raise never_repeats(stage.links, MOST_TURNS)
+        side = stage.drawn_side(self.chain.drawing.points) if isinstance(stage, Dyad) else 1.0
+        if abs(side) > _FLAT:
+            return Track(stage, survey, np.sign(side), place)
+        both = [Track(stage, survey, side, place) for side in (1.0, -1.0)]
+        scores = [self._oddness(track, place(track.course.grid), place(_AT_DRAWING)) for track in both]
+        if min(scores)[0]:
+            raise has_no_freedom(link for link in self.chain.moving if link in supports)
+        return both[(scores[1] < scores[0]) != (contrary and not max(scores)[0])]
+
+    def _oddness(self, track: Track, along: Poses, at_drawing: Poses) -> tuple[bool, bool, float]:
+        """For a dyad that is drawn flat: a branch must start as drawn, should move all its links, and is best a
+        parallelogram."""
+        strays = any(abs(pose.angle[0]) > 1e-3 for pose in track.poses(_AT_DRAWING, at_drawing).values())
+        poses = track.poses(track.course.grid, along).values()
+        turned = [np.ptp(pose.angle) for pose in poses]
+        moved = [np.abs(pose.pole.position - pose.pole.position[0]).max() / self.chain.size for pose in poses]
+        return strays, bool((np.add(turned, moved) < 1e-6).any()), float(min(turned))

@@ -1,0 +1,68 @@
+"""What a linkage looks like: bars between pins, plates, and the rails and blocks of sliders."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import ComplexArray, cross, dot
+from ..base import FRAME
+from .motion import Motion
+
+_BLOCK = complex(0.07, 0.04)  # half its length and half its height, as shares of a typical link
+_CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])
+
+
+class Outline(NamedTuple):
+    bars: list[tuple[complex, complex]]
+    plates: list[ComplexArray]
+    lines: list[ComplexArray]
+
+
+def outlines(motion: Motion) -> dict[str, Outline]:
+    """For the frame and each link."""
+    chain = motion.chain
+    found = {
+        link: Outline([], [], []) if link == FRAME else _body(list(shape.values()))
+        for link, shape in chain.shapes.items()
+    }
+    if not chain.slides:
+        return found
+    poses = motion.poses(motion.course.grid)
+    half = _BLOCK * max((abs(end - start) for each in found.values() for start, end in each.bars), default=chain.size)
+    for block, guide, direction, _ in chain.slides:
+        slider = chain.drawing.sliders[block]
+        pin = chain.shapes[block][slider.point]
+        found[block].plates.append(pin + direction * _box(-half.real, half.real, half.imag))
+        # The rails are as long as the block's travel, and reach the points that define them.
+        travel = dot(direction * poses[guide].rotation, poses[block].position(pin) - poses[guide].position(pin))
+        travel = np.clip(travel, -3 * chain.size, 3 * chain.size)
+        ends = [float(dot(direction, chain.shapes[guide][name] - pin)) for name in slider.line]
+        low, high = min(travel.min() - half.real, *ends), max(travel.max() + half.real, *ends)
+        found[guide].lines.append(pin + direction * _box(low, high, half.imag))
+    return found
+
+
+def _box(low: float, high: float, half_height: float) -> ComplexArray:
+    return np.where(_CORNERS.real > 0, high, low) + 1j * half_height * _CORNERS.imag
+
+
+def _body(points: list[complex]) -> Outline:
+    hull = _hull(points)
+    if len(hull) < 3:
+        return Outline(list(pairwise(hull)), [], [])
+    ring = [*hull, hull[0]]
+    return Outline(list(pairwise(ring)), [np.array(ring)], [])
+
+
+def _hull(points: list[complex]) -> list[complex]:
+    """The convex hull, or the two ends of points that are in line."""
+    first = max(points, key=lambda point: abs(point - points[0]))
+    last = max(points, key=lambda point: abs(point - first))
+    if all(abs(cross(last - first, point - first)) <= 1e-6 * abs(last - first) ** 2 for point in points):
+        return list(dict.fromkeys([last, first]))
+    if len(points) == 3:
+        return points
+    from scipy.spatial import ConvexHull
+
+    return [points[at] for at in ConvexHull([(point.real, point.imag) for point in points]).vertices]
