@@ -83,7 +83,7 @@ def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
     course = course.with_nodes(dips[depths > IN_LINE]) if len(dips) else course
     if not len(flat):
         return Survey(course)
-    # The determinant changes sign where it has a root of odd order. At a root of order n it grows 2ⁿ times from h to 2h.
+    # The determinant changes sign at a root of odd order n, and grows 2ⁿ times from h to 2h beyond it.
     step = np.minimum(0.01, room_around(flat, course) / 8)
     near, far = (np.abs(dyad.slack(place(flat + times * step))[1]) + 1e-300 for times in (1, 2))
     flips = flat[np.round(np.log2(far / near) / 2) % 2 == 1]

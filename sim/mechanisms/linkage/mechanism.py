@@ -14,6 +14,8 @@ from .outlines import outlines
 from .shapes import carried
 from .spec import BodySpec, FootSpec, LinkageSpec, LoadSpec, SpringSpec
 
+_FOOT_SHARE, _SMALLEST_FOOT = 0.02, 0.002  # a foot's usual radius: of the longest link, and in m
+
 
 class Linkage(Mechanism):
     sense = 1.0
@@ -91,7 +93,8 @@ class Linkage(Mechanism):
     def _foot(self, name: str, foot: FootSpec) -> Foot:
         with within(f"feet.{name}"):
             point = foot.point or require(name, self.points, "point", "")
-            return Foot(self._moving_link_at(point, foot.link), foot.width, self.points[point].drawn, foot.radius)
+            radius = foot.radius or max(_FOOT_SHARE * self._motion.chain.size, _SMALLEST_FOOT)
+            return Foot(self._moving_link_at(point, foot.link), foot.width, self.points[point].drawn, radius)
 
     def _spring(self, name: str, spring: SpringSpec) -> Spring:
         key = f"springs.{name}.between"

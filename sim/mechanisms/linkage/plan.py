@@ -107,7 +107,9 @@ class _Planner:
         shake = np.random.default_rng(0)
         points = self.chain.drawing.points
         moved = {name: place + 0.1 * self.chain.size * complex(*shake.normal(size=2)) for name, place in points.items()}
-        shaken = Chain(self.chain.drawing, {link: {n: moved[n] for n in own} for link, own in self.chain.shapes.items()})
+        shaken = Chain(
+            self.chain.drawing, {link: {n: moved[n] for n in own} for link, own in self.chain.shapes.items()}
+        )
         equations = Equations(shaken, self.loose, self.placed)
         if not equations.pairs:
             raise has_more_freedom(self.loose, 3 * len(self.loose))

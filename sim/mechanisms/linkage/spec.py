@@ -73,7 +73,7 @@ def _feet(value: Any) -> object:
     if isinstance(value, dict):
         shared = {key.lower(): each for key, each in value.items()}
         names = shared.pop("points", None) or shared.pop("point", None)
-        return {name: shared for name in _listed(names)} if isinstance(names, str | list) else value
+        return dict.fromkeys(_listed(names), shared) if isinstance(names, str | list) else value
     if isinstance(value, list | tuple) and all(isinstance(each, dict | str) for each in value):
         tables = [each if isinstance(each, dict) else {"point": each} for each in value]
         feet = {str(each.get("point", each.get("at", place))): each for place, each in enumerate(tables)}
@@ -158,7 +158,7 @@ class FootSpec(PartSpec):
     synonyms: ClassVar = {"at": "point"}
     point: Text | None = None
     link: Text | None = None
-    radius: Length = 0.01
+    radius: Length | None = None
     width: Length = 0.1
 
 
