@@ -1,0 +1,91 @@
+"""A design as a scenario file: the user's own text, with only the changed values changed."""
+
+import os
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT
+
+from ...sim.bounds import MAX_SCENARIO_BYTES
+from ...sim.errors import InputError
+from ...sim.output import replacing
+from ...sim.scenario.document import Document
+from ...sim.scenario.files import decode, read_bytes
+from ...sim.scenario.load import Source
+from .values import as_text
+
+
+def original_text(source: Source) -> str:
+    """The file that the scenario was read from. Empty if it has gone, or came from a result file."""
+    if source.folder is not None:
+        name = Path(source.label).name
+        for path in (source.label, source.folder / name, source.folder / f"{name}.toml"):
+            with suppress(InputError):
+                if Path(path).resolve().parent == source.folder:
+                    return decode(read_bytes(Path(path), MAX_SCENARIO_BYTES))
+    return ""
+
+
+def write_design(source: Source, text: str, path: Path) -> None:
+    moved = {name: _find_again(source, name, path) for name in source.files}
+    document = {key: value if key == "title" else _renamed(value, moved) for key, value in source.document.items()}
+    with replacing(path) as temporary:
+        temporary.write_text(_edited(text, document), encoding="utf-8", errors="replace")
+
+
+def _find_again(source: Source, name: str, path: Path) -> str:
+    """The name by which a scenario at `path` finds one of its tables."""
+    given = Path(name.replace("\\", "/"))
+    if source.folder is None:
+        beside = path.with_name(f"{path.stem}-{list(source.files).index(name) + 1}-{given.name}")
+        with replacing(beside) as temporary:
+            temporary.write_bytes(source.files[name].content)
+        return beside.name
+    folder, table = path.parent.resolve(), (source.folder / given).resolve()
+    if given.is_absolute() or folder == source.folder:
+        return name
+    try:
+        return Path(os.path.relpath(table, folder)).as_posix()
+    except ValueError:  # on another drive
+        return table.as_posix()
+
+
+def _renamed(value: Any, names: dict[str, str], key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {own: _renamed(inner, names, own) for own, inner in value.items()}
+    if isinstance(value, list):
+        return [_renamed(inner, names, key) for inner in value]
+    return names.get(value, value) if isinstance(value, str) and key.lower() in ("file", "table") else value
+
+
+def _edited(text: str, document: Document) -> str:
+    # tomlkit can't edit every layout that TOML allows. So the result is read back, and the values come first.
+    with suppress(TOMLKitError, ValueError, KeyError, TypeError):
+        layout = tomlkit.parse(text)
+        _update(layout, tomllib.loads(text), document)
+        if text and tomllib.loads(edited := tomlkit.dumps(layout)) == document:
+            return edited
+    comments = [line.strip() for line in text.splitlines() if line.lstrip().startswith("#")]
+    return "\n".join([*comments, tomlkit.dumps(document)])
+
+
+def _update(layout: Any, old: Any, new: Any) -> None:
+    """Of a table or a list. What is equal is left as it was typed."""
+    if isinstance(new, dict):
+        for key in old.keys() - new.keys():
+            del layout[key]
+    for key, value in new.items() if isinstance(new, dict) else enumerate(new):
+        before = old.get(key) if isinstance(old, dict) else old[key]
+        if before == value and type(before) is type(value):
+            continue
+        tables = isinstance(before, dict) and isinstance(value, dict)
+        if tables or (isinstance(before, list) and isinstance(value, list) and len(before) == len(value)):
+            _update(layout[key], before, value)
+        elif isinstance(value, dict | list) and not isinstance(layout, tomlkit.TOMLDocument | AoT):
+            layout[key] = tomlkit.value(as_text(value))
+        else:
+            layout[key] = value

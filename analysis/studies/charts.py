@@ -1,0 +1,173 @@
+"""A sweep as curves and heat maps, one panel for each figure."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ...sim.arrays import FloatArray
+from ...sim.output import replacing
+from ..pictures import palette
+from ..pictures.display import axis_range
+from ..pictures.labels import one_line
+from .panels import Panel, Scale, Sheet
+
+Legend = dict[str, Artist]
+
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.edgecolor": palette.MUTED,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": False,
+    "grid.color": palette.GRID,
+    "text.color": palette.INK,
+}
+_PANEL_INCHES = (3.9, 2.8)
+_MOST_CURVES = 6
+_MOST_MARKERS = 40
+_MOST_NAMES = 12
+_UNFINISHED, _OUTSIDE = "invalid, or ended early", "misses a limit"
+
+
+def draw_sheet(sheet: Sheet, title: str, folder: Path) -> list[Path]:
+    """Curves for one key and heat maps for two. Where one of two has few values, a curve for each as well."""
+    drawings = {"heat_maps.png": (sheet, _heat_map)} if len(sheet.scales) == 2 else {}
+    if len(sheet.scales) == 1:
+        drawings["curves.png"] = sheet, _curves
+    else:
+        along, across = ((scale.numeric, len(scale.names)) for scale in sheet.scales)
+        turned = _turned(sheet) if across > along else sheet
+        if len(turned.scales[1].names) <= _MOST_CURVES:
+            drawings["curves.png"] = turned, _curves
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for name, (content, draw) in drawings.items():
+            with replacing(folder / name) as temporary:
+                _page(content, title, draw).savefig(temporary, dpi=110, facecolor=palette.PAPER)
+    return [folder / name for name in drawings]
+
+
+def _turned(sheet: Sheet) -> Sheet:
+    panels = [panel._replace(values=panel.values.T) for panel in sheet.panels]
+    return Sheet(sheet.scales[::-1], panels, sheet.unfinished.T, sheet.outside.T, sheet.note)
+
+
+def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]) -> Figure:
+    count = len(sheet.panels)
+    columns = count if count < 4 else min(math.ceil(math.sqrt(count)), 4)
+    rows, growth = math.ceil(count / columns), max(2 / columns, 1)
+    width, height = _PANEL_INCHES[0] * columns * growth, _PANEL_INCHES[1] * rows * growth**0.5
+    figure = Figure((width, height + 0.9), layout="constrained")
+    legend: Legend = {}
+    for place, panel in enumerate(sheet.panels, start=1):
+        axes = figure.add_subplot(rows, columns, place)
+        axes.set_title(textwrap.fill(panel.title, 42))
+        _mark(axes.xaxis, sheet.scales[0])
+        legend |= draw(axes, sheet, panel)
+    lines = (textwrap.fill(text, int(10 * width), max_lines=2) for text in (one_line(title), sheet.note) if text)
+    figure.suptitle("\n".join(lines), fontsize=11)
+    if legend:
+        series = sheet.scales[1].label if draw is _curves and len(sheet.scales) == 2 else None
+        figure.legend(
+            legend.values(), legend, title=series, loc="outside lower center", ncols=int(width / 1.9), frameon=False
+        )
+    return figure
+
+
+def _mark(axis: Axis, scale: Scale) -> None:
+    axis.set_label_text(scale.label)
+    if scale.numeric:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=not np.any(scale.positions % 1)))
+        return
+    step = math.ceil(len(scale.names) / _MOST_NAMES)
+    names = scale.names[::step]
+    crowded = axis.axis_name == "x" and len(names) * max(map(len, names)) > 36  # pyright: ignore
+    axis.set_ticks(scale.positions[::step], names, **({"rotation": 30, "ha": "right"} if crowded else {}))
+
+
+def _range(panel: Panel, bounds: list[float]) -> tuple[float, float]:
+    return (-0.05 * panel.top, 1.05 * panel.top) if panel.top else axis_range(panel.values, np.array(bounds))
+
+
+def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
+    along, legend = sheet.scales[0], Legend()
+    names = sheet.scales[1].names if len(sheet.scales) == 2 else [""]
+    x = along.positions
+    for place, name in enumerate(names):
+        colour = palette.series_colour(place)
+        y, outside, unfinished = (
+            each.reshape(len(x), -1)[:, place] for each in (panel.values, sheet.outside, sheet.unfinished)
+        )
+        dots = {"marker": "o", "markersize": 4 if len(x) <= _MOST_MARKERS else 1.5}
+        (line,) = axes.plot(x, y, color=colour, linestyle="-" if along.numeric else "none", **dots)
+        if name:
+            legend[name] = line
+        if outside.any() and len(x) <= _MOST_MARKERS:
+            axes.plot(x[outside], y[outside], color=colour, markerfacecolor=palette.PAPER, linestyle="none", **dots)
+        crosses = np.full(unfinished.sum(), 0.03 + 0.04 * place)
+        axes.plot(x[unfinished], crosses, "x", color=colour, markersize=4, transform=axes.get_xaxis_transform())
+    if sheet.outside.any() and len(x) <= _MOST_MARKERS:
+        legend[_OUTSIDE] = _sample(marker="o", markerfacecolor=palette.PAPER)
+    if sheet.unfinished.any():
+        legend[_UNFINISHED] = _sample(marker="x")
+    for bound in panel.bounds:
+        legend["limit"] = axes.axhline(bound, color=palette.ALERT, linestyle="--", linewidth=1)
+    axes.set_ylim(_range(panel, panel.bounds))
+    if not along.numeric:
+        axes.set_xlim(-0.5, len(x) - 0.5)
+    if panel.top == 1:
+        axes.set_yticks([0, 1], ["no", "yes"])
+    axes.grid()
+    axes.spines[["top", "right"]].set_visible(False)
+    return legend
+
+
+def _sample(**style: Any) -> Line2D:
+    return Line2D([], [], color=palette.MUTED, linestyle="none", markersize=5, **style)
+
+
+def _heat_map(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
+    (along, across), legend = sheet.scales, Legend()
+    _mark(axes.yaxis, across)
+    axes.set_facecolor(palette.HARD_GROUND)
+    low, high = _range(panel, [])
+    values = np.ma.masked_invalid(panel.values.T)
+    mesh = axes.pcolormesh(_edges(along.positions), _edges(across.positions), values, vmin=low, vmax=high)
+    bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02)
+    if panel.top == 1:
+        bar.set_ticks([0, 1], labels=["no", "yes"])
+    for bound in panel.bounds:
+        if low < bound < high:
+            legend["limit"] = bar.ax.axhline(bound, color=palette.ALERT, linewidth=2)
+    if sheet.outside.any():
+        x, y = np.meshgrid(along.positions, across.positions, indexing="ij")
+        size = min(60 / max(x.shape), 5)
+        style: Any = {"markerfacecolor": palette.PAPER, "markeredgecolor": palette.INK, "markeredgewidth": size / 8}
+        axes.plot(x[sheet.outside], y[sheet.outside], "o", markersize=size, **style)
+        legend[_OUTSIDE] = _sample(marker="o", markerfacecolor=palette.PAPER)
+    if values.count() < values.size:
+        legend["invalid, ended early, or no value"] = Patch(color=palette.HARD_GROUND)
+    return legend
+
+
+def _edges(centres: FloatArray) -> FloatArray:
+    if len(centres) == 1:
+        return centres + np.array([-0.5, 0.5])
+    middles = (centres[:-1] + centres[1:]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

@@ -1,0 +1,92 @@
+"""The scenario that a study starts from, and the designs that come from it."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...sim.errors import InputError, UnknownKeyError, excerpt, suggest
+from ...sim.machine import Machine, build_machine
+from ...sim.scenario.files import UserFile
+from ...sim.scenario.load import Scenario, Source, read_source
+from ..summary.figures import figure_units
+from ..summary.limits import read_limits
+from .trial import Outcome, Trial, refused
+
+Base = Scenario | Source | str | os.PathLike[str]
+
+# How many designs are read, and how many built, in the search for one that shows the keys to be right.
+MOST_READ = 2000
+_MOST_BUILT = 50
+
+
+class Specimen(NamedTuple):
+    scenario: Scenario
+    machine: Machine | None  # None if no design that was tried can be built
+
+
+@dataclass(frozen=True)
+class Family(Source):
+    """Reads each file once, so that all designs see the same bytes however long the study takes."""
+
+    opened: dict[str, UserFile | InputError] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, base: Base) -> "Family":
+        source = base._source if isinstance(base, Scenario) else base if isinstance(base, Source) else read_source(base)
+        return cls(source.label, source.document, source.folder, source.files)
+
+    def open_file(self, name: str) -> UserFile:
+        if name not in self.opened:
+            try:
+                self.opened[name] = super().open_file(name)
+            except InputError as error:
+                self.opened[name] = error
+        found = self.opened[name]
+        if isinstance(found, InputError):
+            raise InputError(found.problem)
+        return found
+
+    def trial(self, design: Mapping[str, Any], keep: Path | None = None) -> Trial | Outcome:
+        """All that a worker needs, with the files that this design reads. Or else why the design is invalid."""
+        try:
+            return Trial(replace(self.load(design)._source, folder=None), keep)
+        except InputError as error:
+            return refused(error)
+
+    def specimen(self, designs: Iterable[Mapping[str, Any]]) -> Specimen:
+        """One sound design. If none can even be read, the fault is in the study's input, and is raised."""
+        unread: list[InputError] = []
+        bad_limits: list[InputError] = []
+        unbuilt: list[Scenario] = []
+        for design in designs:
+            if len(unbuilt) + len(bad_limits) >= _MOST_BUILT:
+                break
+            try:
+                scenario = self.load(design)
+            except InputError as error:
+                unread.append(error)
+                continue
+            try:
+                machine = build_machine(scenario)
+            except InputError:
+                unbuilt.append(scenario)
+                continue
+            try:
+                read_limits(scenario, machine)
+                return Specimen(scenario, machine)
+            except InputError as error:
+                bad_limits.append(error)
+        if unbuilt and not bad_limits:
+            return Specimen(unbuilt[0], None)
+        raise (bad_limits or [error for error in unread if isinstance(error, UnknownKeyError)] or unread)[0]
+
+
+def check_figure(key: str, machine: Machine | None) -> None:
+    """Refuse a key that is not in this machine's summary."""
+    if machine is None or key in (units := figure_units(machine)):
+        return
+    same_name = [known for known in units if known.endswith(f".{key}")]
+    fix = f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, units, "figures")
+    raise UnknownKeyError(f"{excerpt(key)} is not a figure of the summary. {fix}")

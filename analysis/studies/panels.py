@@ -1,0 +1,150 @@
+"""What a sweep's pictures show: which figures, in which units, against which scales."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...sim.arrays import FloatArray
+from ...sim.scenario.units import from_si, parse_unit
+from ..pictures.display import DisplayUnit
+from ..pictures.labels import one_line
+from ..summary.figures import label, pretty_unit
+from .grid import Axis, Grid
+from .journal import Journal
+from .spread import Spread, is_flag, numbers_of
+from .trial import Outcome
+from .values import as_quantity, as_text
+
+_USUAL_PANELS = 16
+_HEADLINES = (
+    "cleared", "mean_speed", "speed_ripple", "cost_of_transport", "peak_shaft_torque", "peak_ground_force",
+    "peak_contact_stress", "sinkage", "stride", "footprint_gap", "peak_power", "peak_joint_force",
+)  # fmt: skip
+_BOOKKEEPING = ("duration", "energy_error", "limits_met")
+_NOISE = 1e-6  # of a figure's size, or of its reading unit
+_LONGEST_NAME = 28
+
+
+class Scale(NamedTuple):
+    """A varied key along the side of a picture."""
+
+    label: str
+    positions: FloatArray  # rising
+    names: list[str]
+    order: list[int]  # of the key's values
+    numeric: bool
+
+
+class Panel(NamedTuple):
+    title: str
+    values: FloatArray  # one axis for each scale, and NaN where there is none
+    bounds: list[float]  # from [limits]
+    top: float | None  # of a flag or a share, which start at 0
+
+
+class Sheet(NamedTuple):
+    scales: list[Scale]
+    panels: list[Panel]
+    unfinished: NDArray[np.bool_]  # where no design ran to its end
+    outside: NDArray[np.bool_]  # where a design that did misses a limit
+    note: str
+
+
+def sheet_of(grid: Grid, remaining: list[int], journal: Journal, wanted: Sequence[str]) -> Sheet | None:
+    """None unless one or two keys vary, and there is something to draw."""
+    shown = [place for place in remaining if grid.shape[place] > 1]
+    if len(shown) not in (1, 2):
+        return None
+    over = [axis.key for place, axis in enumerate(grid.axes) if place not in remaining]
+
+    def outcomes() -> Iterator[tuple[int, Outcome]]:
+        for index, outcome in journal.outcomes():
+            # A part of a run doesn't belong on a curve of whole ones. It does count among the worst loads.
+            whole = over or outcome.status == "complete"
+            yield index, outcome if whole else replace(outcome, figures={})
+
+    varying, bounds = _survey(outcomes(), journal.units)
+    figures = list(wanted) or varying[:_USUAL_PANELS]
+    if not figures:
+        return None
+    spread = Spread(grid, shown, outcomes(), list(dict.fromkeys([*figures, "limits_met"])))
+    scales = [_scale(grid.axes[place]) for place in shown]
+    order = np.ix_(*(scale.order for scale in scales))
+    several = len({figure.split(".")[1] for figure in journal.units if figure.startswith("mechanisms.")}) > 1
+    panels = []
+    for figure in figures:
+        statistic = _telling_statistic(figure)
+        unit = "%" if over and is_flag(figure) else journal.units.get(figure, "")
+        title = _name(figure, several) + (f", {statistic}" if over else "")
+        panels.append(
+            Panel(
+                DisplayUnit(pretty_unit(unit), 1).label(title),
+                from_si(spread.statistics(figure)[statistic], unit)[order],
+                [from_si(bound, unit) for bound in bounds.get(figure, ()) if not is_flag(figure)],
+                from_si(1.0, unit) if is_flag(figure) else None,
+            )
+        )
+    notes = [f"Over all values of {', '.join(over)}."] * bool(over)
+    if not wanted and len(varying) > len(figures):
+        notes.append(f"{len(figures)} of the {len(varying)} figures that vary: choose others with --plot.")
+    unfinished = spread.complete == 0
+    outside = (spread.statistics("limits_met")["share"] < 1) & ~unfinished
+    return Sheet(scales, panels, unfinished[order], outside[order], one_line(" ".join(notes)))
+
+
+def _survey(outcomes: Iterator[tuple[int, Outcome]], units: dict[str, str]) -> tuple[list[str], dict[str, list[float]]]:
+    """The figures that are worth a panel, the most telling first, and the limits that all designs share."""
+    ranges: dict[str, tuple[float, float]] = {}
+    bounds: dict[str, list[float]] = {}
+    for _, outcome in outcomes:
+        for figure, value in numbers_of(outcome).items():
+            low, high = ranges.get(figure, (value, value))
+            ranges[figure] = min(low, value), max(high, value)
+        for figure, limit in outcome.limits.items():
+            own = [limit[side] for side in ("min", "max") if side in limit]
+            bounds[figure] = [bound for bound in bounds.get(figure, own) if bound in own]
+
+    def varies(figure: str) -> bool:
+        low, high = ranges[figure]
+        return high - low > _NOISE * max(-low, high, parse_unit(units[figure]).size)
+
+    def rank(figure: str) -> int:
+        name = figure.rsplit(".", 1)[-1]
+        return -1 if figure in bounds else _HEADLINES.index(name) if name in _HEADLINES else len(_HEADLINES)
+
+    known = sorted((figure for figure in ranges if figure not in _BOOKKEEPING), key=rank)
+    telling = [figure for figure in known if figure in bounds or is_flag(figure) or varies(figure)]
+    return telling or known[:4], bounds
+
+
+def _telling_statistic(figure: str) -> str:
+    name = figure.rsplit(".", 1)[-1]
+    if is_flag(figure):
+        return "share"
+    return "max" if name.startswith("peak_") else "min" if name.startswith("least_") else "mean"
+
+
+def _name(figure: str, several_mechanisms: bool) -> str:
+    section, *rest = figure.split(".")
+    owner = rest[0] if len(rest) > 1 and (section != "mechanisms" or several_mechanisms) else ""
+    return f"{label(figure)} ({_short(owner)})" if owner else label(figure)
+
+
+def _scale(axis: Axis) -> Scale:
+    key, names = _short(axis.key, 48), [_short(as_text(value)) for value in axis.values]
+    quantities = [each for each in map(as_quantity, axis.values) if each]
+    if len(quantities) < len(names) or len({parse_unit(each.unit).powers for each in quantities}) > 1:
+        return Scale(key, np.arange(len(names), dtype=float), names, list(range(len(names))), False)
+    unit = quantities[0].unit
+    positions, order = np.unique([from_si(each.si, unit) for each in quantities], return_index=True)
+    return Scale(
+        DisplayUnit(pretty_unit(unit), 1).label(key), positions, [names[at] for at in order], order.tolist(), True
+    )
+
+
+def _short(text: str, most: int = _LONGEST_NAME) -> str:
+    text = one_line(text)
+    return text if len(text) <= most else f"…{text[1 - most :]}"

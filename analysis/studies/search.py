@@ -1,0 +1,145 @@
+"""The search for a constrained minimum in the unit box: differential evolution, and then a local refinement."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution, minimize
+from scipy.stats import qmc
+
+from ...sim.arrays import FloatArray
+
+_GLOBAL_SHARE = 0.7  # of the runs
+_GATHERED = 2e-3  # a population this small across has found its place
+_RESOLUTION = 1e-7  # of a range
+_SLACK = 1e-6  # of a limit, so that the refinement ends inside it and not on it
+_NO_VALUE = 1e30  # the violation of a design that gives no figure: worse than that of any that does
+_BISECTIONS = 12
+
+
+class Score(NamedTuple):
+    cost: float  # NaN if the design gives none
+    margins: FloatArray  # one for each bound, as a share of it: negative outside, and NaN without a value
+
+    @property
+    def violation(self) -> float:
+        if np.isnan(self.cost):
+            return _NO_VALUE
+        return float(np.maximum(-np.nan_to_num(self.margins, nan=-_NO_VALUE * 1e-6), 0).sum())
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better: any feasible design beats any other."""
+        return self.violation, float(np.nan_to_num(self.cost))
+
+
+class OutOfRuns(Exception):
+    pass
+
+
+Judge = Callable[[FloatArray], list[Score]]  # scores the rows of an array, or raises OutOfRuns
+
+
+def population_size(keys: int) -> int:
+    return max(8 * keys, 12)
+
+
+class Search:
+    def __init__(self, judge: Judge, runs_used: Callable[[], int], whole: NDArray[np.bool_]) -> None:
+        self._judge, self._runs_used, self._whole = judge, runs_used, whole
+        self._best: tuple[FloatArray, Score] | None = None
+
+    def run(self, start: FloatArray | None, runs: int, seed: int) -> None:
+        """The judge sees every design that is tried, and keeps the best."""
+        with suppress(OutOfRuns):
+            self._evolve(start, int(_GLOBAL_SHARE * runs), seed)
+            # A second pass starts afresh from where the first has stalled on a corner.
+            for radius in (0.05, 0.005):
+                self._refine(radius, runs)
+
+    def _scores(self, points: FloatArray) -> list[Score]:
+        scores = self._judge(points)
+        for point, score in zip(points, scores, strict=True):
+            if self._best is None or score.rank < self._best[1].rank:
+                self._best = point.copy(), score
+        return scores
+
+    def _evolve(self, start: FloatArray | None, runs: int, seed: int) -> None:
+        keys, generator = len(self._whole), np.random.default_rng(seed)
+        population = qmc.LatinHypercube(keys, seed=generator).random(population_size(keys))  # pyright: ignore
+        if start is not None:
+            population[0] = start
+        self._scores(population)
+
+        def of_columns(points: FloatArray) -> list[Score]:
+            return self._scores(points.reshape(keys, -1).T)
+
+        def violations(points: FloatArray) -> FloatArray:
+            return np.array([score.violation for score in of_columns(points)]).reshape(1, *points.shape[1:])
+
+        def is_done(intermediate_result: Any) -> bool:
+            gathered = np.ptp(intermediate_result.population[:, ~self._whole], axis=0).max(initial=0) < _GATHERED
+            return (gathered and not self._whole.all()) or self._runs_used() + len(population) > runs
+
+        options: Any = {"seed": generator, "init": population, "tol": 0, "polish": False, "callback": is_done}
+        # A generation is scored as a whole, so the result doesn't depend on how many workers there are.
+        differential_evolution(
+            lambda points: np.array([score.cost for score in of_columns(points)]),
+            [(0, 1)] * keys,
+            constraints=NonlinearConstraint(violations, -np.inf, 0),
+            maxiter=runs // len(population) * 3,
+            vectorized=True,
+            updating="deferred",
+            recombination=0.9,
+            **options,
+        )
+
+    def _refine(self, radius: float, runs: int) -> None:
+        assert self._best is not None
+        (start, first), free = self._best, ~self._whole
+        if not free.any() or np.isnan(first.cost) or np.isnan(first.margins).any():
+            return
+
+        def placed(values: FloatArray) -> FloatArray:
+            point = start.copy()
+            point[free] = np.clip(values, 0, 1)
+            return point
+
+        size = abs(first.cost) or 1.0
+
+        def cost(values: FloatArray) -> float:
+            # Where there is no value, a modest step up turns the search back without wrecking its model.
+            return float(np.nan_to_num(self._score(placed(values)).cost, nan=first.cost + 0.1 * size)) / size
+
+        def margins(values: FloatArray) -> FloatArray:
+            found = self._score(placed(values)).margins
+            return np.nan_to_num(found if len(found) == len(first.margins) else first.margins * np.nan, nan=-0.1)
+
+        allowance = runs - self._runs_used() - _BISECTIONS
+        if allowance < 1:
+            return
+        with np.errstate(all="ignore"):
+            end = minimize(
+                cost,
+                start[free],
+                method="COBYQA",
+                bounds=Bounds(0, 1),
+                constraints=[NonlinearConstraint(margins, _SLACK, np.inf)] if len(first.margins) else [],
+                options={"initial_tr_radius": radius, "final_tr_radius": _RESOLUTION, "maxfev": allowance},
+            )
+        self._step_inside(placed(end.x))
+
+    def _score(self, point: FloatArray) -> Score:
+        return self._scores(point[None])[0]
+
+    def _step_inside(self, outside: FloatArray) -> None:
+        """A refinement may end just beyond a limit. The nearest feasible point on the way there is nearly as good."""
+        beyond = self._score(outside)
+        assert self._best is not None
+        inside, best = self._best
+        if best.violation == 0 and beyond.cost < best.cost:
+            for _ in range(_BISECTIONS):
+                middle = (inside + outside) / 2
+                inside, outside = (middle, outside) if self._score(middle).violation == 0 else (inside, middle)

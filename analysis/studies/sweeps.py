@@ -1,0 +1,158 @@
+"""A sweep: run every design of a grid that isn't done yet, and then write the tables and the pictures."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...sim.errors import InputError, within
+from ...sim.output import check_target, replacing
+from .family import MOST_READ, Base, Family, check_figure
+from .grid import Grid
+from .journal import Journal, open_journal
+from .panels import sheet_of
+from .spread import Spread, numbers_of, remaining_axes
+from .table import KEPT, design_row, read_table, write_table
+from .trial import Outcome, Trial
+from .workers import Workers, hire
+
+PARTIAL = "results.partial.csv"
+_MOST_PANELS = 36
+# The partial table is rewritten this often, or more rarely once that would take over this share of the time.
+_REWRITE_SECONDS, _REWRITE_SHARE = 2.0, 0.005
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A finished sweep. Iterating gives the rows of results.csv, as dictionaries of numbers, flags and text."""
+
+    files: tuple[Path, ...]
+    """results.csv, and then the other tables and the pictures."""
+    statuses: Mapping[str, int]
+    """How many designs ended with each status."""
+    resumed: int
+    """How many designs an earlier call had finished."""
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return read_table(self.files[0])
+
+    def __len__(self) -> int:
+        return sum(self.statuses.values())
+
+
+def sweep(
+    scenario: Base,
+    vary: Mapping[str, str | Iterable[Any]],
+    folder: str | os.PathLike[str],
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    keep: bool = False,
+    over: Iterable[str] = (),
+    plot: Iterable[str] = (),
+    progress: Callable[[float], None] | None = None,
+) -> Sweep:
+    """Run every combination of the values in `vary`, and write `folder`/results.csv and pictures of it.
+
+    `scenario` is a `Scenario`, a TOML file or a bundled example. `vary` maps dotted keys to lists of values, or to
+    text as --vary takes it: {"terrain.slope": "0 deg..20 deg:5"}. Called again, a stopped sweep resumes.
+
+    The designs run on `jobs` processes (default: one for each core), on any `executor`, or on the Dask
+    `scheduler` at that address. `keep` saves each design's full result. `over` names varied keys to take shares and
+    extremes over, in spread.csv. `plot` names the figures to draw. `progress` is told the share that is done.
+
+    Bad input raises `InputError` before any run, and the loss of the workers `StudyError`.
+    """
+    family, grid, folder = Family.of(scenario), Grid(vary), Path(folder)
+    over, plot = _names(over), _names(plot)
+    remaining = remaining_axes(grid, over)
+    specimen = family.specimen(grid.samples(MOST_READ))
+    with within("--plot"):
+        if len(plot) > _MOST_PANELS:
+            raise InputError(f"names {len(plot)} figures, and a picture holds {_MOST_PANELS}. Take fewer.")
+        if plot and sum(grid.shape[place] > 1 for place in remaining) not in (1, 2):
+            raise InputError("needs one or two keys that vary. Sum the others up with --over KEY.")
+        for figure in plot:
+            if figure != "limits_met":
+                check_figure(figure, specimen.machine)
+    table = check_target(folder / "results.csv")
+
+    with hire(jobs, executor, scheduler) as workers, open_journal(folder, family, grid) as journal:
+        resumed = _run_missing(family, grid, folder, workers, journal, keep, progress or (lambda share: None))
+        workers.dismiss()
+        _write_results(table, grid, journal)
+        (folder / PARTIAL).unlink(missing_ok=True)
+        files, statuses, figures = [table], Counter[str](), {}
+        for _, outcome in journal.outcomes():
+            statuses[outcome.status] += 1
+            figures |= numbers_of(outcome)
+        if over:
+            files.append(folder / "spread.csv")
+            write_table(files[-1], Spread(grid, remaining, journal.outcomes(), list(figures)).rows)
+        if sheet := sheet_of(grid, remaining, journal, plot):
+            from .charts import draw_sheet
+
+            files += draw_sheet(sheet, specimen.scenario.title, folder)
+    return Sweep(tuple(files), dict(statuses), resumed)
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def _run_missing(
+    family: Family,
+    grid: Grid,
+    folder: Path,
+    workers: Workers,
+    journal: Journal,
+    keep: bool,
+    progress: Callable[[float], None],
+) -> int:
+    """Gives the number of designs that were done already."""
+    finished = bytearray(grid.size)
+    for index, outcome in journal.outcomes():
+        lacks_result = keep and outcome.figures and not (folder / KEPT / outcome.file).is_file()
+        finished[index] = not lacks_result
+    resumed = done = sum(finished)
+    if done == grid.size:
+        return resumed
+
+    kept = (folder / KEPT).absolute() if workers.share_disk else Path()
+
+    def trial(index: int) -> Trial | Outcome:
+        return family.trial(grid.design(index), kept / f"{index + 1:0{len(str(grid.size))}}.h5" if keep else None)
+
+    workers.start(grid.size - done)
+    progress(done / grid.size)
+    due = time.monotonic() + _REWRITE_SECONDS
+    try:
+        with closing(workers.run((index, trial(index)) for index in range(grid.size) if not finished[index])) as run:
+            for index, outcome in run:
+                if outcome.content is not None:
+                    with replacing(folder / KEPT / outcome.file) as temporary:
+                        temporary.write_bytes(outcome.content)
+                journal.add(index, outcome)
+                done += 1
+                progress(done / grid.size)
+                if (now := time.monotonic()) > due:
+                    _write_results(folder / PARTIAL, grid, journal)
+                    due = now + max(_REWRITE_SECONDS, (time.monotonic() - now) / _REWRITE_SHARE)
+    except BaseException as stop:
+        workers.dismiss()
+        if done:
+            with suppress(Exception):  # the cause of the stop matters more
+                _write_results(folder / PARTIAL, grid, journal)
+        stop.add_note(f"{done:,} of {grid.size:,} designs are done. Run the same sweep again to resume.")
+        raise
+    return resumed
+
+
+def _write_results(path: Path, grid: Grid, journal: Journal) -> None:
+    write_table(path, lambda: (design_row(grid, index, outcome) for index, outcome in journal.outcomes()))

@@ -1,0 +1,83 @@
+"""One design, from its source to its figures. This is all that a worker does, wherever it is."""
+
+import tempfile
+import threading
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...scenarios import examples
+from ...sim.errors import InputError
+from ...sim.scenario.load import Source, read_source
+from ...sim.simulation import simulate
+from ..summary import summarize
+from ..summary.figures import figure_units, flatten
+
+# LSODA and the schema's first use are not safe across threads, and some executors' workers are threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Trial(NamedTuple):
+    source: Source
+    # Where to write the full result. A bare name means that the worker shares no disk, and sends the file back.
+    keep: Path | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str  # the run's, or else "invalid" or "crashed"
+    reason: str = ""
+    figures: dict[str, Any] = field(default_factory=dict)  # by dotted key, in SI
+    units: dict[str, str] = field(default_factory=dict)  # to read each figure in
+    limits: dict[str, dict[str, Any]] = field(default_factory=dict)
+    limits_met: bool | None = None
+    warnings: list[str] = field(default_factory=list)
+    file: str = ""  # the name of the full result, if it was kept
+    content: bytes | None = field(default=None, repr=False)
+
+
+def refused(error: InputError) -> Outcome:
+    return Outcome("invalid", str(InputError(error.problem, error.key)))
+
+
+def attempt(trial: Trial) -> Outcome:
+    """Whatever goes wrong with the design is its outcome, so an exception always means a fault of the worker."""
+    with _ONE_AT_A_TIME:
+        if trial.keep is None or trial.keep.is_absolute():
+            return _guarded(trial.source, trial.keep)
+        with tempfile.TemporaryDirectory(prefix="walkwheel-") as folder:
+            outcome = _guarded(trial.source, Path(folder, trial.keep))
+            return replace(outcome, content=Path(folder, outcome.file).read_bytes()) if outcome.file else outcome
+
+
+def warm_up() -> None:
+    """Compile or load the kernel, and all else that a first run would."""
+    _run(read_source(examples()["rig"]).load({"run.duration": "10 ms"})._source, None)
+
+
+def _guarded(source: Source, path: Path | None) -> Outcome:
+    try:
+        return _run(source, path)
+    except InputError as error:
+        if path is not None and error.source == str(path):
+            raise  # a full disk is no fault of the design
+        return refused(error)
+    except Exception as error:
+        return Outcome("failed", f"The run failed with {type(error).__name__}: {error}")
+
+
+def _run(source: Source, path: Path | None) -> Outcome:
+    with simulate(source.load(), path) as result:
+        summary = summarize(result)
+        found, reason = flatten(summary), result._store.ending.reason
+        units = {key: unit for key, unit in figure_units(result._machine).items() if key in found}
+        return Outcome(
+            result.status,
+            reason,
+            {key: found[key] for key in units},
+            units,
+            summary.get("limits", {}),
+            summary.get("limits_met"),
+            [warning for warning in summary["warnings"] if warning != reason],
+            result.path.name if result.path else "",
+        )

@@ -1,0 +1,70 @@
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import JsonOption, ScenarioArgument, SetOption
+from .printing import _verdict
+from .studies import JobsOption, SchedulerOption, base_scenario, running, tally, varied
+from .terminal import announce, complain, print_table, warn
+
+if TYPE_CHECKING:
+    from ..analysis.studies.optimiser import Optimum
+
+
+def command(
+    scenario: ScenarioArgument,
+    vary: Annotated[
+        list[str], typer.Option("--vary", metavar="KEY=LOW..HIGH", help='A range: "80 mm..120 mm". Repeatable.')
+    ],
+    minimise: Annotated[
+        str | None, typer.Option("--minimise", "--minimize", metavar="FIGURE", help="The summary key to make least.")
+    ] = None,
+    maximise: Annotated[
+        str | None, typer.Option("--maximise", "--maximize", metavar="FIGURE", help="The summary key to make greatest.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Default: the scenario's name, with -best.toml."),
+    ] = None,
+    settings: SetOption = None,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same answer.")] = 0,
+    runs: Annotated[
+        int | None, typer.Option("--runs", metavar="N", help="The most designs to try. Default: 300 for each key.")
+    ] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the best design within [limits], and write it as a scenario."""
+    from ..analysis.studies import optimise
+
+    base, path = base_scenario(scenario, settings), output or Path(f"{Path(scenario).stem}-best.toml")
+    with running("Optimising") as progress:
+        best = optimise(
+            base, varied(vary), path,
+            minimise=minimise, maximise=maximise, seed=seed, runs=runs,
+            jobs=jobs, scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    if as_json:
+        public = {name: value for name, value in vars(best).items() if not name.startswith("_")}
+        print(json.dumps(public, indent=2, allow_nan=False))
+    else:
+        _print(best, minimise or maximise or "")
+    warn(list(best.warnings))
+    if not best.feasible:
+        complain(f"No feasible design was found, so {path} is not written. Widen a range, or ease a limit.")
+        raise typer.Exit(3)
+    announce(path)
+
+
+def _print(best: "Optimum", figure: str) -> None:
+    from ..analysis.summary.figures import reading
+
+    print(f"Tried {tally(best.statuses)}\n\n{'Best design' if best.feasible else 'Nearest design, NOT FEASIBLE'}")
+    rows = [(key, *str(value).partition(" ")[::2]) for key, value in best.values.items()]
+    print_table([*rows, (figure, *reading(best.figures[figure], best._units[figure]))])
+    if best.limits:
+        print(f"\nLimits: {'all met' if best.feasible else 'NOT MET'}")
+        print_table([_verdict(key, dict(limit), best._units.get(key, "")) for key, limit in best.limits.items()])
