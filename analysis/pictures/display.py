@@ -72,3 +72,20 @@ def axis_range(*series: FloatArray) -> tuple[float, float]:
         return -1.0, 1.0
     margin = 0.1 * size if high - low < _NOISE * size else 0.06 * (high - low)
     return low - margin, high + margin
+
+
+def round_up(value: float) -> float:
+    """The least of …, 0.5, 1, 2, 5, 10, … that is no smaller."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= value * (1 - 1e-9))
+
+
+def round_down(value: float) -> float:
+    """The largest of …, 0.5, 1, 2, 5, 10, … that is no larger."""
+    return float(f"{1 / round_up(1 / value):.1g}")
+
+
+def quantity_text(value: float, si_unit: str) -> str:
+    """0.05, "m" → "50 mm" """
+    unit = display_unit(si_unit, abs(value))
+    return f"{value / unit.size:.4g} {unit.name}".strip()

@@ -29,6 +29,10 @@ def series_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
+def path_colour(index: int) -> str:
+    return PATHS[index % len(PATHS)]
+
+
 def tint(colour: str, share: float) -> str:
     """`colour` mixed with that share of white, or of black if the share is negative."""
     goal = 255 if share > 0 else 0

@@ -6,7 +6,7 @@ pointing down, a painter turns everything counter-clockwise by `Scene.slope`.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...sim.ground.soil import Rut, surface_heights
 from ...sim.machine import Machine, Mount
 from ...sim.mechanisms.base import FRAME, Link, Mechanism
 from ...sim.results.result import Result
+from ...sim.results.window import Window
 from . import palette
 
 _POSES = 96  # over a mechanism's period, to find its extent
@@ -74,8 +75,13 @@ class Scene:
             self.bodies.insert(0, _chassis(self.machine, self.thickness))
         self.traced = [(mount.name, point) for mount in mounts for point in mount.mechanism.traced]
 
-    def at(self, rows: IntArray) -> Snapshots:
-        window = self.result._window(rows)
+    @property
+    def traced_names(self) -> list[str]:
+        return [f"{mount} {point}" if len(self.machine.mounts) > 1 else point for mount, point in self.traced]
+
+    def at(self, rows: IntArray | FloatArray) -> Snapshots:
+        """A row with a fraction lies between two samples."""
+        window = self._window(rows)
         views, chassis = window.mounts, window.chassis
         motions = [views[body.mount].link(body.link) if body.mount else chassis for body in self.bodies]
         springs = [
@@ -101,11 +107,26 @@ class Scene:
             of_feet("slip"),
         )
 
-    def traced_at(self, rows: IntArray) -> ComplexArray:
+    def traced_at(self, rows: IntArray | FloatArray) -> ComplexArray:
         """(traced points, n). Cheaper than `at`, for paths that need more samples than there are frames."""
-        views = self.result._window(rows).mounts
+        views = self._window(rows).mounts
         places = [views[mount].point(point).position for mount, point in self.traced]
         return np.array(places, complex).reshape(-1, len(rows))
+
+    def _window(self, rows: IntArray | FloatArray) -> Window:
+        """Only the recorded angles and places are interpolated, so the links still join."""
+        whole = rows.astype(np.int64)
+        before, share = self.result._window(whole), rows - whole
+        if not share.any():
+            return before
+        after = self.result._window(np.minimum(whole + 1, self.result._samples - 1))
+
+        def read(path: str) -> FloatArray:
+            early, late = before.read(path).T, after.read(path).T
+            # A contact jumps from foot to foot, and has no meaning half way.
+            return (early + (share.round() if "/contact" in path else share) * (late - early)).T
+
+        return Window(self.machine, cache(read))
 
     def whole_paths(self) -> list[ComplexArray]:
         """Each traced point's path over all the input's range, measured from the chassis' mass centre."""
@@ -142,6 +163,11 @@ class Scene:
     def rut(self) -> Rut | None:
         """The soil's final prints, if there is soil. `prints.py` gives them at earlier times."""
         return self.result._store.rut
+
+    @cached_property
+    def hard_spans(self) -> list[tuple[float, float]]:
+        """The ranges of x where an obstacle takes the soil's place."""
+        return self.profile.hard
 
     def ground(self, left: float, right: float) -> ComplexArray:
         """The untouched surface between two values of x."""

@@ -1,0 +1,56 @@
+"""Where the camera looks in each frame. Its axes are level: the scene's, turned by the slope."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.ground.soil import surface_heights
+from .scene import Body, Scene, Snapshots
+
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
+
+
+class Camera(NamedTuple):
+    centres: ComplexArray  # the middle of what must be seen, in each frame
+    size: complex  # its width and height
+
+
+def follow(scene: Scene, shots: Snapshots, stride_frames: float) -> Camera:
+    """The camera glides at the mean speed over a stride, so that the machine's own surge and heave show."""
+    tilt = np.exp(1j * scene.slope)
+    hull = scene.swept[(scene.swept * _DIRECTIONS[:, None]).real.argmax(axis=1)]
+    if scene.on_stand:
+        seen = np.append(hull, np.array([pivot for body in scene.bodies for pivot in _under_pivots(scene, body)]))
+        seen, track = seen[:, None] * tilt, np.zeros(len(shots.time), complex)
+    else:
+        seen = shots.centre + hull[:, None] * np.exp(1j * shots.angles[0])
+        # The ground beneath stays in sight through a jump.
+        beneath = shots.centre.real + 1j * surface_heights(scene.profile.points, shots.centre.real)
+        size = float(np.ptp(hull.real) + np.ptp(hull.imag)) / 2
+        beneath = beneath.real + 1j * np.clip(beneath.imag, seen.imag.min(axis=0) - size / 2, seen.imag.max(axis=0))
+        seen = np.vstack([seen, beneath]) * tilt
+        x, y = (_glide(part, stride_frames, 0.25 * size) for part in (shots.centre.real, shots.centre.imag))
+        track = (x + 1j * (y if np.ptp(y) > 0.3 * size else y.mean())) * tilt
+    around = seen - track
+    low, high = complex(around.real.min(), around.imag.min()), complex(around.real.max(), around.imag.max())
+    least = 0.05 * abs(high - low)
+    return Camera(track + (low + high) / 2, complex(max((high - low).real, least), max((high - low).imag, least)))
+
+
+def _under_pivots(scene: Scene, body: Body) -> list[complex]:
+    """Room for the signs of the fixed bearings."""
+    hub = scene.machine.mounts[body.mount].hub if body.mount else 0j
+    return [hub + pivot + (side - 3j) * body.thickness for pivot in body.pivots for side in (-2, 2)]
+
+
+def _glide(values: FloatArray, frames: float, leash: float) -> FloatArray:
+    """A moving mean that never strays farther than `leash`."""
+    reach = min(int(frames / 2), len(values) - 1)
+    if reach < 1:
+        return values
+    padded = np.pad(values, 2 * reach, mode="reflect", reflect_type="odd")
+    for _ in range(2):
+        padded = uniform_filter1d(padded, 2 * reach + 1)
+    return values + leash * np.tanh((padded[2 * reach : -2 * reach] - values) / leash)

@@ -1,0 +1,188 @@
+"""The frames of an animation: a heading, a panel for each result, a key, and the speed trace.
+
+The layout is in points, measured down from the top. What never changes is drawn once.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
+
+from ...sim.results.result import Result
+from . import palette
+from .arguments import end_time
+from .brush import Brush
+from .display import quantity_text, round_down
+from .painting import paint_force, paint_mass_centre, paint_slip
+from .speed_trace import SpeedTrace
+from .stage import FOOT_ROOM, HEAD_ROOM, SIDE_ROOM, Stage
+from .style import early_end, fit_title, text_width, wrap
+from .timing import Timing, pace_text
+
+_MARGIN, _GAP, _LINE = 12.0, 8.0, 13.0
+_CLOCK_WIDTH, _READING_WIDTH = 105.0, 72.0
+_TRACE_HEIGHT, _TRACE_LEFT, _TRACE_BELOW = 54.0, 64.0, 32.0
+_ALIKE = 3.0  # machines within this ratio of size share a scale
+
+Sign = Callable[[Brush, complex], None]
+
+
+def page_width(results: int) -> float:
+    return 600.0 if results == 1 else 800.0
+
+
+class Film:
+    def __init__(
+        self, results: Sequence[Result], title: str, labels: Sequence[str], timing: Timing, width: int
+    ) -> None:
+        self.timing, self._results, self._width = timing, results, page_width(len(results))
+        self._point = width / self._width
+        self._stages = [Stage(result, timing.times) for result in results]
+        self._trace = SpeedTrace(results, timing.times)
+        self._ends = [end_time(result) for result in results]
+
+        title_lines, title_size = fit_title(title, self._width - 2 * _MARGIN - _CLOCK_WIDTH)
+        top = _MARGIN + max(len(title_lines), 1) * 1.25 * title_size + 4
+        captions, panels = self._arrange(labels, top)
+        key = self._key()
+        key_top = panels[-1][1] + panels[-1][3] + 3
+        key_places = self._flow(key, key_top + _LINE)
+        trace_top = max((place[1] for place in key_places), default=key_top) + 10
+        # A video's sides must be even.
+        self.size = width, 2 * math.ceil((trace_top + _TRACE_HEIGHT + _TRACE_BELOW) * self._point / 2)
+
+        dpi = 72 * self._point
+        figure = Figure(figsize=((self.size[0] + 0.01) / dpi, (self.size[1] + 0.01) / dpi), dpi=dpi)
+        self._canvas = FigureCanvasAgg(figure)
+        trace_box = self._box(_TRACE_LEFT, trace_top, self._width - _TRACE_LEFT - _MARGIN - 6, _TRACE_HEIGHT)
+        self._trace.lay_out(figure.add_axes(trace_box.transformed(figure.transFigure.inverted()).bounds))
+        self._canvas.draw()
+        renderer = self._canvas.get_renderer()
+        self._brush = brush = Brush(renderer)
+        self._boxes = [self._box(*panel) for panel in panels]
+        self._brushes = [Brush(renderer, box) for box in self._boxes]
+        for row, line in enumerate(title_lines):
+            brush.text(line, self._at(_MARGIN, _MARGIN + (0.9 + 1.25 * row) * title_size), title_size, bold=True)
+        for index, (lines, box) in enumerate(zip(captions, self._boxes, strict=True)):
+            self._paint_panel(index, lines, box)
+        for (sign, sign_width, words), (left, baseline) in zip(key, key_places, strict=True):
+            sign(brush, self._at(left, baseline - 3))
+            brush.text(words, self._at(left + sign_width + 5, baseline), 8.5, palette.MUTED)
+        self._backdrop = self._canvas.copy_from_bbox(figure.bbox)
+
+    def __len__(self) -> int:
+        return len(self.timing.times)
+
+    def frame(self, number: int) -> NDArray[np.uint8]:
+        """Rows of RGBA pixels, which the next call overwrites."""
+        self._canvas.restore_region(self._backdrop)
+        now, point = self.timing.times[number], self._point
+        for index, (stage, brush, box) in enumerate(zip(self._stages, self._brushes, self._boxes, strict=True)):
+            stage.paint(brush, box, self._scales[index], self._force_scale, number)
+            ended = now > self._ends[index] * (1 + 1e-9)
+            reading = "ended" if ended else self._trace.reading(index, number)
+            place = complex(box.x1, box.y1 + 4 * point)
+            self._brush.text(reading, place, 9.5, palette.series_colour(index), "right", bold=True)
+        self._trace.paint(self._brush, number)
+        self._brush.text(self._clock(now), self._at(self._width - _MARGIN, _MARGIN + 11.7), 12, align="right")
+        return np.asarray(self._canvas.buffer_rgba())
+
+    def _clock(self, now: float) -> str:
+        times, unit = self.timing.times, self._trace.time_unit
+        step = (times[1] - times[0]) / unit.size if len(times) > 1 else 0.01
+        return f"t = {now / unit.size:.{int(np.clip(math.ceil(-math.log10(step) - 1e-6), 0, 6))}f} {unit.name}"
+
+    def _at(self, left: float, down: float) -> complex:
+        return complex(left * self._point, self.size[1] - down * self._point)
+
+    def _box(self, left: float, top: float, width: float, height: float) -> Bbox:
+        low, high = self._at(left, top + height), self._at(left + width, top)
+        return Bbox(np.round([[low.real, low.imag], [high.real, high.imag]]))
+
+    def _arrange(
+        self, labels: Sequence[str], top: float
+    ) -> tuple[list[list[tuple[str, str]]], list[tuple[float, float, float, float]]]:
+        """Choose the scales. Gives each panel's caption, as lines with their colours, and its box."""
+        count, stages = len(self._stages), self._stages
+        columns = count if count <= 3 else math.ceil(math.sqrt(count))
+        rows = math.ceil(count / columns)
+        width = (self._width - 2 * _MARGIN + _GAP) / columns - _GAP
+        # A vehicle needs ground ahead of it and behind it.
+        needed = max(
+            (width - 2 * SIDE_ROOM) * (1.0 if stage.scene.on_stand else 0.75) * size.imag / size.real
+            for stage in stages
+            for size in [stage.camera.size]
+        )
+        height = float(np.clip(needed + HEAD_ROOM + FOOT_ROOM, 130, 260 if rows == 1 else 190))
+        self._scales = [stage.fitting_scale(width, height) for stage in stages]
+        if max(self._scales) < _ALIKE * min(self._scales):
+            self._scales = [min(self._scales)] * count
+        self._usual_force = max(stage.usual_force for stage in stages)
+        tallest = max(stage.camera.size.imag * scale for stage, scale in zip(stages, self._scales, strict=True))
+        self._force_scale = 0.38 * tallest / self._usual_force if self._usual_force > 1e-9 else 0.0
+
+        captions, indent = [], _LINE * (count > 1)
+        pace = " · ".join(filter(None, (pace_text(self.timing.slow), self.timing.note)))
+        self._pace = pace
+        for result, label in zip(self._results, labels, strict=True):
+            room = width - indent - _READING_WIDTH
+            captions.append(
+                [(line, palette.INK) for line in wrap(label, room, 9.5)]
+                + [(line, palette.ALERT) for line in wrap(early_end(result), room, 9.5)]
+            )
+        above = max(1, *map(len, captions)) * _LINE + 3
+        places = (divmod(index, columns) for index in range(count))
+        return captions, [
+            (_MARGIN + column * (width + _GAP), top + above + row * (height + above + _GAP), width, height)
+            for row, column in places
+        ]
+
+    def _paint_panel(self, index: int, caption: list[tuple[str, str]], box: Bbox) -> None:
+        brush, point = self._brush, self._point
+        brush.fill([(box.corners() @ np.array([1, 1j]))[[0, 1, 3, 2]]], palette.SKY)
+        first_line = complex(box.x0, box.y1 + (4 + _LINE * (len(caption) - 1)) * point)
+        if len(self._stages) > 1:
+            brush.discs([first_line + (4 + 3.4j) * point], 4 * point, palette.series_colour(index))
+            first_line += _LINE * point
+        for row, (line, colour) in enumerate(caption):
+            brush.text(line, first_line - 1j * row * _LINE * point, 9.5, colour)
+
+    def _key(self) -> list[tuple[Sign, float, str]]:
+        """Each entry's sign, which is painted from its left end, the sign's width, and its meaning."""
+        key: list[tuple[Sign, float, str]] = []
+        point = self._point
+        if self._force_scale:
+            force = round_down(60 / self._force_scale)
+            length = force * self._force_scale
+            words = f"{quantity_text(force, 'N')} from the ground"
+            key.append((lambda brush, at: paint_force(brush, at, length * point), length, words))
+        if any(stage.slipping.any() for stage in self._stages):
+            key.append((lambda brush, at: paint_slip(brush, at + 6 * point), 12, "slip"))
+        if not all(stage.scene.on_stand for stage in self._stages):
+            key.append((lambda brush, at: paint_mass_centre(brush, at + 4 * point, 1, 4 * point), 8, "chassis"))
+        paths: dict[str, dict[str, None]] = {}
+        for stage in self._stages:
+            for index, name in enumerate(stage.scene.traced_names):
+                paths.setdefault(palette.path_colour(index), {})[name] = None
+        for colour, names in paths.items():
+            words = wrap(f"path of {', '.join(names)}", self._width - 80, 8.5)
+            sign: Sign = lambda brush, at, ink=colour: brush.stroke([[at, at + 14 * point]], ink, 1.4 * point)  # noqa: E731
+            key.append((sign, 14, words[0] + "…" * (len(words) > 1)))
+        if self._pace:
+            key.append((lambda brush, at: None, -5, self._pace))
+        return key
+
+    def _flow(self, key: list[tuple[Sign, float, str]], baseline: float) -> list[tuple[float, float]]:
+        """Where each entry of the key starts, in as many lines as it takes."""
+        places, left = [], _MARGIN
+        for _, sign_width, words in key:
+            width = sign_width + 5 + 1.04 * text_width(words, 8.5)
+            if left > _MARGIN and left + width > self._width - _MARGIN:
+                left, baseline = _MARGIN, baseline + _LINE
+            places.append((left, baseline))
+            left += width + 14
+        return places

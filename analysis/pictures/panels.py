@@ -1,0 +1,132 @@
+"""What a figure shows: the standard panels for a result, or those that hold the channels asked for."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...sim.errors import InputError, excerpt, within
+from ...sim.results.result import Result, UnknownChannelError
+from ..selection import Column, select
+from .display import channel_label
+from .series import TIME
+
+_MOST_PANELS, _MOST_CURVES = 12, 16
+
+
+class Curve(NamedTuple):
+    result: int  # its place among the results
+    panel: str  # the words on its y axis
+    name: str  # tells it from the result's other curves in that panel
+    x: Column
+    y: Column
+
+
+def choose_curves(results: Sequence[Result], y: Sequence[str], x: str | None) -> list[list[Curve]]:
+    """The curves of each panel."""
+    across = [TIME if x is None else _one_column(result, x) for result in results]
+    if len({column.unit for column in across}) > 1:
+        raise InputError(f"{excerpt(x)} has different units in these results. Give its whole path.", "--x")
+    panels: dict[object, list[Curve]] = {}
+    if y:
+        for index, columns in enumerate(_selected(results, y)):
+            for column in columns:
+                name = channel_label(column.name, len(results[index]._machine.mounts) > 1)
+                panels.setdefault((column.unit, column.axis), []).append(Curve(index, "", name, across[index], column))
+    else:
+        for index, result in enumerate(results):
+            for panel, name, column in _standard(result):
+                panels.setdefault(panel, []).append(Curve(index, panel, name, across[index], column))
+        return list(panels.values())
+    most = max(len({curve.name for curve in curves}) for curves in panels.values())
+    if len(panels) > _MOST_PANELS or most > _MOST_CURVES:
+        raise InputError(
+            f"chooses {sum(map(len, panels.values()))} curves, too many to read. Name fewer channels: "
+            f"a figure holds {_MOST_PANELS} panels of {_MOST_CURVES} curves.",
+            "--y",
+        )
+    return [[curve._replace(panel=_heading(curves)) for curve in curves] for curves in panels.values()]
+
+
+def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
+    """Each curve's panel, its name, and its column."""
+    machine = result._machine
+    mounts = machine.mounts.values()
+
+    def column(path: str, axis: int | None = None) -> Column:
+        return Column(path, axis, result.units(path))
+
+    def of_each(panel: str, path: str, axis: int | None = None) -> Iterator[tuple[str, str, Column]]:
+        for mount in mounts:
+            # A freewheel's shaft has no torque to show.
+            idle = path == "shaft/torque" and mount.motor.kind == "none" and not mount.chain
+            if (own := f"mechanisms/{mount.name}/{path}") in result and not idle:
+                yield panel, mount.name if len(mounts) > 1 else "", column(own, axis)
+
+    chassis = machine.spec.chassis
+    if chassis:
+        yield "Speed", "", column("chassis/velocity", 0)
+        if machine.model == "contact":
+            yield "Chassis height", "", column("chassis/position", 1)
+        if chassis.pitch_inertia is not None:
+            yield "Pitch", "", column("chassis/angle")
+    yield from of_each("Carrier speed" if chassis else "Input speed", "carrier/speed")
+    yield from of_each("Shaft torque", "shaft/torque")
+    yield from of_each("Motor current", "motor/current")
+    if any(mount.motor.controlled for mount in mounts):
+        yield from of_each("Motor voltage", "motor/voltage")
+    if chassis:
+        yield from of_each("Traction", "loads/ground_force", 0)
+        yield from of_each("Normal force", "loads/ground_force", 1)
+        if machine.model == "ideal":
+            yield from of_each("Pitching moment", "loads/pitching_moment")
+        return
+    for quantity, channel in (("Point speed", "velocity"), ("Point acceleration", "acceleration")):
+        for mount in mounts:
+            for point in mount.mechanism.traced:
+                name = f"{mount.name} {point}" if len(mounts) > 1 else point
+                yield quantity, name, column(f"mechanisms/{mount.name}/points/{point}/{channel}")
+    if machine.mass > 0:
+        yield from of_each("Shaking force", "loads/shaking_force")
+        yield "Kinetic energy", "", column("energy/kinetic")
+
+
+def _selected(results: Sequence[Result], names: Sequence[str]) -> list[list[Column]]:
+    """A name need only be in one of the results, as a motor's current may be."""
+    found: list[dict[Column, None]] = [{} for _ in results]
+    for name in (part for listed in names for part in listed.split(",")):
+        failures = []
+        for result, columns in zip(results, found, strict=True):
+            try:
+                with within("--y"):
+                    columns |= dict.fromkeys(select(result, [name]))
+            except UnknownChannelError as failure:
+                failures.append(failure)
+        if len(failures) == len(results):
+            raise failures[0]
+    if not any(found):
+        raise InputError("names no channel. Try --y chassis/velocity/x.", "--y")
+    return [list(columns) for columns in found]
+
+
+def _one_column(result: Result, name: str) -> Column:
+    with within("--x"):
+        columns = select(result, [name])
+        if len(columns) != 1:
+            fix = f'Name one, such as "{columns[0].name if columns else "time"}".'
+            raise InputError(f"{excerpt(name)} gives {len(columns)} series of numbers. {fix}")
+    return columns[0]
+
+
+def _heading(curves: Sequence[Curve]) -> str:
+    """The one name of a panel's curves, or else the quantity that they share."""
+    if len({curve.name for curve in curves}) == 1:
+        return curves[0].name
+    column = curves[0].y
+    quantities = {curve.y.path.rpartition("/")[2] for curve in curves}
+    words = quantities.pop() if len(quantities) == 1 else _QUANTITIES.get(column.unit, "value")
+    return channel_label(Column(words, column.axis, column.unit).name)
+
+
+_QUANTITIES = {
+    "m": "position", "m/s": "velocity", "m/s^2": "acceleration", "rad": "angle", "rad/s": "angular velocity",
+    "rad/s^2": "angular acceleration", "N": "force", "N m": "torque", "J": "energy", "Pa": "stress",
+}  # fmt: skip

@@ -1,0 +1,156 @@
+"""Figures of channels against time, or against each other."""
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...sim.arrays import FloatArray
+from ...sim.output import check_target
+from ...sim.results.result import Result
+from . import palette
+from .arguments import Moment, chosen_labels, end_time, listed, time_range
+from .display import DisplayUnit, axis_range, channel_label, display_unit, largest_size
+from .heading import add_heading, add_legend
+from .labels import one_line, shared_title
+from .panels import Curve, choose_curves
+from .series import TIME, Series, read_series
+from .style import STILL_SUFFIXES, early_end, house_style, save_still, wrap
+
+_MOST_RESULTS = 16
+_BUCKETS = 2000  # about two to a pixel
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+_UNBOUNDED = ("curvature", "velocity_centre", "acceleration_centre")
+_MOST_VECTOR_POINTS = 100_000  # a longer curve goes into an SVG or a PDF as pixels
+
+
+def plot(
+    results: Result | Iterable[Result],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    y: str | Iterable[str] = (),
+    x: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
+    title: str | None = None,
+    labels: Iterable[str] | None = None,
+) -> Figure:
+    """Draw the standard figure, or the channels `y`, against time or the channel `x`. Several results are overlaid.
+
+    Writes a PNG, SVG or PDF if `path` is given, and returns the matplotlib figure. A channel is named by its
+    path, the end of its path, a group or a pattern, with /x or /y for a component. `start` and `end` are
+    times such as "1.5 s", or numbers of seconds. `labels` names each result.
+    """
+    results = listed(results, _MOST_RESULTS)
+    if path is not None:
+        check_target(path, STILL_SUFFIXES)
+    title = shared_title(results) if title is None else one_line(title)
+    named = len(results) > 1 or bool(labels)
+    labels, span = chosen_labels(results, labels), time_range(results, start, end)
+    panels = choose_curves(results, [y] if isinstance(y, str) else list(y), x)
+    series: dict[Curve, Series] = {}
+    for index, result in enumerate(results):
+        curves = [curve for panel in panels for curve in panel if curve.result == index]
+        found = read_series(result, [(curve.x, curve.y) for curve in curves], span, _BUCKETS)
+        if end_time(result) < span[0]:
+            found = [Series(np.zeros(0), np.zeros(0))] * len(curves)
+        series |= zip(curves, found, strict=True)
+    alerts = [
+        f"{label}. {early_end(result)}" if named else early_end(result)
+        for result, label in zip(results, labels, strict=True)
+        if early_end(result)
+    ]
+    with house_style(results, title, *labels):
+        figure = _draw(panels, series, results, span)
+        key = [(Line2D([], [], **_look(index, 0)), label) for index, label in enumerate(labels)]
+        add_heading(figure, title, alerts, key if named else [])
+        if path is not None:
+            save_still(figure, path)
+    return figure
+
+
+def _draw(
+    panels: list[list[Curve]], series: dict[Curve, Series], results: Sequence[Result], span: tuple[float, float]
+) -> Figure:
+    columns = 1 if len(panels) <= 3 else 2
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure(
+        figsize=(8.5 if columns == 1 else 11, 4.4 if rows == 1 else 1.95 * rows + 0.5), layout="constrained"
+    )
+    across = panels[0][0].x
+    x_unit = _unit(across.path, across.unit, [each.x for each in series.values()])
+    x_range = axis_range(*(_in_sight(curve.x.path, each.x) / x_unit.size for curve, each in series.items()))
+    if across == TIME and span[1] > span[0]:
+        x_range = span[0] / x_unit.size, span[1] / x_unit.size
+    for place, curves in enumerate(panels):
+        column, row = divmod(place, rows)
+        axes = figure.add_subplot(rows, columns, row * columns + column + 1)
+        axes.set_xlim(x_range)
+        _draw_panel(axes, {curve: series[curve] for curve in curves}, x_unit, len(results) > 1, columns)
+        if len(panels) == 1 and _is_path(curves):
+            axes.set_aspect("equal", adjustable="datalim")
+        if row == rows - 1 or place == len(panels) - 1:
+            words = channel_label(across.name, len(results[panels[0][0].result]._machine.mounts) > 1)
+            axes.set_xlabel("\n".join(wrap(x_unit.label(words), 330, 9.5)))
+        else:
+            axes.tick_params(labelbottom=False)
+    figure.align_ylabels()
+    return figure
+
+
+def _draw_panel(axes: Axes, series: dict[Curve, Series], x_unit: DisplayUnit, several: bool, columns: int) -> None:
+    first = next(iter(series))
+    unit = _unit(first.y.path, first.y.unit, [each.y for each in series.values()])
+    if _is_path(list(series)):
+        unit = x_unit
+    names = list(dict.fromkeys(curve.name for curve in series))
+    for curve, (x, y) in series.items():
+        place = names.index(curve.name)
+        look = _look(curve.result, place) if several else _look(place, 0)
+        marker = "o" if len(x) == 1 else ""
+        axes.plot(x / x_unit.size, y / unit.size, marker=marker, rasterized=len(x) > _MOST_VECTOR_POINTS, **look)
+    shown = [_in_sight(curve.y.path, each.y) / unit.size for curve, each in series.items()]
+    axes.set_ylim(axis_range(*shown))
+    axes.set_ylabel(
+        "\n".join(wrap(unit.label(first.panel), 125 if axes.get_subplotspec().get_geometry()[0] > 1 else 260, 9.5))
+    )
+    if len(names) > 1 or names[0] not in ("", first.panel):
+        looks = [
+            _look(0, place) | {"color": palette.INK} if several else _look(place, 0) for place in range(len(names))
+        ]
+        key = [(Line2D([], [], **look), name) for look, name in zip(looks, names, strict=True) if name]
+        add_legend(axes, key, 72 * axes.figure.get_figwidth() / columns - 75)
+
+
+def _look(colour: int, dash: int) -> dict[str, Any]:
+    """Once the colours run out, they come round again with other dashes."""
+    return {
+        "color": palette.series_colour(colour),
+        "linestyle": _DASHES[(dash + colour // len(palette.SERIES)) % len(_DASHES)],
+    }
+
+
+def _unit(path: str, si_unit: str, values: list[FloatArray]) -> DisplayUnit:
+    # Shafts turn in rpm, but a rocking link or a pitching chassis doesn't.
+    if path.endswith("angular_velocity"):
+        return DisplayUnit("rad/s", 1.0)
+    return display_unit(si_unit, largest_size(*(_in_sight(path, each) for each in values)))
+
+
+def _in_sight(path: str, values: FloatArray) -> FloatArray:
+    """The values that the axis must hold. A curvature or a centre runs off to infinity, and would flatten the rest."""
+    finite = values[np.isfinite(values)]
+    if not path.endswith(_UNBOUNDED) or len(finite) < 20:
+        return finite
+    low, high = np.quantile(finite, [0.1, 0.9])
+    return np.clip(finite, low - 2 * (high - low), high + 2 * (high - low))
+
+
+def _is_path(curves: Sequence[Curve]) -> bool:
+    """y against x of places in the plane, which needs equal scales."""
+    return all(curve.x.unit == curve.y.unit == "m" and {curve.x.axis, curve.y.axis} == {0, 1} for curve in curves)

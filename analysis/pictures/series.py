@@ -1,0 +1,47 @@
+"""Reading channels to be drawn: over a range of time, and thinned without losing a peak."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import FloatArray
+from ...sim.results.result import Result
+from ..selection import Column
+from .decimation import peak_rows
+from .timing import rows_at
+
+TIME = Column("time", None, "s")
+
+
+class Series(NamedTuple):
+    x: FloatArray
+    y: FloatArray
+
+
+def read_series(
+    result: Result, pairs: Sequence[tuple[Column, Column]], span: tuple[float, float], buckets: int
+) -> list[Series]:
+    """Each y against its x, in SI. A vector channel with no axis chosen gives its magnitude."""
+    first, last = rows_at(result, np.array(span))
+    first, stop = int(first + 1e-6), int(np.ceil(last - 1e-6)) + 1
+    paths = list(dict.fromkeys(column.path for pair in pairs for column in pair))
+    parts: list[list[FloatArray]] = [[] for _ in pairs]
+    for block in result._blocks(first):
+        if block.start >= stop:
+            break
+        rows = slice(block.start, min(block.stop, stop))
+        values = dict(zip(paths, result._read(paths, rows), strict=True))
+        share = -(-buckets * (rows.stop - rows.start) // (stop - first))
+        for pair, kept in zip(pairs, parts, strict=True):
+            x, y = (_numbers(column, values[column.path]) for column in pair)
+            # Thinning a curve that doubles back would draw chords across it.
+            steps = np.diff(x)
+            one_way = (steps >= 0).all() or (steps <= 0).all()
+            kept.append(np.array([x, y])[:, peak_rows(y, share) if one_way else slice(None)])
+    return [Series(*np.concatenate(kept, axis=1)) for kept in parts]
+
+
+def _numbers(column: Column, values: FloatArray) -> FloatArray:
+    numbers = column.of(values)
+    return numbers if numbers.ndim == 1 else np.hypot(*numbers.T)

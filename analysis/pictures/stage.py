@@ -1,0 +1,112 @@
+"""One result's panel of an animation."""
+
+import math
+
+import numpy as np
+from matplotlib.transforms import BboxBase
+
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.results.result import Result
+from . import palette
+from .brush import Brush
+from .camera import follow
+from .display import quantity_text, round_down
+from .painting import View, paint_distances, paint_forces, paint_ground, paint_machine, paint_slip
+from .prints import soil_changes
+from .scene import Scene
+from .timing import rows_at, turning_speed
+
+_TRAIL_STEPS = 4  # points of a trail for each frame
+_SLIP_SHARE = 0.03  # of the feet's speed about the hub. Less is the contact's own give.
+# Points of room round the machine. Under a vehicle, it holds the ground and its ruler.
+SIDE_ROOM, HEAD_ROOM, FOOT_ROOM = 16.0, 14.0, 36.0
+
+
+class Stage:
+    def __init__(self, result: Result, times: FloatArray) -> None:
+        self.scene = scene = Scene(result)
+        rows = rows_at(result, times)
+        self.shots = scene.at(rows)
+        first, last = float(times[0]), float(times[-1])
+        step = (last - first) / max(len(times) - 1, 1)
+        speed = turning_speed(result, first, last)
+        turn = max(speed * step, 1e-9)  # in a frame
+        mounts = scene.machine.mounts.values()
+        self.camera = follow(scene, self.shots, max(mount.stride_angle for mount in mounts) / turn)
+
+        # A trail is a turn long on a vehicle. On a stand it is a short tail on the whole path.
+        trail_turn = max(mount.mechanism.period for mount in mounts) * (0.2 if scene.on_stand else 1.0)
+        self._trail_frames = min(math.ceil(trail_turn / turn), 600) if turn < 0.8 else 0
+        steps = np.arange(-self._trail_frames * _TRAIL_STEPS, (len(times) - 1) * _TRAIL_STEPS + 1)
+        self._trails = scene.traced_at(rows_at(result, first + step * steps / _TRAIL_STEPS))
+        self._whole_paths = scene.whole_paths() if scene.on_stand else []
+
+        least_slip = max(_SLIP_SHARE * speed * scene.thickness / 0.044, 1e-3)
+        self.slipping = (np.abs(self.shots.slips) > least_slip) & (np.abs(self.shots.forces) > 0.02 * self.usual_force)
+        self._soil = list(soil_changes(scene, rows.round().astype(int))) if scene.rut else []
+        self._sinkage = np.zeros(len(scene.rut.x)) if scene.rut else None
+        self._soil_frames = 0  # those whose changes `_sinkage` holds
+        seen = np.concatenate([depths for _, depths in self._soil] or [np.zeros(0)])
+        self._rut_depth = float(seen.max(initial=0.0))
+
+    @property
+    def usual_force(self) -> float:
+        """The largest ground force of a frame, leaving out the knocks."""
+        return float(np.quantile(np.abs(self.shots.forces).max(axis=0, initial=0.0), 0.85))
+
+    def fitting_scale(self, width: float, height: float) -> float:
+        """Points for a metre, in a box of this size in points."""
+        size = self.camera.size
+        return min((width - 2 * SIDE_ROOM) / size.real, (height - HEAD_ROOM - FOOT_ROOM) / size.imag)
+
+    def paint(self, brush: Brush, box: BboxBase, scale: float, force_scale: float, frame: int) -> None:
+        """`scale` and `force_scale` are points for a metre and for a newton."""
+        scene, point = self.scene, brush.point
+        middle = (HEAD_ROOM - FOOT_ROOM) / -2 * point + box.height / 2
+        if not scene.on_stand:
+            middle = (FOOT_ROOM + self.camera.size.imag * scale / 2) * point
+        offset = complex(box.x0 + box.width / 2, box.y0 + middle) - self.camera.centres[frame] * scale * point
+        view = View(box, offset, scale * point * np.exp(1j * scene.slope))
+        if scene.on_stand:
+            self._paint_scale_bar(brush, view)
+        else:
+            paint_ground(brush, view, scene, self._sinkage_at(frame))
+            paint_distances(brush, view, scene, self._rut_depth + 2 / scale * bool(self._soil))
+        for index, path in enumerate(self._whole_paths):
+            brush.stroke([view.pixels(path)], palette.path_colour(index), 0.9 * point, 0.55)
+        trails = view.pixels(self._trails[:, frame * _TRAIL_STEPS : (frame + self._trail_frames) * _TRAIL_STEPS + 1])
+        for index, trail in enumerate(trails):
+            self._paint_trail(brush, trail, palette.path_colour(index))
+        paint_machine(brush, view, scene, self.shots, frame)
+        for index, trail in enumerate(trails):
+            brush.discs(trail[-1:], 2.4 * point, palette.path_colour(index), palette.PAPER, 0.6 * point)
+        paint_forces(brush, view, self.shots, frame, force_scale * point)
+        sliding = self.slipping[:, frame]
+        for place in view.pixels(self.shots.contacts[sliding, frame]):
+            paint_slip(brush, place)
+        if sliding.any():
+            words = f"slip {np.abs(self.shots.slips[sliding, frame]).max():.3f} m/s"
+            brush.text(words, complex(box.x1, box.y1) - (6 + 13j) * point, 8.5, palette.SLIP, "right")
+
+    def _paint_trail(self, brush: Brush, trail: ComplexArray, colour: str) -> None:
+        """It fades with age."""
+        width = (2.0 if self.scene.on_stand else 1.1) * brush.point
+        for age, alpha in ((1.0, 0.2), (0.8, 0.3), (0.6, 0.5)):
+            if len(part := trail[int(len(trail) * (1 - age)) :]) > 1:
+                brush.stroke([part], colour, width, alpha)
+
+    def _paint_scale_bar(self, brush: Brush, view: View) -> None:
+        length, point = round_down(min(90 * brush.point, view.box.width / 3) / view.scale), brush.point
+        left = complex(view.box.x0, view.box.y0) + (12 + 10j) * point
+        right = left + length * view.scale
+        brush.stroke([[left + 4j * point, left, right, right + 4j * point]], palette.MUTED, 0.9 * point)
+        brush.text(quantity_text(length, "m"), right + 5 * point, 8, palette.MUTED)
+
+    def _sinkage_at(self, frame: int) -> FloatArray | None:
+        if self._sinkage is not None:
+            if frame + 1 < self._soil_frames:
+                self._sinkage[:], self._soil_frames = 0.0, 0
+            for columns, depths in self._soil[self._soil_frames : frame + 1]:
+                self._sinkage[columns] = depths
+            self._soil_frames = frame + 1
+        return self._sinkage

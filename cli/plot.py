@@ -1,0 +1,55 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import ResultsArgument
+from .terminal import announce, progress_bar, warn
+
+if TYPE_CHECKING:
+    from ..sim.results.result import Result
+
+# `animate` takes these too.
+StartOption = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Start here, as in "1.5 s".')]
+EndOption = Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")]
+TitleOption = Annotated[str | None, typer.Option("--title", metavar="TEXT", help="Default: the scenario's title.")]
+LabelOption = Annotated[
+    list[str] | None,
+    typer.Option("--label", metavar="TEXT", help="A result's name. Give one for each. Default: what differs."),
+]
+
+
+def command(
+    results: ResultsArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A PNG, SVG or PDF. Default: the first result's name, with .png."
+        ),
+    ] = None,
+    y: Annotated[
+        list[str] | None,
+        typer.Option("--y", metavar="NAME...", help="Channels to plot, as in chassis/velocity/x shaft/torque."),
+    ] = None,
+    x: Annotated[
+        str | None, typer.Option("--x", metavar="NAME", help="The channel to plot against. Default: time.")
+    ] = None,
+    start: StartOption = None,
+    end: EndOption = None,
+    title: TitleOption = None,
+    labels: LabelOption = None,
+) -> None:
+    """Draw the standard figure, or any channels. Several results are overlaid."""
+    from ..analysis.pictures.plotting import plot
+    from ..sim import open_result
+
+    opened = [open_result(path) for path in results]
+    output = output or results[0].with_suffix(".png")
+    with progress_bar("Plotting"):
+        plot(opened, output, y=y or (), x=x, start=start, end=end, title=title, labels=labels)
+    announce(output)
+    warn_of_early_ends(opened)
+
+
+def warn_of_early_ends(results: "list[Result]") -> None:
+    warn([f"{result.path}: {result._store.ending.reason}" for result in results if result.status != "complete"])
