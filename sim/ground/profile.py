@@ -23,6 +23,8 @@ def build_profile(terrain: TerrainSpec, start: float, end: float) -> Profile:
     layers = [obstacle.at + obstacle.outline() for obstacle in terrain.obstacles.values()]
     outlines = [np.array([-FAR, FAR], complex), *([add_outlines(layers)] if layers else [])]
     known = (-FAR, FAR)
+    if terrain.profile:
+        outlines.append(terrain.profile.outline())
     if terrain.roughness:
         known = (min(start, 0.0), max(end, 0.0))
         outlines.append(terrain.roughness.outline(*known))

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ..bounds import MAX_OBSTACLES
+from ..ground.measured import MeasuredSpec
 from ..ground.obstacles import Obstacle
 from ..ground.roughness import RoughnessSpec
 from .fields import Spec, named, quantity
@@ -17,10 +18,11 @@ class TerrainSpec(Spec):
     friction: Annotated[float, quantity("", least=0, most=100)] = 0.8
     stiffness: Annotated[float, quantity("N/mm", above=0)] = 2.4e6
     soil: SoilSpec | None = None
+    profile: MeasuredSpec | None = None
     roughness: RoughnessSpec | None = None
     obstacles: Annotated[dict[str, Obstacle], named(MAX_OBSTACLES)] = Field(default_factory=dict)
 
     @property
     def is_hard_plane(self) -> bool:
         """Whether the `ideal` model can describe this ground."""
-        return not (self.soil or self.roughness or self.obstacles)
+        return not (self.soil or self.profile or self.roughness or self.obstacles)
