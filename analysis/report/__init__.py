@@ -1,1 +1,34 @@
-"""The HTML report."""
+"""The HTML report: one page, with all that it needs inside it."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+
+from ...sim.errors import InputError
+from ...sim.output import check_target, replacing
+from ...sim.results.result import Result, open_result
+
+SUFFIXES = (".html", ".htm")
+
+
+def write_report(
+    results: Result | Iterable[Result | str | os.PathLike[str]] | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> None:
+    """Write the report of a result as one HTML file that works offline. Several results are compared.
+
+    Each is a `Result` or the path of a result file. `progress` is told the share that is done.
+    """
+    from .page import render_page
+
+    check_target(path, SUFFIXES)
+    listed = [results] if isinstance(results, Result | str | os.PathLike) else list(results)
+    if not listed:
+        raise InputError("There is no result to report. Give at least one.")
+    with ExitStack() as files:
+        opened = [each if isinstance(each, Result) else files.enter_context(open_result(each)) for each in listed]
+        page = render_page(opened, progress or (lambda share: None))
+    with replacing(path, SUFFIXES) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="replace")

@@ -1,0 +1,141 @@
+"""The charts that answer "will it hold?": each mechanism's loads and its motor, and the energy of the whole."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.drive.motors import Motor
+from ...sim.results.channels import TORQUE_PARTS
+from ...sim.scenario.units import parse_unit
+from ..energy import LEDGER
+from ..harmonics import stride_phase
+from ..pictures.decimation import peak_rows
+from ..pictures.display import DisplayUnit
+from ..summary.figures import pretty_unit
+from .chart import Axis, Chart, Trace
+from .motion_charts import phase_axis, time_chart, timed
+from .survey import Survey
+from .wording import ENERGY_NAMES, load_name
+
+NEGLIGIBLE_ENERGY = 1e-5  # of the largest term
+_STRIDE_BUCKETS = 400
+_TORQUE = Axis("Torque", "N m")
+_PART_NAMES = {"loads": "springs and loads"}
+_CHARTED = ("peak_shaft_torque", "peak_traction", "peak_ground_force")  # with their signs, in charts of their own
+
+
+def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
+    own, bounded = survey.mounts[name], survey.bounded_loads(name)
+    yield from _torque_charts(survey, name)
+    if "peak_ground_force" in own.loads:
+        traces = [timed(survey, own.signals[key], key, survey.noise(name, "N")) for key in ("normal", "traction")]
+        yield time_chart(survey, "Ground force", Axis("Force", "N"), traces)
+    yield _shaking_chart(survey, name)
+    if own.mount.motor.kind != "none":
+        yield _motor_chart(survey, name)
+    for key, signal in bounded.items():
+        unit = survey.units[f"mechanisms.{name}.{key}"]
+        trace = timed(survey, signal, noise=survey.noise(name, unit))
+        axis = Axis(
+            "Size", unit if unit in ("N", "N m", "W") else DisplayUnit(pretty_unit(unit), parse_unit(unit).size)
+        )
+        if key == "peak_joint_force":
+            yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), [trace])
+        elif key not in _CHARTED and trace.y.any():
+            yield time_chart(survey, load_name(key), axis, [trace], place="folded")
+
+
+def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
+    own, noise = survey.mounts[name], survey.noise(name, "N m")
+    always = ("inertia", "gravity", "ground") if "peak_ground_force" in own.loads else ("inertia", "gravity")
+    keys = [part for part in TORQUE_PARTS if part in always or own.signals[part].peak.size > noise]
+    traces = [
+        replace(timed(survey, own.signals[key], _PART_NAMES.get(key, key), noise), colour=TORQUE_PARTS.index(key))
+        for key in keys
+    ]
+    traces.insert(0, replace(timed(survey, own.signals["torque"], "total", noise), style="total"))
+    note = "What the shaft must give against each cause. The parts add up to the total."
+    if any(mount.gear.stepped for mount in survey.machine.mounts.values()):
+        note += " The impacts of the teeth are not in it."
+    yield time_chart(survey, "Shaft torque", _TORQUE, traces, note=note, place="wide")
+    if found := _last_stride(survey, name):
+        rows, phase = found
+        shaft = f"mechanisms/{name}/shaft/torque"
+        paths = [shaft, *(f"{shaft}_from_{key}" for key in keys)]
+        blocks = (slice(block.start, min(block.stop, rows.stop)) for block in survey.result._blocks(rows.start))
+        torques = np.hstack([survey.result._read(paths, block) for block in blocks if block.start < block.stop])
+        kept = peak_rows(torques.T, _STRIDE_BUCKETS)
+        traces = [
+            replace(trace, x=phase[kept], y=values[kept] * trace.y.any(), compared=trace.style == "total")
+            for trace, values in zip(traces, torques, strict=True)
+        ]
+        yield Chart(f"Shaft torque through the last whole {survey.stride_word}", phase_axis(survey), _TORQUE, traces)
+
+
+def _last_stride(survey: Survey, name: str) -> tuple[slice, FloatArray] | None:
+    """The rows of the last stride that ran from phase −½ to ½, or back, and their phases."""
+    phase = stride_phase(survey.result, name, slice(None))
+    sense = 1 if phase[-1] >= phase[0] else -1
+    onward = sense * phase
+    middle = np.floor(onward[-1] - 0.5 + 1e-9)
+    before = np.flatnonzero(onward <= middle - 0.5 + 1e-9)
+    if not len(before):
+        return None
+    first = int(before[-1]) + 1
+    rows = slice(first, first + int(np.argmax(onward[first:] >= middle + 0.5 - 1e-9)))
+    return (rows, phase[rows] - sense * middle) if rows.stop - rows.start > 1 else None
+
+
+def _cloud(name: str, points: ComplexArray) -> Trace:
+    return Trace(name, points.real, points.imag, "points", colour=0)
+
+
+def _shaking_chart(survey: Survey, name: str) -> Chart:
+    points = survey.mounts[name].shaking.points
+    note = "Σ m·a of the moving parts, relative to the frame, over the whole run. 0° is forward and 90° is up."
+    if np.abs(points).max(initial=0) <= max(survey.noise(name, "N"), 1e-7):
+        points, note = np.zeros(1, complex), "There is none: the moving parts put no net force on the frame."
+    return Chart("Shaking force", Axis("Direction", "rad"), Axis("Force", "N"), [_cloud("", points)], note, polar=True)
+
+
+def _motor_chart(survey: Survey, name: str) -> Chart:
+    motor, points = survey.mounts[name].mount.motor, survey.mounts[name].operating.points
+    if np.abs(points.imag).max(initial=0) * motor.reduction <= survey.noise(name, "N m"):
+        points = points.real + 0j
+    traces = [_cloud("Operating points", points)]
+    if motor.kind == "speed":
+        note = "This motor holds its speed at any torque, so it has no curve. A real one must reach all these points."
+    else:
+        curve = motor_curve(motor, points.real)
+        traces.append(Trace("Limit of the supply" if motor.controlled else "Curve", curve.real, curve.imag, "guide"))
+        note = "Over the whole run, at the motor's own shaft. Where speed and torque differ in sign, it brakes."
+    return Chart("Motor", Axis("Speed", "rad/s"), _TORQUE, traces, note)
+
+
+def motor_curve(motor: Motor, speeds: FloatArray) -> ComplexArray:
+    """Speed + i·torque, reaching over `speeds`. A controller has a curve for each way round that it is told to go."""
+    if motor.kind == "torque":
+        given, torques = np.array(motor.pairs).T
+        speeds = np.union1d(given, [speeds.min(initial=0), speeds.max(initial=0)])
+        return speeds + 1j * np.interp(speeds, given, torques)
+    senses = {np.sign(speed) for _, speed in motor.pairs if speed}
+    constant, drop, pieces = motor.torque_constant, motor.resistance * motor.current_limit, []
+    for voltage in sorted(sense * abs(motor.voltage) for sense in senses) or [motor.voltage]:
+        # τ = k·(V − k·ω)/R, within the current limit
+        ends = speeds.min(initial=min(voltage / constant, 0)), speeds.max(initial=max(voltage / constant, 0))
+        corners = np.union1d(ends, np.clip([(voltage - drop) / constant, (voltage + drop) / constant], *ends))
+        torques = constant * np.clip(voltage - constant * corners, -drop, drop) / motor.resistance
+        pieces += [corners + 1j * torques, [complex(np.nan, np.nan)]]
+    return np.concatenate(pieces[:-1])
+
+
+def energy_charts(survey: Survey) -> Iterator[Chart]:
+    traces = [timed(survey, survey.signals[key], ENERGY_NAMES[key]) for key in ("work", *LEDGER)]
+    work, *terms = (replace(trace, y=trace.y - trace.y[0], compared=False) for trace in traces)
+    least = NEGLIGIBLE_ENERGY * max(survey.signals[key].peak.size for key in ("work", *LEDGER))
+    terms = [trace for trace in terms if np.abs(trace.y).max() > least]
+    work = replace(work, y=work.y * (np.abs(work.y).max() > least), style="total", compared=True)
+    note = "Changes since the start. The others add up to the motors' work."
+    yield time_chart(survey, "Energy", Axis("Energy", "J"), [work, *terms], note=note, place="wide")

@@ -1,0 +1,105 @@
+"""The charts that answer "is it smooth?": speed, ride and gait."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...sim.arrays import FloatArray
+from ..gait import Footfalls, footfalls
+from ..pictures.display import DisplayUnit
+from .chart import PERCENT, TIME, Axis, Chart, Trace
+from .survey import Survey
+from .thinning import Signal
+from .wording import counted
+
+STEADY = 1e-6  # A speed that varies by less than this share is constant.
+_MOST_STANCES = 1500  # in a row of the gait diagram
+
+
+def timed(survey: Survey, signal: Signal, name: str = "", noise: float = 0.0) -> Trace:
+    """A signal that never rises above `noise` is zero."""
+    rows, values = signal.kept
+    return Trace(name, survey.span.time[rows], values * (signal.peak.size > noise))
+
+
+def time_chart(survey: Survey, title: str, y: Axis, traces: list[Trace], **options: object) -> Chart:
+    unsettled = float(survey.span.time[survey.span.settled])
+    return Chart(title, TIME, y, traces, unsettled=unsettled, **options)  # pyright: ignore[reportArgumentType]
+
+
+def phase_axis(survey: Survey) -> Axis:
+    return Axis(f"Phase of the {survey.stride_word}", PERCENT)
+
+
+def speed_charts(survey: Survey) -> Iterator[Chart]:
+    on_stand, word = survey.machine.on_stand, survey.stride_word
+    speed = Axis("Input speed", "rad/s") if on_stand else Axis("Speed", "m/s")
+    yield time_chart(survey, speed.words, speed, [timed(survey, survey.signals["speed"])], place="wide")
+    if survey.strides and survey.harmonics:
+        phase, least, mean, most = survey.strides.profile()
+        band = Trace("Least to most", np.append(phase, phase[::-1]), np.append(least, most[::-1]), "band", colour=0)
+        traces = [band, Trace("Mean", phase, mean, colour=0)]
+        zero = "mid-stance" if next(iter(survey.machine.mounts.values())).mechanism.gait else "the drawn pose"
+        note = f"Over {counted(survey.strides.whole, f'whole {word}')}, by shaft angle. Phase 0 is {zero}."
+        yield Chart(f"{speed.words} through the {word}", phase_axis(survey), speed, traces, note)
+        if (shares := harmonic_shares(survey)) is not None:
+            order = Axis("Order", DisplayUnit(f"waves a {word}", 1.0))
+            bars = Trace("", survey.harmonics.orders.astype(float), shares, "bars")
+            note = "Each wave's amplitude, as a share of the mean speed." if shares.any() else "There are none."
+            yield Chart(f"Harmonics of the {speed.words.lower()}", order, Axis("Amplitude", PERCENT), [bars], note)
+    if survey.machine.model == "contact":
+        yield time_chart(
+            survey, "Height of the chassis", Axis("Height", "m"), [timed(survey, survey.signals["height"])]
+        )
+        if survey.signals["pitch"].peak.size:
+            yield time_chart(survey, "Pitch", Axis("Nose up", "rad"), [timed(survey, survey.signals["pitch"])])
+    for quantity, unit in (("speed", "m/s"), ("acceleration", "m/s^2")):
+        traces = [
+            timed(survey, own.signals[f"{point}/{quantity}"], f"{name} {point}" if len(survey.mounts) > 1 else point)
+            for name, own in survey.mounts.items()
+            for point in own.traced * on_stand
+        ]
+        if traces:
+            yield time_chart(survey, f"{quantity.capitalize()} of points", Axis(quantity.capitalize(), unit), traces)
+
+
+def harmonic_shares(survey: Survey) -> FloatArray | None:
+    """Amplitudes over the mean speed, with noise as zero. None if there are none, or the machine stays in place."""
+    found = survey.harmonics
+    travels = survey.machine.on_stand or survey.summary["speed_ripple"] is not None
+    if not (found and len(found.orders) and found.mean and travels):
+        return None
+    shares = found.amplitudes / abs(found.mean)
+    return shares * (shares > STEADY)
+
+
+def gait_charts(survey: Survey, colour: int | None) -> Iterator[Chart]:
+    """With a `colour`, it is one of several results, and gets a chart of its own."""
+    feet = footfalls(survey.result, survey.span)
+    if not feet:
+        return
+    names = list(dict.fromkeys(foot.mechanism for foot in feet))
+    rows = [
+        f"{foot.mechanism + ' ' if len(names) > 1 else ''}{foot.foot} · {100 * foot.duty_factor:.1f} %" for foot in feet
+    ]
+    traces = []
+    for row, foot in enumerate(feet):
+        times = np.pad(_fewer_stances(foot), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        own = names.index(foot.mechanism) if colour is None else colour
+        traces.append(Trace("", times, np.full(len(times), float(row)), "stances", colour=own))
+    note = "A bar is a foot on the ground. Its duty factor is the share of time that it spends there, "
+    if all(foot.cycles for foot in feet):
+        note += "over whole turns of its mechanism."
+    else:
+        note += "over less than a whole turn of its mechanism. Lengthen run.duration for the true figure."
+    title = "Gait diagram" if colour is None else f"Gait diagram: {survey.label}"
+    yield time_chart(survey, title, Axis("Duty factor", PERCENT), traces, note=note, place="wide", rows=rows)
+
+
+def _fewer_stances(foot: Footfalls) -> FloatArray:
+    """The shortest flights of a foot that chatters are closed up."""
+    down, up = foot.stances.T
+    if len(down) <= _MOST_STANCES:
+        return foot.stances
+    flights = np.sort(np.argsort(down[1:] - up[:-1])[1 - _MOST_STANCES :])
+    return np.column_stack([down[np.append(0, flights + 1)], up[np.append(flights, -1)]])

@@ -1,0 +1,50 @@
+"""Each load's peak over the whole run, with the time and the pose at which it came."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..summary.figures import reading
+from ..summary.tally import Peak
+from .survey import Survey
+from .wording import amount, load_name
+
+HARDER = 1.02  # A start counts as harder than the rest of the run from this ratio.
+
+
+class Moment(NamedTuple):
+    name: str
+    mechanism: str
+    point: str | None  # the joint, to ring in the picture
+    value: str
+    remark: str
+    row: int
+    time: float
+    when: str
+    angle: str  # of the input, within its period
+
+
+def load_peaks(survey: Survey, name: str) -> Iterator[Moment]:
+    for key, signal in survey.bounded_loads(name).items():
+        unit, peak = survey.units[f"mechanisms.{name}.{key}"], signal.peak
+        if key != "peak_joint_force" and peak.size > survey.noise(name, unit) and reading(peak.size, unit)[0] != "0":
+            settled = survey.summary["mechanisms"][name][key]
+            remark = f"{amount(settled, unit)} once settled" if peak.size > HARDER * settled else ""
+            yield moment(survey, name, load_name(key), peak, unit, remark)
+
+
+def joint_peaks(survey: Survey, name: str) -> Iterator[Moment]:
+    """The largest first."""
+    if "peak_joint_force" in survey.bounded_loads(name):
+        for point, link, peak in survey.mounts[name].joints:
+            if peak.size > max(survey.noise(name, "N"), 1e-7):
+                yield moment(survey, name, point, peak, "N", f"on {link}")._replace(point=point)
+
+
+def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, remark: str = "") -> Moment:
+    own, time = survey.machine.mounts[mechanism].mechanism, float(survey.span.time[peak.row])
+    phi = survey.result._read([f"mechanisms/{mechanism}/carrier/angle"], slice(peak.row, peak.row + 1))[0][0]
+    degrees = round(float(np.degrees(phi)), 1) + 0.0
+    angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
+    return Moment(name, mechanism, None, amount(peak.size, unit), remark, peak.row, time, f"{time:.7g}\u00a0s", angle)

@@ -1,0 +1,153 @@
+"""The machine on its ground, as stage.js draws it.
+
+The page holds each body's pose against its mechanism's input angle, and that angle against time. So the parts stay
+joined, and move smoothly, however far apart the instants of a long run have to be.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...sim.arrays import FloatArray, IntArray
+from ...sim.machine import Mount
+from ..pictures import palette
+from ..pictures.decimation import peak_rows
+from ..pictures.prints import soil_changes
+from ..pictures.scene import Body, Scene
+from .packing import packed
+from .survey import Survey
+
+# For the whole page. Its results share them.
+_FRAMES = 30_000
+_GROUND_BUCKETS = 30_000
+_SOIL_COLUMNS = 50_000
+_SOIL_FRAMES = 1500
+
+_POSES = 721
+_FRAMES_AT_ONCE = 2048
+_OUTLINE_POINTS = 400
+
+
+def stage_data(survey: Survey, marked_rows: Iterable[int], crowd: int) -> dict[str, Any]:
+    """`marked_rows` are shown exactly. `crowd` is how many mechanisms share the page."""
+    result, machine, scene = survey.result, survey.machine, Scene(survey.result)
+    rows = np.union1d(_evenly(result._samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
+    position, pitch = result._read(["chassis/position", "chassis/angle"], rows)
+    turns = np.exp(1j * (scene.slope + np.linspace(pitch.min(), pitch.max(), 9)))
+    swept = scene.swept * turns[:, None]
+    return {
+        "time": packed(survey.span.time[rows], exact=True),
+        "x": packed(position[:, 0], exact=True),
+        "y": packed(position[:, 1]),
+        "pitch": packed(pitch),
+        "slope": scene.slope,
+        "box": [swept.real.min(), swept.real.max(), swept.imag.min(), swept.imag.max()],
+        "onStand": scene.on_stand,
+        "thickness": scene.thickness,
+        "mounts": [_mount(survey, scene, mount, rows) for mount in machine.mounts.values()],
+        "bodies": [_body(body) for body in scene.bodies],
+        "paths": [packed(path) for path in scene.whole_paths()] if scene.on_stand else [],
+        "ground": None if scene.on_stand else _ground(scene, position[:, 0], crowd),
+        "forces": None if scene.on_stand else _forces(scene, rows),
+    }
+
+
+def _evenly(count: int, most: int) -> IntArray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def _table_angles(mount: Mount) -> FloatArray:
+    (low, high), share = mount.mechanism.span, np.linspace(0, 1, _POSES)
+    if mount.mechanism.reach:
+        # Closer near the ends, where the links move as the root of the angle, but not at the singular ends themselves.
+        share = np.clip((1 - np.cos(np.pi * share)) / 2, 1e-7, 1 - 1e-7)
+    return low + (high - low) * share
+
+
+def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[str, Any]:
+    mechanism, angles = mount.mechanism, _table_angles(mount)
+    poses = mechanism.poses(angles)
+    bodies = {body.link: place for place, body in enumerate(scene.bodies) if body.mount == mount.name}
+    names = list(mechanism.points)
+    phi = survey.result._read([f"mechanisms/{mount.name}/carrier/angle"], rows)[0]
+    turned = np.abs(np.diff(phi)).sum()
+    return {
+        "name": mount.name,
+        "phi": packed(phi, exact=True),
+        "period": None if mechanism.reach else mechanism.period,
+        "angles": packed(angles, exact=True),
+        "poses": [
+            {"body": place, "origin": packed(mount.hub + poses[link].position(0j)), "angle": packed(poses[link].angle)}
+            for link, place in bodies.items()
+        ],
+        "points": [
+            {"name": name, "body": bodies[link], "at": [drawn.real, drawn.imag]}
+            for name, (link, drawn) in mechanism.points.items()
+        ],
+        "springs": [[names.index(end) for end in spring.ends] for spring in mechanism.springs],
+        "traced": [names.index(point) for point in mechanism.traced],
+        "cycleTime": survey.span.end * mechanism.period / max(turned, mechanism.period),
+    }
+
+
+def _body(body: Body) -> dict[str, Any]:
+    def shapes(outlines: Iterable[Any]) -> list[dict[str, str]]:
+        return [packed(np.asarray(each, complex)[_evenly(len(each), _OUTLINE_POINTS)]) for each in outlines]
+
+    return {
+        "colour": body.colour,
+        "fill": palette.tint(body.colour, 0.7),
+        "thickness": body.thickness,
+        **{kind: shapes(getattr(body, kind)) for kind in ("plates", "lines", "bars", "feet")},
+        "pins": packed(np.array(body.pins, complex)),
+        "pivots": packed(np.array(body.pivots, complex)),
+    }
+
+
+def _forces(scene: Scene, rows: IntArray) -> dict[str, Any]:
+    """Only the feet that touch. Those of frame k are from `first[k]` up to `first[k + 1]`."""
+    counts, arrows = [[0]], []
+    for start in range(0, len(rows), _FRAMES_AT_ONCE):
+        shots = scene.at(rows[start : start + _FRAMES_AT_ONCE])
+        touching = shots.forces.T != 0
+        counts.append(touching.sum(axis=1))
+        arrows.append(np.column_stack([shots.contacts.T[touching], shots.forces.T[touching]]))
+    weight = (
+        scene.machine.mass * abs(scene.machine.gravity) / max(each.spec.count for each in scene.machine.mounts.values())
+    )
+    return {"first": packed(np.cumsum(np.concatenate(counts))), "arrows": packed(np.vstack(arrows)), "weight": weight}
+
+
+def _ground(scene: Scene, x: FloatArray, crowd: int) -> dict[str, Any]:
+    # As far as the widest screen shows.
+    margin = 20 * scene.machine.reach
+    surface = scene.ground(float(x.min()) - margin, float(x.max()) + margin)
+    return {
+        "surface": packed(surface[peak_rows(surface.imag, max(_GROUND_BUCKETS // crowd, 2000))]),
+        "isSoil": scene.machine.spec.terrain.soil is not None,
+        "hard": scene.profile.hard,
+        "prints": _prints(scene, crowd),
+    }
+
+
+def _prints(scene: Scene, crowd: int) -> dict[str, Any] | None:
+    """Each column's history: from `first[k]` up to `first[k + 1]` are the times at which it sank, and how deep."""
+    rut = scene.rut
+    if rut is None or not len(rut.x):
+        return None
+    every = -(-len(rut.x) * crowd // _SOIL_COLUMNS)
+    rows = _evenly(scene.result._samples, max(_SOIL_FRAMES // crowd, 300))
+    changes = [
+        (columns[columns % every == 0], depths[columns % every == 0]) for columns, depths in soil_changes(scene, rows)
+    ]
+    columns, depths = map(np.concatenate, zip(*changes, strict=True))
+    times = np.repeat(scene.result._read(["time"], rows)[0], [len(own) for own, _ in changes])
+    order = np.argsort(columns, kind="stable")
+    return {
+        "x": packed(rut.x[::every]),
+        "height": packed(rut.height[::every]),
+        "first": packed(np.searchsorted(columns[order], np.arange(0, len(rut.x) + every, every))),
+        "time": packed(times[order]),
+        "depth": packed(depths[order]),
+    }

@@ -1,0 +1,138 @@
+"""All that the report needs of one result, from one pass over its samples. The start counts like the rest."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import FloatArray
+from ...sim.machine import Mount
+from ...sim.results.result import Result
+from ...sim.results.window import MountWindow, Window
+from ..energy import LEDGER
+from ..harmonics import measured_strides
+from ..summary import summarize
+from ..summary.figures import figure_units
+from ..summary.scan import _tally_mount
+from ..summary.span import measured_span
+from ..summary.tally import Peak, Tally
+from .thinning import Cloud, Signal
+
+_BUCKETS = 4000  # in a signal of a page with one mechanism on it
+_LEAST_BUCKETS = 200
+_MOST_TRACED = 8
+# A load below this share of the largest force in its mechanism is the noise of rounding and of the stepper's tables.
+_NOISE = 1e-6
+
+
+class JointPeak(NamedTuple):
+    point: str
+    link: str  # the one that bears most there
+    peak: Peak
+
+
+class MountSurvey:
+    """One mechanism's signals, by the summary's key for their peak or by a word of their own."""
+
+    def __init__(self, mount: Mount, new_signal: Callable[[], Signal]) -> None:
+        self.mount = mount
+        self.signals: dict[str, Signal] = defaultdict(new_signal)
+        self.loads: dict[str, Signal] = defaultdict(new_signal)  # sizes; of several like parts, the largest
+        self.shaking, self.operating = Cloud(), Cloud()
+        self._joints: dict[tuple[str, str], Peak] = {}
+
+    def add(self, window: Window, first_row: int) -> None:
+        view = window.mounts[self.mount.name]
+        signals = {"torque": view.read("shaft/torque"), **view.torque_parts}
+        signals |= {"traction": view.ground_force.real, "normal": view.ground_force.imag}
+        if window.machine.on_stand:
+            for point in self.traced:
+                motion = view.point(point)
+                signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
+        for key, values in signals.items():
+            self.signals[key].add(first_row, values)
+        for key, series in _peak_series(view, window).items():
+            sizes = np.abs(series).reshape(-1, series.shape[-1]).max(axis=0)
+            self.loads[key].add(first_row, np.broadcast_to(sizes, window.time.shape))
+        tally = Tally()
+        for joint, (force, _) in view.joints.items():
+            tally.add_peak("/".join(joint), force + np.zeros(len(window.time)), first_row)
+            peak = tally.peaks["/".join(joint)]
+            self._joints[joint] = max(self._joints.get(joint, peak), peak, key=lambda each: each.size)
+        self.shaking.add(view.shaking_force)
+        if self.mount.motor.kind != "none":
+            self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
+
+    @property
+    def traced(self) -> list[str]:
+        return list(self.mount.mechanism.traced[:_MOST_TRACED])
+
+    @cached_property
+    def joints(self) -> list[JointPeak]:
+        """Each joint's largest force, the largest first."""
+        found: dict[str, JointPeak] = {}
+        for (point, link), peak in self._joints.items():
+            if point not in found or peak.size > found[point].peak.size * (1 + _NOISE):
+                found[point] = JointPeak(point, link, peak)
+        return sorted(found.values(), key=lambda joint: -float(f"{joint.peak.size:.4g}"))
+
+    @property
+    def force_noise(self) -> float:
+        return _NOISE * float(np.median(self.loads["peak_joint_force"].kept[1]))
+
+
+class Survey:
+    """`crowd` is how many mechanisms share the page, in all its results."""
+
+    def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
+        self.result, self.label, self.machine = result, label, result._machine
+        self.summary, self.span = summarize(result), measured_span(result)
+        self.units = figure_units(self.machine)
+        self.strides = measured_strides(result, self.span)
+        self.harmonics = self.strides and self.strides.harmonics()
+        buckets = max(_BUCKETS // crowd, _LEAST_BUCKETS)
+
+        def new_signal() -> Signal:
+            return Signal(buckets, result._samples)
+
+        self.signals: dict[str, Signal] = defaultdict(new_signal)
+        self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
+        for rows in result._blocks():
+            window = result._window(rows)
+            for key, values in self._whole_machine(window).items():
+                self.signals[key].add(rows.start, values)
+            for mount in self.mounts.values():
+                mount.add(window, rows.start)
+            progress(rows.stop / result._samples)
+
+    def _whole_machine(self, window: Window) -> dict[str, FloatArray]:
+        chassis, lead = window.chassis, next(iter(window.mounts.values()))
+        speed = lead.speed if self.machine.on_stand else chassis.pole.velocity.real
+        motion = {"speed": speed, "height": chassis.pole.position.imag, "pitch": chassis.angle}
+        return motion | {name: window.read(f"energy/{name}") for name in ("work", *LEDGER)}
+
+    @property
+    def stride_word(self) -> str:
+        return "cycle" if self.machine.on_stand else "stride"
+
+    def bounded_loads(self, name: str) -> dict[str, Signal]:
+        """A mechanism's loads, but for those whose peak is an impulse or infinite, whatever the samples show."""
+        figures = self.summary["mechanisms"][name]
+        return {key: signal for key, signal in self.mounts[name].loads.items() if figures.get(key) is not None}
+
+    def noise(self, name: str, unit: str) -> float:
+        """Below this size, a mechanism's force or torque is nothing."""
+        return self.mounts[name].force_noise * {"N": 1.0, "N m": self.machine.reach}.get(unit, 0.0)
+
+
+def _peak_series(view: MountWindow, window: Window) -> dict[str, np.ndarray]:
+    found: dict[str, np.ndarray] = {}
+
+    class Listener(Tally):
+        def add_peak(self, key: str, series: np.ndarray, first_row: int) -> None:
+            found[key] = series
+
+    _tally_mount(view, Listener(), window.machine, 0, np.zeros(1))
+    return found

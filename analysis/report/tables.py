@@ -1,0 +1,109 @@
+"""The page's tables, with a column for each result."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from zlib import crc32
+
+import tomlkit
+
+from ...sim.errors import InputError
+from ...sim.scenario.units import parse_unit, split_quantity
+from ..energy import energy_breakdown
+from ..pictures.labels import differing_inputs
+from ..summary.figures import flatten
+from .load_charts import NEGLIGIBLE_ENERGY
+from .survey import Survey
+from .wording import ENERGY_NAMES, amount, figure_name
+
+Table = dict[str, dict[str, list[Any]]]  # headings, with the rows under each by name
+_ABSENT = "–"
+
+
+class Share(NamedTuple):
+    joules: str
+    percent: float  # of the largest total on the page
+
+
+def mechanism_slots(surveys: Sequence[Survey]) -> dict[str, list[str | None]]:
+    """Headings, with the mechanism that each result has there. Lone mechanisms match whatever their names."""
+    if all(len(survey.mounts) == 1 for survey in surveys):
+        names: list[Any] = [next(iter(survey.mounts)) for survey in surveys]
+        return {", ".join(dict.fromkeys(names)): names}
+    everywhere = dict.fromkeys(name for survey in surveys for name in survey.mounts)
+    return {name: [name if name in survey.mounts else None for survey in surveys] for name in everywhere}
+
+
+def figure_tables(surveys: Sequence[Survey]) -> tuple[Table, Table]:
+    """The summary's figures that read differently in the results, and those that read the same."""
+    rows: dict[tuple[str, str], list[str]] = {}
+    for run, survey in enumerate(surveys):
+        figures = flatten(survey.summary)
+        slots = {names[run]: f"Mechanism: {heading}" for heading, names in mechanism_slots(surveys).items()}
+        for key, unit in survey.units.items():
+            if key in figures:
+                heading, name = figure_name(key)
+                heading = slots[heading] if key.startswith("mechanisms.") else heading
+                rows.setdefault((heading, name), [_ABSENT] * len(surveys))[run] = amount(figures[key], unit)
+    differing: Table = {}
+    same: Table = {}
+    for (heading, name), cells in rows.items():
+        (same if len(set(cells)) == 1 else differing).setdefault(heading, {})[name] = cells
+    return differing, same
+
+
+def input_table(surveys: Sequence[Survey]) -> Table:
+    """The scenario keys that differ, and the files that have the same name but not the same content."""
+    rows = {
+        key: ["not set" if value is None else _as_typed(value) for value in values]
+        for key, values in differing_inputs([survey.result for survey in surveys]).items()
+        if not all(_same(values[0], value) for value in values)
+    }
+    files = [survey.result.scenario._source.files for survey in surveys]
+    for name in dict.fromkeys(name for own in files for name in own):
+        contents = [own[name].content if name in own else None for own in files]
+        if len(set(contents) - {None}) > 1:
+            rows[f"content of {name}"] = [
+                _ABSENT if each is None else f"{len(each)} bytes, CRC {crc32(each):08x}" for each in contents
+            ]
+    return {"": rows} if rows else {}
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    holder = tomlkit.array()
+    holder.append(value)
+    return holder.as_string()[1:-1]
+
+
+def _same(first: Any, second: Any) -> bool:
+    """ "60 mm" is "0.06 m"."""
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if first == second or not (isinstance(first, str) and isinstance(second, str)):
+        return first == second
+    try:
+        (one, its), (other, theirs) = (
+            (number, parse_unit(unit)) for number, unit in map(split_quantity, (first, second))
+        )
+    except (InputError, ArithmeticError):
+        return False
+    return its.powers == theirs.powers and math.isclose(one * its.size, other * theirs.size, rel_tol=1e-12)
+
+
+def energy_table(surveys: Sequence[Survey]) -> Table:
+    """Cells are `Share`s, or None. Empty if no energy moved."""
+    found = [energy_breakdown(survey.result) for survey in surveys]
+    largest = max(max(sum(each.sources.values()), each.electrical or 0) for each in found)
+    table: Table = {"It came from": {}, "It went to": {}, "In the DC motors": {}}
+    for run, (survey, (sources, uses, electrical, heat)) in enumerate(zip(surveys, found, strict=True)):
+        least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), 1e-7)
+        named = [{ENERGY_NAMES[key]: joules for key, joules in side.items()} for side in (sources, uses)]
+        named.append({"drawn from the supply": electrical or 0.0, "heat in the windings": heat or 0.0})
+        for rows, terms in zip(table.values(), named, strict=True):
+            for name, joules in sorted(terms.items(), key=lambda term: -term[1]):
+                if abs(joules) > least:
+                    share = Share(amount(joules, "J"), 100 * abs(joules) / max(largest, abs(joules)))
+                    rows.setdefault(name[:1].upper() + name[1:], [None] * len(surveys))[run] = share
+    return {heading: rows for heading, rows in table.items() if rows}

@@ -1,0 +1,55 @@
+"""A run's signals, gathered a block at a time and thinned to what a page can hold, with their peaks kept."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray, IntArray
+from ..pictures.decimation import peak_rows
+from ..summary.tally import Peak
+
+_CELLS = 120  # along each side of a cloud
+
+
+class Signal:
+    """One quantity against time: its least and largest sample in each of about `buckets` stretches of the run."""
+
+    def __init__(self, buckets: int, samples: int) -> None:
+        self._buckets, self._samples = buckets, samples
+        self._blocks: list[tuple[IntArray, FloatArray]] = []
+
+    def add(self, first_row: int, values: FloatArray) -> None:
+        kept = peak_rows(values, max(self._buckets * len(values) // self._samples, 1))
+        self._blocks.append((first_row + kept, values[kept]))
+
+    @cached_property
+    def kept(self) -> tuple[IntArray, FloatArray]:
+        """Rows and values. Ask after the last block."""
+        rows, values = map(np.concatenate, zip(*self._blocks, strict=True))
+        # A very long run has more blocks than buckets.
+        kept = peak_rows(values, 2 * self._buckets)
+        return rows[kept], values[kept]
+
+    @property
+    def peak(self) -> Peak:
+        rows, values = self.kept
+        place = int(np.nan_to_num(np.abs(values)).argmax())
+        return Peak(abs(float(values[place])), int(rows[place]))
+
+
+class Cloud:
+    """Two quantities against each other, as complex numbers: one sample from each cell of a grid, and the extremes."""
+
+    def __init__(self) -> None:
+        self.points: ComplexArray = np.zeros(0, complex)
+
+    def add(self, points: ComplexArray) -> None:
+        points = np.concatenate([self.points, points[np.isfinite(points)]])
+        if not len(points):
+            return
+        across, up = (
+            ((side - side.min()) / (np.ptp(side) or 1) * _CELLS).astype(int) for side in (points.real, points.imag)
+        )
+        firsts = np.unique(across * (_CELLS + 1) + up, return_index=True)[1]
+        sides = np.array([points.real, -points.real, points.imag, -points.imag, np.abs(points)])
+        self.points = points[np.union1d(firsts, sides.argmax(axis=1))]

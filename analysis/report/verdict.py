@@ -1,0 +1,126 @@
+"""What the page opens with: whether the run can be trusted, its limits, and the two answers in plain words."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from .motion_charts import STEADY, harmonic_shares
+from .peaks import HARDER, joint_peaks, moment
+from .survey import Survey
+from .wording import amount, counted, figure_name, load_name
+
+
+class LimitRow(NamedTuple):
+    met: bool
+    name: str
+    key: str
+    value: str
+    bounds: str
+    margin: str
+
+
+class Verdict(NamedTuple):
+    tone: Literal["pass", "fail", "caution", "plain"]
+    headline: str
+    detail: str
+    limits: list[LimitRow]
+    smooth: list[str]
+    hold: list[str]
+    warnings: list[str]
+
+
+def verdict(survey: Survey) -> Verdict:
+    summary, reason = survey.summary, survey.result._store.ending.reason
+    limits = [_limit_row(survey, key, limit) for key, limit in summary.get("limits", {}).items()]
+    warnings = [sentence for sentence in summary["warnings"] if sentence != reason]
+    missed, but = sum(not row.met for row in limits), f", with {counted(len(warnings), 'warning')}" * bool(warnings)
+    ran = f"{amount(survey.span.end, 's')} in the {summary['model']} model"
+    if summary["status"] != "complete":
+        tone, headline = "fail", f"The run is not complete: {summary['status']}"
+        planned = amount(survey.machine.spec.run.duration, "s")
+        detail = f"{reason} This page covers only {amount(survey.span.end, 's')} of the planned {planned}"
+        detail += ", so the limits don't count as met." if limits else "."
+    elif missed:
+        tone, detail = "fail", f"The run is complete: {ran}."
+        headline = f"Fails {missed} of its {len(limits)} limits" if len(limits) > 1 else "Fails its limit"
+    elif limits:
+        tone, detail = "caution" if warnings else "pass", f"The run is complete: {ran}."
+        headline = (f"Meets all {len(limits)} of its limits" if len(limits) > 1 else "Meets its limit") + but
+    else:
+        tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
+        detail = f"{ran}. It has no [limits], so there is no pass or fail."
+    return Verdict(tone, headline, detail, limits, list(_smooth(survey)), list(_hold(survey)), warnings)
+
+
+def _limit_row(survey: Survey, key: str, limit: dict[str, Any]) -> LimitRow:
+    unit, (heading, name) = survey.units[key], figure_name(key)
+    is_flag = isinstance(limit["value"], bool)
+    bounds = [
+        amount(bool(limit[side]), unit) if is_flag else f"{words} {amount(limit[side], unit)}"
+        for side, words in (("min", "at least"), ("max", "at most"))
+        if side in limit
+    ]
+    value = "no value" if limit["value"] is None else amount(limit["value"], unit)
+    name = f"{heading}: {name}" if key.startswith(("mechanisms.", "soil.")) else name
+    margin = amount(None if is_flag else limit["margin"], unit)
+    return LimitRow(limit["met"], name, key, value, ", ".join(bounds), margin)
+
+
+def _smooth(survey: Survey) -> Iterator[str]:
+    summary, word = survey.summary, survey.stride_word
+    if not survey.machine.on_stand:
+        subject, mean, ripple = "speed", amount(summary["mean_speed"], "m/s"), summary["speed_ripple"]
+        if ripple is None:
+            yield "The machine makes no headway."
+            return
+    elif survey.strides and survey.harmonics and survey.harmonics.mean:
+        subject, mean = "input's speed", amount(survey.harmonics.mean, "rpm")
+        ripple = float(np.ptp(survey.strides.speed) / abs(survey.harmonics.mean))
+    else:
+        speeds = survey.signals["speed"].kept[1]
+        least, most = amount(float(speeds.min()), "rpm"), amount(float(speeds.max()), "rpm")
+        yield f"The input turns at {least}." if least == most else f"The input turns at {least} to {most}."
+        yield "It makes no whole cycle, so there is no ripple to give."
+        return
+    if ripple < STEADY:
+        yield f"The {subject} is constant, at {mean}."
+    else:
+        yield f"The {subject} swings by {amount(ripple, '%')} of its mean of {mean}."
+        if (shares := harmonic_shares(survey)) is not None and shares.any():
+            order, share = shares.argmax() + 1, amount(float(shares.max()), "%")
+            yield f"Its strongest harmonic is order {order} of the {word}, at ±{share}."
+    if not survey.strides:
+        yield f"No whole {word} was measured, so this may not be the whole swing."
+    if summary["model"] == "contact":
+        pitch = f", and pitches by up to {amount(summary['peak_pitch'], 'deg')}" * bool(summary["peak_pitch"])
+        yield f"The chassis' height varies by {amount(summary['height_ripple'], 'mm')}{pitch}."
+
+
+def _hold(survey: Survey) -> Iterator[str]:
+    """The largest shaft torque, joint force and stress of any mechanism."""
+    stresses = dict.fromkeys(key.rsplit(".", 1)[-1] for key, unit in survey.units.items() if unit == "MPa")
+    harder = False
+    for key in ("peak_shaft_torque", "peak_joint_force", *stresses):
+        words = load_name(key).lower()
+        having = [name for name, own in survey.mounts.items() if key in own.loads]
+        if unbounded := [name for name in having if key not in survey.bounded_loads(name)]:
+            yield f"The {words} in {unbounded[0]} has no finite peak: see the warnings."
+        elif having:
+            name = max(having, key=lambda name: survey.mounts[name].loads[key].peak.size)
+            unit, peak = survey.units[f"mechanisms.{name}.{key}"], survey.mounts[name].loads[key].peak
+            if peak.size <= max(survey.noise(name, unit), 1e-7):
+                yield f"There is no {words}."
+                continue
+            found = moment(survey, name, words, peak, unit)
+            joint = next(joint_peaks(survey, name), None) if key == "peak_joint_force" else None
+            where = f" in {joint.name}" if joint else ""
+            where += f" {'of' if joint else 'in'} {name}" * (len(survey.mounts) > 1)
+            yield f"The {words} peaks at {found.value}{where}, at {(joint or found).when}."
+            harder |= peak.size > HARDER * max(survey.summary["mechanisms"][each][key] for each in having)
+    if harder:
+        yield "The start is the hardest part. It comes before run.settle, so the summary and its limits leave it out."
+    if not any(
+        link.mass or link.inertia for own in survey.machine.mounts.values() for link in own.mechanism.links.values()
+    ):
+        yield "The parts have no mass, so they add no loads of their own."

@@ -1,0 +1,43 @@
+"""Words and numbers as the page shows them."""
+
+from ..summary.figures import label, reading
+
+ENERGY_NAMES = {
+    "work": "motors' net work",
+    "driving": "motors driving",
+    "braking": "motors braking",
+    "kinetic": "motion",
+    "potential": "height",
+    "elastic": "springs and contacts",
+    "drawbar_work": "drawbar",
+    "load_work": "working loads",
+    "gearbox_loss": "gearbox loss",
+    "impact_loss": "impacts of teeth",
+    "damping_loss": "damping in the ground",
+    "friction_loss": "friction on the ground",
+    "compaction_loss": "pressing the soil",
+    "shear_loss": "shearing the soil",
+}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def amount(value: float | bool | None, unit: str) -> str:
+    """With a space that doesn't break, and a true minus sign."""
+    number, shown = reading(value, unit)
+    return f"{number.replace('-', '−')}{'' if shown in ('', '°') else chr(0xA0)}{shown}"
+
+
+def load_name(key: str) -> str:
+    """ "peak_shaft_torque" → "Shaft torque" """
+    return label(key.removeprefix("peak_"))
+
+
+def figure_name(key: str) -> tuple[str, str]:
+    """The heading that a dotted summary key comes under, and its name there."""
+    section, *rest = key.split(".")
+    if section == "obstacles":
+        return "Obstacles", f"{rest[0]} cleared"
+    return rest[0] if section == "mechanisms" else "Soil" if section == "soil" else "Machine", label(key)
