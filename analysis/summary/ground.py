@@ -12,12 +12,14 @@ from .span import Span
 
 
 class Clearance:
-    """The least distance from the ground to each mechanism's hub and bars. Soil counts as untouched."""
+    """The least distance from the ground to each mechanism's hub and bars. Soil counts as the feet left it."""
 
     def __init__(self, result: Result) -> None:
         self.least: dict[str, float] = {}
         self._applies = not result._machine.on_stand
-        points = result._store.profile.points
+        points, rut, soil = result._store.profile.points, result._store.rut, result._machine.spec.terrain.soil
+        if rut and soil:
+            points = rut.pressed_into(points, soil.column_spacing)
         self._ground = as_segments(points) if len(points) > 2 else None
 
     def add(self, view: MountWindow) -> None:

@@ -88,18 +88,14 @@ def _about_headway(result: Result, span: Span) -> Iterator[str]:
 
 def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Span, found: Scan) -> Iterator[str]:
     yield from _about_motor(result, mount, span)
-    clearance, soil = figures.get("least_clearance"), result._machine.spec.terrain.soil
+    clearance, rut, gait = figures.get("least_clearance"), result._store.rut, mount.mechanism.gait
     if clearance is not None and clearance < -1e-9:
-        sinkage = result._store.rut.sinkage.max(initial=0) if result._store.rut else 0.0
-        if not soil:
-            yield (
-                f"A shank, link or hub of {mount.name} goes {spell(-clearance, 'mm', 3)} into the ground. "
-                "Only feet have contact, so a real machine would catch there."
-            )
-        elif mount.mechanism.gait and sinkage >= mount.mechanism.gait.hub_height:
-            yield f"The hub of {mount.name} is buried in the soil. Only feet have contact, so the drag is too low."
-        else:
-            yield f"A shank or link of {mount.name} goes {spell(-clearance, 'mm', 3)} below the soil's surface."
+        yield (
+            f"A shank, link or hub of {mount.name} goes {spell(-clearance, 'mm', 3)} into the ground. "
+            "Only feet have contact, so a real machine would catch there."
+        )
+    if rut and gait and rut.sinkage.max(initial=0) >= gait.hub_height:
+        yield f"The hub of {mount.name} is buried in the soil. Only feet have contact, so the drag is too low."
     if found.meets_change_point(mount):
         yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
     for (name, alarm), stretch in found.alarms.items():

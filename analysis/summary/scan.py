@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import FloatArray, dot
 from ...sim.drive.gear import pitch_radii
 from ...sim.dynamics.tolerances import energy_size
 from ...sim.machine import Machine, Mount
@@ -124,7 +124,7 @@ class _Ledger:
     def error(self, last: dict[str, Any], machine: Machine) -> float:
         scale = max(self._scale, 2 * last["energy/positive_work"] - last["energy/work"])
         # Below this, all the terms are the stepper's own noise about a machine at rest.
-        vanishing = energy_size(machine) * (1e-12 if machine.model == "ideal" else 1e-6)
+        vanishing = energy_size(machine) * (1e-12 if machine.model == "ideal" else 1e-4)
         return float(self._imbalance / scale) if max(scale, self._imbalance) > vanishing else 0.0
 
 
@@ -153,25 +153,27 @@ def _tally_chassis(window: Window, tally: Tally, span: Span, first_row: int, wei
 
 
 def _tally_mount(view: MountWindow, tally: Tally, machine: Machine, first_row: int, weights: FloatArray) -> None:
-    mount, mechanism, torque = view.mount, view.mechanism, view.read("shaft/torque")
-    with_rms = {"shaft_torque": torque}
-    peaks: dict[str, np.ndarray] = {"power": np.zeros(1)}
-    if mount.motor.kind != "none":
-        peaks["power"] = view.read("motor/torque") * view.read("motor/speed")
-    if mount.motor.kind == "dc":
-        with_rms |= {"motor_torque": view.read("motor/torque"), "current": view.read("motor/current")}
-    if mechanism.feet and not machine.on_stand:
-        peaks |= {"traction": view.ground_force.real, "ground_force": view.ground_force.imag}
-    if legs := [view.centres[name].acceleration for name, link in mechanism.links.items() if link.is_leg]:
-        peaks["leg_acceleration"] = np.array(legs)
-    peaks |= {"shaking_force": view.shaking_force, "pitching_moment": view.pitching_moment}
-    peaks["joint_force"] = np.sqrt(np.max([force.real**2 + force.imag**2 for force, _ in view.joints.values()], axis=0))
-    if mount.spec.gear and mount.spec.gear.centre_distance:
-        peaks["tooth_force"] = torque / pitch_radii(mount.gear.ratio_at(view.phi), mount.spec.gear.centre_distance)[1]
-    for name, series in (with_rms | peaks).items():
-        tally.add_peak(f"peak_{name}", series, first_row)
-    for key, series in mechanism.figures(view).items():
+    for key, series in peak_series(view, machine).items():
         tally.add_peak(key, series, first_row)
-    for name, series in with_rms.items():
-        tally.add_squares(f"rms_{name}", series, weights)
+        if (rms := key.replace("peak_", "rms_")) != key and rms in MECHANISM_FIGURES:
+            tally.add_squares(rms, series, weights)
     tally.add_range("phi", view.phi)
+
+
+def peak_series(view: MountWindow, machine: Machine) -> dict[str, np.ndarray]:
+    """By the summary's key, the series whose largest size it is. Samples run along the last axis."""
+    mount, mechanism, torque = view.mount, view.mechanism, view.read("shaft/torque")
+    series: dict[str, np.ndarray] = {"shaft_torque": torque, "power": np.zeros(len(torque))}
+    if mount.motor.kind != "none":
+        series["power"] = view.read("motor/torque") * view.read("motor/speed")
+    if mount.motor.kind == "dc":
+        series |= {"motor_torque": view.read("motor/torque"), "current": view.read("motor/current")}
+    if mechanism.feet and not machine.on_stand:
+        series |= {"traction": view.ground_force.real, "ground_force": view.ground_force.imag}
+    if legs := [view.centres[name].acceleration for name, link in mechanism.links.items() if link.is_leg]:
+        series["leg_acceleration"] = np.array(legs)
+    series |= {"shaking_force": view.shaking_force, "pitching_moment": view.pitching_moment}
+    series["joint_force"] = np.sqrt(np.max([dot(force, force) for force, _ in view.joints.values()], axis=0))
+    if mount.spec.gear and (distance := mount.spec.gear.centre_distance):
+        series["tooth_force"] = torque / pitch_radii(mount.gear.ratio_at(view.phi), distance)[1]
+    return {f"peak_{name}": values for name, values in series.items()} | mechanism.figures(view)

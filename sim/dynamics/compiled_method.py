@@ -10,6 +10,7 @@ from .kernel import layout as at
 from .kernel.probes import rates_at
 from .kernel.runge_kutta import Pair, advance
 from .run import Run
+from .tolerances import is_energy
 
 _BATCH = 5000  # steps in one call
 # Contact forces have corners, where a low order does better: Dormand–Prince leaves ten times the energy error.
@@ -22,9 +23,10 @@ def _pair(run: Run) -> Pair:
     method, size = _TABLEAUS[run.machine.model], len(run.state)
     weights = np.zeros((method.n_stages + 1, method.n_stages))
     weights[:-1, : method.A.shape[1]], weights[-1] = method.A, method.B
+    motion = np.where(is_energy(run.model), 0.0, 1 / run.absolute)
     return Pair(
         run.stepper, weights, np.append(method.C, 1.0), np.array(method.E, float), np.array(method.P, float),
-        -1 / (method.error_estimator_order + 1), run.absolute, run.relative,
+        -1 / (method.error_estimator_order + 1), run.absolute, run.relative, motion,
         np.zeros((len(weights), size)), np.zeros(size), np.zeros(size), np.zeros(size),
     )  # fmt: skip
 

@@ -37,7 +37,7 @@ class Run:
         self.state = initial_state(machine, self.model, self.scratch, self.terrain.profile)
         self.absolute, self.relative = state_tolerances(machine, self.model)
         self.stepper = np.zeros(1, at.STEPPER)
-        self.stepper["step"] = 1e-6
+        self.stepper["step"], self.stepper["stable_step"] = 1e-6, np.inf
         self.width = sum(
             count * sum(width for _, _, width in columns)
             for count, columns in (

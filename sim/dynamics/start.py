@@ -33,6 +33,7 @@ def initial_state(machine: Machine, model: Model, scratch: Scratch, profile: Pro
         scratch.drives[index]["section"] = period * drive["sections"] + within_period
     support = model.world[0]["support"]
     if support == at.CONTACT:
+        state[drive_slot(len(model.drives)) :] = _holding_grip(machine)
         _set_down(machine, model, scratch, state, profile)
     speeds = [mount.motor.start_speed for mount in machine.in_drive_order]
     for index, speed in enumerate(speeds):
@@ -45,6 +46,16 @@ def initial_state(machine: Machine, model: Model, scratch: Scratch, profile: Pro
     elif support == at.CONTACT:
         _match_speeds(machine, model, scratch, state)
     return state
+
+
+def _holding_grip(machine: Machine) -> float:
+    """The friction state with which feet on prescribed shafts already hold the slope and the drawbar."""
+    weight, chassis = machine.mass * machine.gravity, machine.spec.chassis
+    held = all(mount.motor.kind == "speed" or mount.chain for mount in machine.mounts.values())
+    if not (held and chassis and weight.imag < 0):
+        return 0.0
+    friction = machine.spec.terrain.friction
+    return float(np.clip((weight.real - chassis.drawbar) / -weight.imag, -friction, friction))
 
 
 def _set_down(machine: Machine, model: Model, scratch: Scratch, state: FloatArray, profile: Profile) -> None:

@@ -73,8 +73,9 @@ def rut_of(model: Model, scratch: Scratch) -> Rut | None:
     world = model.world[0]
     if not world["has_soil"]:
         return None
-    pressed = np.flatnonzero(scratch.columns["sinkage"] > 0)
+    # A print is as deep as the foot went. The little that springs back is a numerical device.
+    pressed = np.flatnonzero(scratch.columns["deepest"] > 0)
     places = np.arange(pressed[0] - 1, pressed[-1] + 2) if len(pressed) else pressed
     places = places[np.isfinite(scratch.columns["height"][places])]
-    fields = (scratch.columns[name][places] for name in ("height", "sinkage", "pressed_at"))
+    fields = (scratch.columns[name][places] for name in ("height", "deepest", "pressed_at"))
     return Rut(world["column_start"] + places * world["column_spacing"], *fields)

@@ -26,6 +26,15 @@ def energy_size(machine: Machine) -> float:
     return size or 1.0
 
 
+def is_energy(model: Model) -> np.ndarray:
+    """Which states only keep account, so that no rate depends on them."""
+    flags = np.zeros(drive_slot(len(model.drives)) + len(model.feet), bool)
+    flags[at.POSITIVE_WORK : at.FIRST_DRIVE] = True
+    for index in range(len(model.drives)):
+        flags[[drive_slot(index) + at.WORK, drive_slot(index) + at.ELECTRICAL]] = True
+    return flags
+
+
 def state_tolerances(machine: Machine, model: Model) -> tuple[FloatArray, FloatArray]:
     """Absolute and relative. Positions and angles get no relative share, or a long run would grow careless."""
     world = model.world[0]

@@ -19,6 +19,15 @@ class Rut(NamedTuple):
     sinkage: FloatArray
     pressed_at: FloatArray  # when each column was last deepened
 
+    def pressed_into(self, points: ComplexArray, spacing: float) -> ComplexArray:
+        """The ground's polyline, with these prints in it."""
+        after = np.searchsorted(self.x, points.real)
+        padded = np.concatenate([[-np.inf], self.x, [np.inf]])
+        between_columns = padded[after + 1] - padded[after] < 1.5 * spacing
+        merged = np.concatenate([points[~between_columns], self.x + 1j * (self.height - self.sinkage)])
+        merged = merged[np.argsort(merged.real, kind="stable")]
+        return merged[np.append(True, np.diff(merged) != 0)]
+
 
 def _hard_spans(profile: Profile) -> list[tuple[float, float]]:
     merged: list[tuple[float, float]] = []

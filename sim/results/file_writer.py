@@ -1,6 +1,7 @@
 """Streaming a run to HDF5, so that the file opens whenever the process dies."""
 
 import errno
+import os
 import shutil
 from contextlib import suppress
 from importlib.metadata import version
@@ -98,11 +99,7 @@ class FileWriter:
         channels, end = self._channels, self.samples + len(rows)
         window = Window(self._machine, lambda path: from_rows(channels[path], rows))
         try:
-            if (
-                _free_bytes(self.path)
-                < 8 * BLOCK * sum(each.width for each in channels.values()) * (self.samples > 0) + _SPARE_BYTES / 2
-            ):
-                raise OSError(errno.ENOSPC, "")
+            self._make_sure_of_room(profile.points.nbytes + (np.size(rut) * 8 if rut else 0))
             for path, channel in channels.items():
                 self._datasets[path].resize(end, axis=0)
                 self._datasets[path][self.samples :] = channel.compute(window) if channel.compute else window.read(path)
@@ -117,6 +114,23 @@ class FileWriter:
         except (OSError, RuntimeError) as error:
             raise Stopped("failed", f"{self.path} {write_problem(error)}") from None
         self.samples = end
+
+    def _make_sure_of_room(self, extra: int) -> None:
+        """A write that fails inside HDF5 spoils the whole file, so try for the next block's space first."""
+        needed = sum(8 * np.prod(each.chunks) for each in self._datasets.values()) + extra + _SPARE_BYTES // 2
+        if not hasattr(os, "posix_fallocate"):
+            if _free_bytes(self.path) < needed:
+                raise OSError(errno.ENOSPC, "")
+            return
+        handle = self._file.id.get_vfd_handle()
+        size = os.fstat(handle).st_size
+        try:
+            os.posix_fallocate(handle, size, needed)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):
+                raise
+        finally:
+            os.ftruncate(handle, size)
 
     def _write_ground(self, profile: Profile) -> None:
         self._write_table("scenario/ground", as_columns(profile.points), "m", "x, y")

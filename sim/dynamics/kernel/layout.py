@@ -98,10 +98,10 @@ FOOT_NOW = _record(
 )
 COLUMN = _record(
     ints="foot",
-    floats="height top sinkage shear shear_at pressed_at depth slope next_sinkage next_shear",
+    floats="height top sinkage deepest shear shear_at pressed_at depth slope next_sinkage next_shear",
     planes="point",
 )
-STEPPER = _record(ints="rows steps events culprit", floats="time step")
+STEPPER = _record(ints="rows steps events culprit", floats="time step stable_step")
 
 
 class Scratch(NamedTuple):

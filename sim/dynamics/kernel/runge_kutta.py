@@ -13,6 +13,8 @@ from .samples import write_sample
 from .soil import LONGEST_SOIL_STEP, commit_soil
 
 _BISECTIONS = 64
+_STABLE = 2.0  # step × rate of decay. Both pairs are stable to 2.5 or more.
+_STILL = 1e-12  # squared tolerances. A smaller motion is rounding, and tells nothing of stiffness.
 _ROUNDING = 1e-14  # of a state's size: no tolerance can be tighter
 
 
@@ -27,6 +29,7 @@ class Pair(NamedTuple):
     exponent: float  # of the error, in the next step's length
     absolute: FloatArray  # tolerance of each state
     relative: FloatArray
+    motion: FloatArray  # 1/absolute for the states that the rates depend on, and 0 for the ledger's
     stages: FloatArray
     trial: FloatArray
     between: FloatArray
@@ -72,6 +75,26 @@ def _try_step(model: Model, scratch: Scratch, pair: Pair, time: float, state: Fl
     for k in range(len(state)):
         total += (errors[k] / (pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k]))) ** 2
     return math.sqrt(total) if total < math.inf else math.inf
+
+
+@inlined
+def _stable_step(pair: Pair, step: float) -> float:
+    """From the last two stages, the step at which the stiffest motion still dies away.
+
+    Error control alone would hold the step on the edge of stability, where a parked machine hums for ever.
+    """
+    stages, moved, changed = pair.stages, 0.0, 0.0
+    for k in range(len(pair.motion)):
+        if pair.motion[k] > 0:
+            shift = 0.0
+            for stage in range(len(stages) - 1):
+                shift += (pair.weights[-1, stage] - pair.weights[-2, stage]) * stages[stage, k]
+            moved += (step * shift * pair.motion[k]) ** 2
+            changed += ((stages[-1, k] - stages[-2, k]) * pair.motion[k]) ** 2
+    run = pair.stepper[0]
+    if moved > _STILL:
+        run.stable_step = max(_STABLE * math.sqrt(moved / changed), step / 2)
+    return run.stable_step
 
 
 @inlined
@@ -129,7 +152,7 @@ def advance(
             if run.step < 4e-16 * max(time, 1e-9):
                 return at.STEP_TOO_SMALL
             continue
-        run.step, growth = max(step * factor, run.step if arrives else 0.0), 10.0
+        run.step, growth = max(min(step * factor, _stable_step(pair, step)), run.step if arrives else 0.0), 10.0
         end, longest = goal if arrives else time + step, scratch.chassis[0].longest_step
         event = guard(model, scratch, end, pair.trial, pair.spare)[0] <= 0
         if event:

@@ -113,6 +113,7 @@ def commit_soil(scratch: Scratch, time: float) -> None:
     for entry in range(chassis.touched_columns):
         column = scratch.columns[scratch.touched[entry]]
         column.shear, column.shear_at = column.next_shear, time
-        if column.next_sinkage > column.sinkage:
-            column.sinkage, column.pressed_at = column.next_sinkage, time
+        column.sinkage = max(column.sinkage, column.next_sinkage)
+        if column.depth > column.deepest:
+            column.deepest, column.pressed_at = column.depth, time
     chassis.committed_at = time
