@@ -49,6 +49,8 @@ SAVED = {
     "comments": "# surveyed\n" * 400 + PLAIN.replace("1250,3", "% kerb\n1250,3 # end"),
     "header in a comment": "# x_mm z_mm\n" + BODY.replace(",", " "),
     "footnote": PLAIN + "\nMeasured with a level\n",
+    "totals": "peg,x_mm,z_mm\na,0,1.5\nb,0.5,-2.25\nc,1250,3\nTotal,1250.5,2.25\n",
+    "code fence": f"```csv\n{PLAIN}```\n",
     "empty rows": "\n,,\n" + PLAIN.replace("\n", "\n,\n \n"),
     "empty columns": "".join(f",{line},,\n" for line in PLAIN.splitlines()),
     "upper case": PLAIN.upper(),
@@ -105,6 +107,7 @@ def test_optional_columns_and_units_in_names():
     [
         ("", "no rows"),
         ("x [mm],z [mm]\n", "no rows"),
+        ("x,z\n0mm,1mm\n", 'line 2 is "0mm,1mm"'),
         ("x,z\n" + BODY, "line 1: the unit of x is ambiguous"),
         ("x [kg],z [mm]\n" + BODY, "line 1: for x.*wrong kind"),
         ("x [mm],z [furlongz]\n" + BODY, "line 1: for z.*not a known unit"),

@@ -60,7 +60,10 @@ def find_layout(rows: list[Row], columns: Sequence[Column], separator: str) -> L
     numbers = [row.numbers for row in rows]
     starts = [at for at, count in enumerate(numbers) if count >= 2]
     if not starts:
-        raise InputError(f"has no rows with two numbers or more. {_example(columns)}")
+        problem = "has no rows with two plain numbers or more"
+        if content := [row for row in rows if not row.is_comment][1:2]:
+            problem += f": line {content[0].line} is {excerpt(separator.join(content[0].cells))}"
+        raise InputError(f"{problem}. {_example(columns)}")
     for start in starts:
         if start - 1 not in starts and (layout := _named_layout(rows, start, columns, separator)):
             return layout

@@ -14,7 +14,7 @@ SPACES = " "
 OPENING_ROWS = 300  # The header and the first numbers are looked for among these.
 _LONGEST_LINE = 100_000
 _LINES_IN_A_CELL = 20
-_COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|%|//|!)+")
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|%|//|!|```)+")
 _LATE_COMMENT = re.compile(r"\s(?:#|//)\s.*")
 
 

@@ -22,6 +22,7 @@ from .table_rows import OPENING_ROWS, Row, find_separator, rows_of
 __all__ = ["Column", "Table", "read_table"]
 
 _BATCH = 10_000  # rows
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "итого", "всего", "сумма", "среднее")
 
 
 @dataclass(frozen=True)
@@ -98,20 +99,20 @@ def _gather(rows: Iterator[Row], layout: Layout, separator: str, most: int) -> t
 
 
 def _without_footnotes(rows: Iterator[Row]) -> Iterator[Row]:
-    """Lines of words after the last row. Between rows they are kept, and refused."""
+    """Words or totals after the last row. Between rows they are kept, and refused if they leave a gap."""
     held: list[Row] = []
     for row in rows:
-        if (
-            len(held) < OPENING_ROWS
-            and row.cells[0][:1].isalpha()
-            and row.cells[0].lower() != "nan"
-            and not row.numbers
-        ):
+        if len(held) < OPENING_ROWS and not row.cells[0][:1].isdigit() and _is_footnote(row):
             held.append(row)
         else:
             yield from held
             held.clear()
             yield row
+
+
+def _is_footnote(row: Row) -> bool:
+    first = next(cell for cell in row.cells if cell).lower()
+    return first[0].isalpha() and (first.rstrip(":") in _TOTALS or (first != "nan" and not row.numbers))
 
 
 def _unit_size(column: Column, layout: Layout) -> float:
