@@ -1,5 +1,7 @@
 """The designs that can't be built or can't walk. Each is refused with the key to change."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...arrays import FloatArray
@@ -9,54 +11,46 @@ from .gait import CamGait
 from .path import Lift, RollerPath
 from .spec import CamMoverSpec
 
-_JUST_AFTER = 1e-3  # rad. Nearer to lift-off, the sole's own radius decides whether it clears the ground.
+_FLATTEN = "Let the path fall less steeply at the end of stance."
 _MARGIN = 1e-9
 
 
 def check_design(spec: CamMoverSpec, gait: CamGait) -> None:
-    _check_shoe(spec, gait)
+    _check_leg(spec, gait, gait.sole_radius, "makes the shoe concave")
     _check_swing(spec, gait)
+    _check_leg(spec, gait, gait.rate, "makes the hub roll backwards")
     _check_roller(spec, gait.path)
     _check_height(spec, gait)
 
 
-def _check_shoe(spec: CamMoverSpec, gait: CamGait) -> None:
-    """The sole's radius and X′ both grow with the leg's length, one for one."""
-    faults = {
-        "makes the shoe concave": gait.sole_radius,
-        "makes the hub roll backwards": lambda lift: gait.stance(lift.angle).rate,
-    }
-    for fault, must_be_positive in faults.items():
-        lack = gait.path.largest(lambda lift, size=must_be_positive: -size(lift), 0, gait.path.half_stance)
-        if lack.value > -_MARGIN * gait.hub_height:
-            raise InputError(
-                f"{spell(spec.leg.length, 'mm')} {fault}, {lack.place}. With this cam the leg must be "
-                f"longer than {spell(spec.leg.length + lack.value, 'mm')}, or else change {spec.cam.shape_key}.",
-                "leg.length",
-            )
+def _check_leg(spec: CamMoverSpec, gait: CamGait, size: Callable[[Lift], FloatArray], fault: str) -> None:
+    """`size` must be positive in stance, and grows with the leg's length, one for one."""
+    lack = gait.path.largest(lambda lift: -size(lift), "stance")
+    if lack.value > -_MARGIN * gait.hub_height:
+        raise InputError(
+            f"{spell(spec.leg.length, 'mm')} {fault}, {lack.place}. With this cam the leg must be "
+            f"longer than {spell(spec.leg.length + lack.value, 'mm')}, or else change {spec.cam.shape_key}.",
+            "leg.length",
+        )
 
 
 def _check_swing(spec: CamMoverSpec, gait: CamGait) -> None:
-    """Past the end of stance α, a shoe's lowest point is its tip. With d = p − α, its depth below the ground is
+    """Past the end of stance α, a shoe's lowest point is its tip. With d = p − α, its depth below the hub is
 
-    H cos p + h(α) cos d + h′(α) sin d − Y₀,      and each unit added to the leg takes 1 − cos d off that.
+    H cos p + h(α) cos d + h′(α) sin d
     """
-    path = gait.path
-    (support,), (support_1,) = gait.support(np.array([path.half_stance]))
+    half = gait.path.half_stance
+    (support,), (support_1,) = gait.support(np.array([half]))
 
     def depth(lift: Lift) -> FloatArray:
-        d = lift.angle - path.half_stance
+        d = lift.angle - half
         return lift.radius * np.cos(lift.angle) + support * np.cos(d) + support_1 * np.sin(d) - gait.hub_height
 
-    start = path.half_stance + _JUST_AFTER
-    lack = path.largest(lambda lift: depth(lift) / (1 - np.cos(lift.angle - path.half_stance)), start)
-    if lack.value > 0:
-        deepest = path.largest(depth, start)
-        deepest = deepest if deepest.value > 0 else lack._replace(value=float(depth(path.at(np.array(lack.angle)))))
+    deepest = gait.path.largest(depth, "swing")
+    if deepest.value > _MARGIN * gait.hub_height:
         raise InputError(
             f"makes the swinging shoe scuff: it goes {spell(deepest.value, 'mm', 3)} below level ground, "
-            f"{deepest.place}. Let the path rise less steeply at the end of stance, "
-            f"or make leg.length more than {spell(spec.leg.length + lack.value, 'mm')}.",
+            f"{deepest.place}. {_FLATTEN}",
             spec.cam.shape_key,
         )
 
@@ -66,7 +60,7 @@ def _check_roller(spec: CamMoverSpec, path: RollerPath) -> None:
     nearest = path.largest(lambda lift: -lift.radius)
     if nearest.value >= 0:
         raise InputError(
-            f"sends the roller through the hub, {nearest.place}. Let the path fall less steeply at the end of stance.",
+            f"sends the roller through the hub, {nearest.place}. {_FLATTEN}",
             spec.cam.shape_key,
         )
     convex, concave = path.largest(lambda lift: lift.curvature), path.largest(lambda lift: -lift.curvature)

@@ -17,17 +17,21 @@ class CamGait(Gait):
     path: RollerPath
 
     def stance(self, phi: FloatArray) -> Stance:
-        """X′ = Y₀ + H′ sin φ, and the contact is H′ cos φ behind the hub."""
+        """The contact is H′ cos φ behind the hub."""
         lift, sin, cos = self.path.at(phi), np.sin(phi), np.cos(phi)
         travel = np.sign(phi) * self._travel(np.abs(phi))[..., 0]
-        return Stance(travel, self.hub_height + lift.slope * sin, lift.bend * sin + lift.slope * cos, -lift.slope * cos)
+        return Stance(travel, self.rate(lift), lift.bend * sin + lift.slope * cos, -lift.slope * cos)
+
+    def rate(self, lift: Lift) -> FloatArray:
+        """X′ = Y₀ + H′ sin φ"""
+        return self.hub_height + lift.slope * np.sin(lift.angle)
 
     @cached_property
     def _travel(self) -> PPoly:
         """X, from mid-stance on."""
         path = self.path
         breaks = merge_breaks(0, path.half_stance, path.stance.radius.x)
-        rate = tabulate(lambda p: (self.hub_height + path.at(p).slope * np.sin(p))[:, None], breaks)
+        rate = tabulate(lambda p: self.rate(path.at(p))[:, None], breaks)
         return rate.antiderivative()
 
     def support(self, s: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -170,13 +170,13 @@ class CamMover(Mechanism):
         return found
 
     def geometry(self) -> dict[str, float]:
-        path, half, guide = self.path, self.path.half_stance, self.spec.guide
+        path, guide = self.path, self.spec.guide
         found = {
             "leg_stroke": self._farthest - self._nearest,
             "least_cam_radius": 1 / path.largest(lambda lift: lift.curvature).value - self.spec.roller.radius,
-            "least_sole_radius": -path.largest(lambda lift: -self._gait.sole_radius(lift), 0, half).value,
-            "peak_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), 0, half).value,
-            "peak_swing_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), half).value,
+            "least_sole_radius": -path.largest(lambda lift: -self._gait.sole_radius(lift), "stance").value,
+            "peak_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), "stance").value,
+            "peak_swing_pressure_angle": path.largest(lambda lift: np.abs(lift.pressure_angle), "swing").value,
         }
         if path.stance.table_deviation is not None:
             found["table_deviation"] = path.stance.table_deviation

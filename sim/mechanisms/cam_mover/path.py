@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from scipy.interpolate import PPoly
 
 from ...arrays import ComplexArray, FloatArray
@@ -13,6 +13,10 @@ from ...errors import InputError
 from ...kinematics.curves import CurveEndsError, polar_bend, polar_curvature, trace
 from ...kinematics.splines import merge_breaks, tabulate
 from .spec import CamSpec
+
+Phase = Literal["stance", "swing", "turn"]
+_SAMPLES = 361  # in half a turn
+_CLOSER = np.linspace(0, 1, 65)  # so that a smooth peak is found to about 1e-8
 
 
 class Lift(NamedTuple):
@@ -47,6 +51,15 @@ class Lift(NamedTuple):
         return self.radius * self.outward + distance * self.normal
 
 
+class Extreme(NamedTuple):
+    value: float
+    angle: float
+
+    @property
+    def place(self) -> str:
+        return f"{math.degrees(self.angle):.3g}° from mid-stance"
+
+
 class StancePath(NamedTuple):
     """H from mid-stance to the end of stance."""
 
@@ -60,50 +73,46 @@ class RollerPath:
 
     def __init__(self, stance: StancePath) -> None:
         self.stance, self.half_stance = stance, float(stance.radius.x[-1])
-        self._radius = PPoly(stance.radius.c.copy(), stance.radius.x.copy())
-        self._radius.extend(self._return_path().coef[::-1, None], np.array([np.pi]))
-        orders = [self._radius.derivative(order).c for order in range(3)]
-        padded = [np.pad(each, ((len(orders[0]) - len(each), 0), (0, 0))) for each in orders]
-        self._with_derivatives = PPoly(np.stack(padded, axis=-1), self._radius.x)
+        powers = np.zeros((max(len(stance.radius.c), 5), len(stance.radius.x), 3))  # falling, by cell and derivative
+        powers[-len(stance.radius.c) :, :-1, 0], powers[-5:, -1, 0] = stance.radius.c, self._return_path()
+        for order in (1, 2):
+            powers[1:, :, order] = powers[:-1, :, order - 1] * np.arange(len(powers) - 1, 0, -1)[:, None]
+        self._pieces = PPoly(powers, np.append(stance.radius.x, np.pi))
 
-    def _return_path(self) -> Polynomial:
-        """In p − α. By symmetry the quintic is even about p = π:  H = a + b·u² + c·u⁴,  u = p − π"""
+    def _return_path(self) -> list[float]:
+        """Falling powers of p − α. By symmetry the quintic is even in u = p − π:  H = a + b·u² + c·u⁴"""
         radius, slope, bend = (float(self.stance.radius(self.half_stance, order)) for order in range(3))
         u = self.half_stance - np.pi
         c = (bend - slope / u) / (8 * u**2)
-        b = bend / 2 - 6 * c * u**2
-        return Polynomial([radius, slope, b + 6 * c * u**2, 4 * c * u, c])
+        return [c, 4 * c * u, bend / 2, slope, radius]
 
     def at(self, angle: FloatArray) -> Lift:
         p = angle - 2 * np.pi * np.round(angle / (2 * np.pi))
-        radius, slope, bend = np.moveaxis(self._with_derivatives(np.abs(p)), -1, 0)
-        return Lift(p, radius, np.sign(p) * slope, bend)
+        found = self._pieces(np.abs(p))
+        return Lift(p, found[..., 0], np.sign(p) * found[..., 1], found[..., 2])
 
     def curvature_slope(self, lift: Lift) -> FloatArray:
         """K′. Where it jumps, this is its value on the side away from mid-stance."""
         _, h, h_1, h_2 = lift
-        h_3, square = np.where(lift.angle < 0, -1, 1) * self._radius(np.abs(lift.angle), 3), h**2 + h_1**2
+        h_3, square = np.where(lift.angle < 0, -1, 1) * self._pieces(np.abs(lift.angle), 1)[..., 2], h**2 + h_1**2
         return (2 * h * h_1 + 3 * h_1 * h_2 - h * h_3) / square**1.5 - 3 * lift.curvature * h_1 * (h + h_2) / square
 
-    def largest(self, measure: Callable[[Lift], FloatArray], low: float = 0.0, high: float = np.pi) -> "Extreme":
-        """The greatest value of `measure` between two angles."""
-        p = merge_breaks(low, high, np.linspace(low, high, 361), self.stance.knots, self.half_stance)
-        values = measure(self.at(p))
-        for _ in range(2):
-            best = int(values.argmax())
-            near = p[max(best - 1, 0)], p[min(best + 1, len(p) - 1)]
-            p = merge_breaks(*near, np.linspace(*near, 101), p[best])
-            values = measure(self.at(p))
-        return Extreme(float(values.max()), float(p[values.argmax()]))
+    @cached_property
+    def _samples(self) -> dict[Phase, Lift]:
+        half, even = self.half_stance, np.linspace(0, np.pi, _SAMPLES)
+        turn = self.at(merge_breaks(0, np.pi, even, self._pieces.x))
+        end = int(np.searchsorted(turn.angle, half - 1e-8))
+        stance, swing = (Lift(*(each[part] for each in turn)) for part in (slice(end + 1), slice(end, None)))
+        return {"turn": turn, "stance": stance, "swing": swing}
 
-
-class Extreme(NamedTuple):
-    value: float
-    angle: float
-
-    @property
-    def place(self) -> str:
-        return f"{math.degrees(self.angle):.3g}° from mid-stance"
+    def largest(self, measure: Callable[[Lift], FloatArray], phase: Phase = "turn") -> Extreme:
+        """The best of the samples, which include every knot, and then of finer ones about it."""
+        coarse = self._samples[phase]
+        best, last = int(measure(coarse).argmax()), len(coarse.angle) - 1
+        low, middle, high = coarse.angle[[max(best - 1, 0), best, min(best + 1, last)]]
+        fine = self.at(middle + np.concatenate([(low - middle) * _CLOSER, (high - middle) * _CLOSER]))
+        values = measure(fine)
+        return Extreme(float(values.max()), float(fine.angle[values.argmax()]))
 
 
 def stance_path(cam: CamSpec, legs: int) -> StancePath:
@@ -113,7 +122,7 @@ def stance_path(cam: CamSpec, legs: int) -> StancePath:
         if cam.table is not None:
             from .table import stance_from_table
 
-            return stance_from_table(cam, half_stance)
+            return stance_from_table(cam.table, cam.start_radius, half_stance)
         assert cam.start_radius is not None and k0 is not None
         return stance_from_curvature(lambda p: k0 * np.exp(k1 * p), cam.start_radius, np.array([0, half_stance]))
     except CurveEndsError as error:
