@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..sim.output import replacing
 from ..sim.results.result import Result
 from ..sim.scenario.units import spell, to_si
 from .csv_cells import text_cell
+from .resampling import between_samples
 from .selection import select
 
 _BLOCK = 4096
@@ -42,13 +43,14 @@ def export_csv(
         temporary.open("w", newline="", encoding="utf-8") as file,
     ):
         csv.writer(file, lineterminator="\n").writerow(text_cell(f"{each.name} [{each.unit}]") for each in columns)
-        for done, values in _blocks(result, paths, places):
+        for start in range(0, len(places), _BLOCK):
+            values = between_samples(result, paths, places[start : start + _BLOCK])
             table = np.column_stack([column.of(values[column.path]) for column in columns]) + 0.0
             line = ",".join(["%.15g"] * len(columns)) + "\n"
             # Where a curvature or a centre is undefined, the cell is left empty.
             file.write("".join(line % tuple(row) for row in table.tolist()).replace("nan", ""))
             if progress:
-                progress(done)
+                progress(start / len(places))
 
 
 def _places(result: Result, every: str | None, shaft: str) -> tuple[FloatArray, bool]:
@@ -72,34 +74,3 @@ def _places(result: Result, every: str | None, shaft: str) -> tuple[FloatArray, 
         places = np.interp(steps, passed[moved], rows[moved])
         return np.where(np.abs(places - places.round()) < _ON_SAMPLE, places.round(), places), unit == "deg"
     raise InputError(f'{excerpt(every)} is not a time or an angle. Write it as "10 ms" or "5 deg".')
-
-
-def _blocks(result: Result, paths: list[str], places: FloatArray) -> Iterator[tuple[float, dict[str, FloatArray]]]:
-    """Between samples a channel is interpolated: as a cubic where its rate is a channel too, or else linearly."""
-    for start in range(0, len(places), _BLOCK):
-        part = places[start : start + _BLOCK]
-        rows = part.astype(np.int64)
-        if np.array_equal(rows, part):
-            values = dict(zip(paths, result._read(paths, rows), strict=True))
-        else:
-            rates = {path: rate for path in paths if (rate := _rate_of(result, path))}
-            wanted = list({*paths, *rates.values()})
-            before, after = (
-                dict(zip(wanted, result._read(wanted, each), strict=True))
-                for each in (rows, np.minimum(rows + 1, result._samples - 1))
-            )
-            share, lasting, values = part - rows, after["time"] - before["time"], {}
-            for path in paths:
-                change = (after[path] - before[path]).T
-                between = before[path].T + share * change
-                if path in rates:
-                    early, late = (lasting * side[rates[path]].T - change for side in (before, after))
-                    between += share * (1 - share) * ((1 - share) * early - share * late)
-                values[path] = between.T
-        yield (start + len(part)) / len(places), values
-
-
-def _rate_of(result: Result, path: str) -> str | None:
-    group, _, name = path.rpartition("/")
-    rates = {"position": ["velocity"], "angle": ["speed", "angular_velocity"]}.get(name, [])
-    return next((f"{group}/{rate}" for rate in rates if f"{group}/{rate}" in result), None)

@@ -23,15 +23,18 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 
 # Options that take several words in a row, as well as being repeatable.
 _LISTS = ("--channels", "--y")
+_SETTINGS = ("--set", "--vary")
 
 
 def spread_lists(arguments: list[str]) -> list[str]:
-    """`--y a b` → `--y a --y b`. A result file ends the list."""
+    """`--y a b` → `--y a --y b`. A result file ends the list, and so does a word that isn't a setting."""
     spread: list[str] = []
     listing = None
     for argument in arguments:
         if argument.startswith("-") or argument.endswith((".h5", ".hdf5")):
-            listing = argument if argument in _LISTS else None
+            listing = argument if argument in _LISTS + _SETTINGS else None
+        elif listing in _SETTINGS and "=" not in argument:
+            listing = None
         elif listing and spread[-1] != listing:
             spread.append(listing)
         spread.append(argument)

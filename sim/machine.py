@@ -60,7 +60,8 @@ class Machine:
         """No part of the machine is farther from the chassis' mass centre."""
         chassis = self.spec.chassis
         box = abs(complex(*chassis.offset)) + abs(complex(*chassis.size)) / 2 if chassis and chassis.size else 0
-        return max(box, *(abs(mount.hub) + 1.05 * swept_radius(mount.mechanism) for mount in self.mounts.values()))
+        radii = {each: swept_radius(each) for each in {mount.mechanism for mount in self.mounts.values()}}
+        return max(box, *(abs(mount.hub) + 1.05 * radii[mount.mechanism] for mount in self.mounts.values()))
 
     @property
     def gravity(self) -> complex:
@@ -85,16 +86,22 @@ class Machine:
 def build_machine(scenario: Scenario) -> Machine:
     spec = scenario._spec
     with within(source=scenario._source.label):
-        mechanisms = {name: _build_mechanism(name, table) for name, table in spec.mechanisms.items()}
+        twins = _first_twins(spec)
+        mechanisms: dict[str, Mechanism] = {}
+        for name, table in spec.mechanisms.items():
+            with within(f"mechanisms.{name}"):
+                mechanisms[name] = mechanisms.get(twins[name]) or table.build()
+                _check_phase(mechanisms[name], table.phase)
         mass = sum(table.count * mechanisms[name].mass for name, table in spec.mechanisms.items())
         mass += spec.chassis.mass if spec.chassis else 0.0
         driving = sum(table.count for table in spec.mechanisms.values() if table.motor or table.chain)
         propelled = mass / max(driving, 1) if spec.chassis else 0.0
         mounts: dict[str, Mount] = {}
+        gears: dict[str, Gear] = {}
         for name in drive_order(spec.mechanisms):
             table, mechanism = spec.mechanisms[name], mechanisms[name]
             with within(f"mechanisms.{name}.gear"):
-                gear = build_gear(table.gear, mechanism, propelled)
+                gears[twins[name]] = gear = gears.get(twins[name]) or build_gear(table.gear, mechanism, propelled)
             chain = None
             if table.chain:
                 source = mounts[table.chain.source]
@@ -104,13 +111,17 @@ def build_machine(scenario: Scenario) -> Machine:
     return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, model)
 
 
-def _build_mechanism(name: str, table: MechanismSpec) -> Mechanism:
-    with within(f"mechanisms.{name}"):
-        mechanism = table.build()
-        if mechanism.reach and not mechanism.reach[0] < table.phase < mechanism.reach[1]:
-            low, high = np.degrees(mechanism.reach)
-            raise InputError(f"is out of reach. The input turns from {low:.6g}° to {high:.6g}°.", "phase")
-    return mechanism
+def _first_twins(spec: ScenarioSpec) -> dict[str, str]:
+    """For each mechanism, the first that has the same parts and gear. They are built and tabulated once."""
+    placing = dict.fromkeys(("like", "at", "count", "phase", "motor", "chain"))
+    parts = {name: vars(table) | placing for name, table in spec.mechanisms.items()}
+    return {name: next(other for other in parts if parts[other] == parts[name]) for name in parts}
+
+
+def _check_phase(mechanism: Mechanism, phase: float) -> None:
+    if mechanism.reach and not mechanism.reach[0] < phase < mechanism.reach[1]:
+        low, high = np.degrees(mechanism.reach)
+        raise InputError(f"is out of reach. The input turns from {low:.6g}° to {high:.6g}°.", "phase")
 
 
 def _choose_model(spec: ScenarioSpec, mechanisms: list[Mechanism]) -> str:

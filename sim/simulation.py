@@ -11,6 +11,7 @@ from .dynamics.run import Ending, Run, Stopped
 from .dynamics.stepping import sample_count, step_to_end, warm_up
 from .dynamics.terrain import rut_of
 from .errors import InputError, within
+from .heap import keep_freed_memory
 from .interrupts import held_signals
 from .machine import Machine, build_machine
 from .results.result import Result, open_result
@@ -49,6 +50,7 @@ def run_machine(
     scenario: Scenario, machine: Machine, path: str | os.PathLike[str] | None, progress: Progress | None
 ) -> tuple[Result, list[int]]:
     """Gives the result, and the signals that stopped it."""
+    keep_freed_memory()
     samples = sample_count(machine.spec.run)
     if path is None:
         run = prepare(scenario, machine)

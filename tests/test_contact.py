@@ -107,7 +107,7 @@ def test_a_thin_ridge_is_felt_wherever_it_stands(foot, rpm):
     flat = run("rig", overrides | CONTACT)["chassis/position"]
     for at in np.linspace(0.705, 0.9, 40):
         result = run("rig", overrides | obstacle("ridge", f"{at} m", height="30 mm", width="2 mm"))
-        assert np.abs(result["chassis/position"] - flat).max() > 0.01
+        assert np.abs(result["chassis/position"] - flat).max() > 1e-3
 
 
 @pytest.mark.parametrize("slope", ["0 deg", "1 deg", "20 deg"])

@@ -135,6 +135,8 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
             f"A stride has only {durations.min() / spec.sample:.0f} samples, so peaks and ripples may be too low. "
             f"Shorten run.sample to {spell(durations.min() / 200, 'ms', 1)}."
         )
+    if len(result._store.profile.points) > 2:
+        return  # On uneven ground no two strides are alike, however long the run.
     speeds = result._read([f"mechanisms/{next(iter(result._machine.mounts))}/shaft/speed"], slice(None))[0]
     at_ends = np.interp(span.stride_times[[0, -1]], span.time, speeds)
     # On hard ground the speed at one instant is too noisy to tell a trend from.

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
-from scipy.optimize import brentq
 
 from ...sim.arrays import FloatArray, as_complex
-from ...sim.machine import Mount
 from ...sim.results.result import Result
+from ..resampling import between_samples
 
 _SPARE = 1e-6  # of a stride, by which the last one may fall short
+_FINE = 257
 
 
 @dataclass(frozen=True)
@@ -42,66 +41,50 @@ class Span:
 
 
 def measured_span(result: Result) -> Span:
-    machine, everything = result._machine, slice(None)
-    lead = next(iter(machine.mounts.values()))
-    shaft = f"mechanisms/{lead.name}/shaft/"
-    time, angle = result._read(["time", shaft + "angle"], everything)
-    end, last = float(time[-1]), len(time) - 1
+    machine = result._machine
+    time = result._read(["time"], slice(None))[0]
+    end = float(time[-1])
     # A run that ended before it had settled is measured over what there is.
     settle = machine.spec.run.settle if machine.spec.run.settle < end else 0.0
-    settled = int(np.searchsorted(time, settle - 1e-12))
+    stride_times = _stride_times(result, time, settle)
+    start = float(stride_times[0]) if len(stride_times) else settle
 
-    def between(path: str, rate_path: str, moment: float) -> FloatArray:
-        return _interpolant(result, time, path, rate_path, moment)(moment)
-
-    stride = lead.stride_angle * lead.gear.ratio
-    turned = angle[-1] - between(shaft + "angle", shaft + "speed", settle)
-    strides = int(abs(turned) / stride + _SPARE)
-    start, stride_times = settle, np.zeros(0)
-    if strides:
-        # How many strides each sample is from the end. The envelope finds the last time that each was passed.
-        to_go = (angle[-1] - angle) * np.sign(turned) / stride
-        envelope = np.maximum.accumulate(to_go[::-1])
-        stride_times = np.maximum(np.interp(np.arange(strides, -1, -1), envelope, time[::-1]), settle)
-        stride_times[-1] = end
-        row = last - int(np.searchsorted(envelope, strides))
-        if row >= 0:
-            curve = _interpolant(result, time, shaft + "angle", shaft + "speed", time[row])
-            goal = angle[-1] - np.sign(turned) * strides * stride
-            ends = curve(time[row : row + 2]) - goal
-            crossing = (
-                brentq(lambda t: curve(t) - goal, *time[row : row + 2])
-                if ends[0] * ends[1] < 0
-                else time[row + np.abs(ends).argmin()]
-            )
-            start = max(settle, float(crossing))  # pyright: ignore[reportArgumentType]
-        stride_times[0] = start
-
-    def hub_x(hub: complex, moment: float) -> float:
-        centre = as_complex(between("chassis/position", "chassis/velocity", moment))
-        return float((centre + hub * np.exp(1j * between("chassis/angle", "chassis/angular_velocity", moment))).real)
-
-    rolled = {}
+    shafts = {name: f"mechanisms/{name}/shaft/angle" for name in machine.mounts}
+    ends = _at(result, time, ["chassis/position", "chassis/angle", *shafts.values()], np.array([start, end]))
+    centre, rolled = as_complex(ends["chassis/position"]), {}
     for name, mount in machine.mounts.items():
-        if mount.mechanism.gait and not machine.on_stand:
-            own = f"mechanisms/{name}/shaft/"
-            angles = np.array([between(own + "angle", own + "speed", moment) for moment in (start, end)])
-            rolled[name] = hub_x(mount.hub, end) - hub_x(mount.hub, start), _rolled(mount, angles)
-    start_x = hub_x(0j, start)
-    travel = hub_x(0j, end) - start_x
+        if (gait := mount.mechanism.gait) and not machine.on_stand:
+            hub = (centre + mount.hub * np.exp(1j * ends["chassis/angle"])).real
+            without_slip = gait.travel(mount.gear.carrier_angle(ends[shafts[name]]))
+            rolled[name] = float(hub[1] - hub[0]), float(without_slip[1] - without_slip[0])
+    travel = float((centre[1] - centre[0]).real)
     speed = travel / (end - start) if end > start else 0.0
-    return Span(time, settled, start, end, strides, stride_times, start_x, travel, speed, rolled)
+    settled, strides = int(np.searchsorted(time, settle - 1e-12)), max(len(stride_times) - 1, 0)
+    return Span(time, settled, start, end, strides, stride_times, float(centre[0].real), travel, speed, rolled)
 
 
-def _rolled(mount: Mount, shaft_angles: FloatArray) -> float:
-    assert mount.mechanism.gait is not None
-    return float(np.diff(mount.mechanism.gait.travel(mount.gear.carrier_angle(shaft_angles)))[0])
+def _at(result: Result, time: FloatArray, paths: list[str], moments: FloatArray) -> dict[str, FloatArray]:
+    return between_samples(result, paths, np.interp(moments, time, np.arange(len(time))))
 
 
-def _interpolant(result: Result, time: FloatArray, path: str, rate_path: str, moment: float) -> CubicHermiteSpline:
-    """The cubic through the two samples round `moment`."""
-    row = int(np.clip(np.searchsorted(time, moment, side="right") - 1, 0, max(len(time) - 2, 0)))
-    values, rates = result._read([path, rate_path], slice(row, row + 2))
-    if len(values) < 2:
-        return CubicHermiteSpline(time[0] + np.arange(2), np.repeat(values, 2, 0), np.repeat(rates, 2, 0))
-    return CubicHermiteSpline(time[row : row + 2], values, rates)
+def _stride_times(result: Result, time: FloatArray, settle: float) -> FloatArray:
+    """The bounds of the first mechanism's whole strides. Empty if none fits."""
+    lead = next(iter(result._machine.mounts.values()))
+    path, stride = f"mechanisms/{lead.name}/shaft/angle", lead.stride_angle * lead.gear.ratio
+    angle = result._read([path], slice(None))[0]
+    turned = angle[-1] - _at(result, time, [path], np.array([settle]))[path][0]
+    strides = int(abs(turned) / stride + _SPARE)
+    if not strides:
+        return np.zeros(0)
+    # How many strides each sample is from the end. The envelope finds the last time that each was passed.
+    per_stride = np.sign(turned) / stride
+    envelope = np.maximum.accumulate((angle[-1] - angle[::-1]) * per_stride)
+    times = np.interp(np.arange(strides, -1, -1), envelope, time[::-1])
+    row = len(time) - 1 - int(np.searchsorted(envelope, strides))
+    if row >= 0:
+        # Means are exact only if the start is, so find it on the cubic between its two samples.
+        moments = np.linspace(time[row], time[row + 1], _FINE)
+        to_go = (angle[-1] - _at(result, time, [path], moments)[path]) * per_stride
+        times[0] = np.interp(strides, np.maximum.accumulate(to_go[::-1]), moments[::-1])
+    times[-1] = time[-1]
+    return np.maximum(times, settle)

@@ -1,9 +1,12 @@
 """From a machine to the kernel's flat arrays."""
 
+from functools import cache
+
 import numpy as np
 from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
+from ..drive.gear import Gear
 from ..errors import InputError
 from ..kinematics.splines import ORDER
 from ..machine import Machine, Mount
@@ -84,13 +87,14 @@ def _world(machine: Machine) -> Records:
 def _feet(machine: Machine, world: Record) -> tuple[Records, list[Core]]:
     """Each drive's feet in turn, and last the chassis box."""
     found: list[tuple[Core, int, int, float, float]] = []
+    core_of = cache(foot_core)
     for index, mount in enumerate(machine.in_drive_order):
         mechanism = mount.mechanism
         if mechanism.feet:
             height = mechanism.gait.hub_height if mechanism.gait else swept_radius(mechanism)
             skin = max(_SKIN_SHARE * height, 4 * world["sinkage"])
             found += [
-                (foot_core(foot, skin), index, mount.spec.count, foot.width, skin) for foot in mechanism.feet.values()
+                (core_of(foot, skin), index, mount.spec.count, foot.width, skin) for foot in mechanism.feet.values()
             ]
     chassis = machine.spec.chassis
     if machine.has_box and chassis and chassis.size:
@@ -115,19 +119,23 @@ class _Tables:
     """Collects every drive's splines and pairs, end to end."""
 
     def __init__(self) -> None:
+        self._made: dict[Gear, tuple[PPoly, PPoly]] = {}
         self._splines: list[PPoly] = []
         self._corners: list[int] = []
         self._pairs: list[tuple[float, float]] = []
 
     def _add(self, spline: PPoly) -> tuple[int, int]:
         """Gives its first edge and its first row."""
-        place = sum(len(each.x) for each in self._splines), sum(each.c[0].size for each in self._splines)
-        self._splines.append(spline)
-        return place
+        if spline not in self._splines:
+            self._splines.append(spline)
+        before = self._splines[: self._splines.index(spline)]
+        return sum(len(each.x) for each in before), sum(each.c[0].size for each in before)
 
     def add_mount(self, drive: Record, mount: Mount, foot_poles: list[complex]) -> PPoly:
         mechanism, gear, motor = mount.mechanism, mount.gear, mount.motor
-        by_shaft, body = gear_table(mount), body_table(mechanism, foot_poles)
+        if gear not in self._made:
+            self._made[gear] = gear_table(mount), body_table(mechanism, foot_poles)
+        by_shaft, body = self._made[gear]
         drive["gear_edge"], drive["gear_row"] = self._add(by_shaft)
         drive["body_edge"], drive["body_row"] = self._add(body)
         fill(drive, first_corner=len(self._corners), sections=len(gear.corners) - 1, stepped=gear.stepped)

@@ -9,7 +9,7 @@ from .kernel import layout as at
 from .kernel.layout import Model
 from .start import drive_slot
 
-DEFAULT_TOLERANCE = {"ideal": 1e-10, "contact": 1e-3}
+DEFAULT_TOLERANCE = {"ideal": 1e-10, "contact": 5e-3}
 
 
 def energy_size(machine: Machine) -> float:

@@ -29,8 +29,10 @@ def swept_radius(mechanism: Mechanism, exact: bool = False) -> float:
     phi = low + (high - low) * (np.arange(_ANGLES) + 0.5) / _ANGLES
     if not exact:
         return float(_farthest(mechanism, phi, 9).max())
-    phi = np.linspace(phi[0], phi[-1], 8 * _ANGLES) if mechanism.reach else np.linspace(low, high, 8 * _ANGLES)
-    for _ in range(3):
-        best = int(_farthest(mechanism, phi, 513).argmax())
-        phi = np.linspace(phi[max(best - 1, 0)], phi[min(best + 1, len(phi) - 1)], 17)
+    if not mechanism.reach:
+        phi = np.linspace(low, high, _ANGLES + 1)
+    phi = np.linspace(phi[0], phi[-1], 4 * _ANGLES + 1)
+    for outline_points in (17, 129):
+        best = int(_farthest(mechanism, phi, outline_points).argmax())
+        phi = np.linspace(phi[max(best - 1, 0)], phi[min(best + 1, len(phi) - 1)], 33)
     return float(_farthest(mechanism, phi, 513).max())

@@ -31,7 +31,7 @@ class Channel(NamedTuple):
 
 
 def list_channels(machine: Machine) -> dict[str, Channel]:
-    channels = dict(_recorded(machine))
+    channels = dict(recorded_channels(machine))
     for mount in machine.mounts.values():
         for path, unit, width, group, value in _derived(mount):
             channels[f"mechanisms/{mount.name}/{path}"] = Channel(unit, width, -1, _of(mount.name, value), group)
@@ -44,7 +44,7 @@ def stored_channels(machine: Machine) -> dict[str, Channel]:
     return {path: each for path, each in list_channels(machine).items() if not each.compute or each.group in groups}
 
 
-def _recorded(machine: Machine) -> Iterator[tuple[str, Channel]]:
+def recorded_channels(machine: Machine) -> Iterator[tuple[str, Channel]]:
     mounts = machine.in_drive_order
     blocks: list[tuple[str, Mount | None, Any]] = [("", None, MACHINE_COLUMNS)]
     blocks += [(f"mechanisms/{mount.name}/", mount, DRIVE_COLUMNS) for mount in mounts]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError, excerpt, suggest, within
+from ..heap import keep_freed_memory
 from ..machine import Machine, build_machine
 from ..scenario.load import Scenario
 from .channels import Channel, list_channels
@@ -29,6 +30,7 @@ class Result:
     def __init__(self, scenario: Scenario, store: Store, path: Path | None, machine: Machine | None = None) -> None:
         self._scenario, self._store, self._path, self._built = scenario, store, path, machine
         self._arrays: dict[str, FloatArray] = {}
+        keep_freed_memory()
 
     @property
     def scenario(self) -> Scenario:

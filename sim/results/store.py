@@ -9,7 +9,7 @@ from ..dynamics.run import Ending
 from ..ground.profile import Profile
 from ..ground.soil import Rut
 from ..machine import Machine
-from .channels import from_rows, list_channels
+from .channels import from_rows, recorded_channels
 
 Rows = slice | IntArray
 
@@ -38,7 +38,7 @@ class MemoryStore:
 
     def __init__(self, machine: Machine, most_samples: int, width: int) -> None:
         self.samples = 0
-        self._recorded = {path: each for path, each in list_channels(machine).items() if not each.compute}
+        self._recorded = dict(recorded_channels(machine))
         self._rows = np.empty((most_samples, width))
 
     def append(self, rows: FloatArray, profile: Profile, rut: Rut | None) -> None:

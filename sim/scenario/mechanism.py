@@ -31,5 +31,8 @@ class MechanismSpec(Spec):
         return self
 
     def build(self) -> "Mechanism":
-        """The mechanism, or an `InputError` whose key is relative to this table."""
+        """The mechanism, or an `InputError` whose key is relative to this table.
+
+        It depends on the kind's own keys alone, so that mechanisms with the same parts can share it.
+        """
         raise NotImplementedError

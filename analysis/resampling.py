@@ -1,0 +1,35 @@
+"""Channels between their samples."""
+
+import numpy as np
+
+from ..sim.arrays import FloatArray
+from ..sim.results.result import Result
+
+_RATES = {"position": ("velocity",), "angle": ("speed", "angular_velocity")}
+
+
+def between_samples(result: Result, paths: list[str], places: FloatArray) -> dict[str, FloatArray]:
+    """At fractional sample numbers. Positions and angles follow a cubic through their rates, and all else a line."""
+    rows = places.astype(np.int64)
+    if np.array_equal(rows, places):
+        return dict(zip(paths, result._read(paths, rows), strict=True))
+    rates = {path: rate for path in paths if (rate := _rate_of(result, path))}
+    wanted = list({"time", *paths, *rates.values()})
+    before, after = (
+        dict(zip(wanted, result._read(wanted, each), strict=True))
+        for each in (rows, np.minimum(rows + 1, result._samples - 1))
+    )
+    share, lasting, values = places - rows, after["time"] - before["time"], {}
+    for path in paths:
+        change = (after[path] - before[path]).T
+        between = before[path].T + share * change
+        if path in rates:
+            early, late = (lasting * side[rates[path]].T - change for side in (before, after))
+            between += share * (1 - share) * ((1 - share) * early - share * late)
+        values[path] = between.T
+    return values
+
+
+def _rate_of(result: Result, path: str) -> str | None:
+    group, _, name = path.rpartition("/")
+    return next((f"{group}/{rate}" for rate in _RATES.get(name, ()) if f"{group}/{rate}" in result), None)
