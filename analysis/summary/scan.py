@@ -9,7 +9,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, dot
 from ...sim.drive.gear import pitch_radii
-from ...sim.dynamics.tolerances import energy_size
+from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Machine, Mount
 from ...sim.results.result import Result
 from ...sim.results.window import MountWindow, Window
@@ -123,9 +123,7 @@ class _Ledger:
 
     def error(self, last: dict[str, Any], machine: Machine) -> float:
         scale = max(self._scale, 2 * last["energy/positive_work"] - last["energy/work"])
-        # Below this, all the terms are the stepper's own noise about a machine at rest.
-        vanishing = energy_size(machine) * (1e-12 if machine.model == "ideal" else 1e-4)
-        return float(self._imbalance / scale) if max(scale, self._imbalance) > vanishing else 0.0
+        return float(self._imbalance / scale) if max(scale, self._imbalance) > vanishing_energy(machine) else 0.0
 
 
 def _watch_ground(window: Window, found: Scan) -> None:

@@ -12,7 +12,7 @@ from .start import drive_slot
 DEFAULT_TOLERANCE = {"ideal": 1e-10, "contact": 5e-3}
 
 
-def energy_size(machine: Machine) -> float:
+def _energy_size(machine: Machine) -> float:
     """An energy that is small for this machine, but far above its rounding errors."""
     size = 0.0
     for mount in machine.mounts.values():
@@ -24,6 +24,18 @@ def energy_size(machine: Machine) -> float:
         size += 1e-2 * machine.mass * length * STANDARD_GRAVITY
         size += 1e-3 * sum(spring.stiffness * length**2 for spring in mechanism.springs)
     return size or 1.0
+
+
+def vanishing_energy(machine: Machine) -> float:
+    """Below this, the terms of the ledger are the stepper's own noise about a machine at rest."""
+    if machine.model == "ideal":
+        return 1e-12 * _energy_size(machine)
+    weight_times_sinkage = (machine.mass * STANDARD_GRAVITY) ** 2 / machine.spec.terrain.stiffness
+    return 20 * min(_tolerance(machine), DEFAULT_TOLERANCE["contact"]) * weight_times_sinkage
+
+
+def _tolerance(machine: Machine) -> float:
+    return machine.spec.run.tolerance or DEFAULT_TOLERANCE[machine.model]
 
 
 def is_energy(model: Model) -> np.ndarray:
@@ -38,10 +50,10 @@ def is_energy(model: Model) -> np.ndarray:
 def state_tolerances(machine: Machine, model: Model) -> tuple[FloatArray, FloatArray]:
     """Absolute and relative. Positions and angles get no relative share, or a long run would grow careless."""
     world = model.world[0]
-    tolerance = machine.spec.run.tolerance or DEFAULT_TOLERANCE[machine.model]
+    tolerance = _tolerance(machine)
     size = np.ones(drive_slot(len(model.drives)) + len(model.feet))
     relative = np.zeros(len(size))
-    length, speed, energy, lever, share = 1.0, 1.0, energy_size(machine), 1.0, 1.0
+    length, speed, energy, lever, share = 1.0, 1.0, _energy_size(machine), 1.0, 1.0
     if machine.model == "contact":
         length, lever, share = world["sinkage"], machine.reach, 0.0
         speed, energy = np.sqrt(STANDARD_GRAVITY * length), world["weight"] * length
