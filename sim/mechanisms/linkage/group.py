@@ -71,7 +71,7 @@ class Group(Stage):
             nodes, flat = [*earlier[:0:-1], *nodes], np.sort([*more, *flat])
             if len(nodes) < 2:
                 raise has_no_freedom([*self.bases, *self.links])
-            course = course.between(nodes[0].phi, nodes[-1].phi)
+            course = course.between(float(nodes[0].phi), float(nodes[-1].phi))
         self._guess = _spline(nodes)
         return Survey(course.with_nodes(self._guess.x), flat)
 
@@ -128,7 +128,13 @@ class Group(Stage):
         found = [node for node in found if np.linalg.svd(node.jacobian, compute_uv=False)[-1] > _SINGULAR]
         if not found:
             raise has_more_freedom(self.links, int((sizes < _SINGULAR).sum()))
-        return min(found, key=lambda node: np.abs(node.states[0] - drawn[0]).max())
+
+        def oddness(node: Node) -> tuple[bool, int, float]:
+            """As for a dyad, the branch on which links shift without turning is the one that was meant."""
+            moved, rates = np.abs(node.states[0] - drawn[0]).max(), np.abs(node.states[1])
+            return moved > 0.25, -((rates[:, 2] < 1e-7) & (rates.max(axis=1) > 1e-7)).sum(), moved
+
+        return min(found, key=oddness)
 
     def _follow(self, place: Placer, course: Course, start: Node, way: int) -> tuple[list[Node], list[float], int]:
         """The nodes passed, the change points, and the periods after which the start came back (0: it locked)."""

@@ -91,8 +91,8 @@ class Linkage(Mechanism):
         return link
 
     def _foot(self, name: str, foot: FootSpec) -> Foot:
+        point = foot.point or require(name, self.points, "point", f"feet.{name}")
         with within(f"feet.{name}"):
-            point = foot.point or require(name, self.points, "point", "")
             radius = foot.radius or max(_FOOT_SHARE * self._motion.chain.size, _SMALLEST_FOOT)
             return Foot(self._moving_link_at(point, foot.link), foot.width, self.points[point].drawn, radius)
 

@@ -75,7 +75,8 @@ def _close(chain: Chain, equations: Equations) -> Poses:
 def _shortfall(dyad: Dyad, slack: float) -> str:
     if not isinstance(dyad, Elbow):
         return ""
-    gap = spell(-slack * sum(map(abs, dyad.arms)), "mm", 3)
+    size = -slack * sum(map(abs, dyad.arms))
+    gap = spell(size, "mm" if size < 0.999 else "m", 3)
     return f": from {dyad.first.point} and {dyad.second.point} they miss each other at {dyad.joint} by {gap}"
 
 

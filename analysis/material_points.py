@@ -1,0 +1,274 @@
+"""The motion of any link of any mechanism, and of any material point on it, named or not."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..sim.arrays import FloatArray, as_columns, as_complex, dot
+from ..sim.errors import InputError, excerpt, suggest, within
+from ..sim.kinematics.lagrange import LinkMotion, PointMotion
+from ..sim.mechanisms.base import Mechanism
+from ..sim.results.result import Result
+from ..sim.scenario.load import Scenario
+from ..sim.scenario.mechanism import MechanismSpec
+from ..sim.scenario.units import to_si
+
+Source = Scenario | Result
+Quantity = float | str  # in SI, or with its unit
+_NODES_IN_RADIAN = 120
+_MOST_TURNS = 1000
+
+
+@dataclass(frozen=True)
+class PointPath:
+    """What `point_motion` gives, in SI. Vectors are (n, 2)."""
+
+    position: FloatArray
+    velocity: FloatArray
+    acceleration: FloatArray
+
+    @cached_property
+    def curvature(self) -> FloatArray:
+        """Positive where the path turns left, and NaN at a cusp."""
+        return PointMotion(*map(as_complex, (self.position, self.velocity, self.acceleration))).curvature
+
+
+@dataclass(frozen=True)
+class LinkPath:
+    """What `link_motion` gives, in SI. The angle is from the drawn pose. A centre at infinity is NaN."""
+
+    angle: FloatArray
+    angular_velocity: FloatArray
+    angular_acceleration: FloatArray
+    velocity_centre: FloatArray
+    acceleration_centre: FloatArray
+
+
+def point_motion(
+    source: Source,
+    point: str | Sequence[Quantity] | FloatArray,
+    link: str | None = None,
+    *,
+    mechanism: str | None = None,
+    angles: ArrayLike | None = None,
+    speed: ArrayLike = 1.0,
+    acceleration: ArrayLike = 0.0,
+    over_ground: bool = False,
+) -> PointPath:
+    """The position, velocity, acceleration and path curvature of a material point.
+
+    `point` is a name, or the (x, y) at which a point of `link` lies at input angle 0, from the mechanism's `at`.
+    With `angles`, the input passes each at `speed` and `acceleration`, and the path is relative to the chassis, or
+    for a mover `over_ground`. Without them, `source` is a result, and the path is in the world at its samples.
+    """
+    subject = Subject(source, mechanism, over_ground)
+    link, drawn = subject.point(point, link)
+
+    def channels(motion: LinkMotion) -> list[FloatArray]:
+        at = motion.point(drawn)
+        return [as_columns(at.position), as_columns(at.velocity), as_columns(at.acceleration)]
+
+    return PointPath(*subject.sample(link, channels, angles, speed, acceleration))
+
+
+def link_motion(
+    source: Source,
+    link: str,
+    *,
+    mechanism: str | None = None,
+    angles: ArrayLike | None = None,
+    speed: ArrayLike = 1.0,
+    acceleration: ArrayLike = 0.0,
+    over_ground: bool = False,
+) -> LinkPath:
+    """A link's rotation, and its centres of velocity and acceleration. The arguments are those of `point_motion`."""
+    subject = Subject(source, mechanism, over_ground)
+
+    def channels(at: LinkMotion) -> list[FloatArray]:
+        return [at.angle, at.spin, at.spin_rate, as_columns(at.velocity_centre), as_columns(at.acceleration_centre)]
+
+    return LinkPath(*subject.sample(subject.link(link), channels, angles, speed, acceleration))
+
+
+def find_cusps(
+    source: Source,
+    point: str | Sequence[Quantity] | FloatArray,
+    link: str | None = None,
+    *,
+    mechanism: str | None = None,
+    between: Sequence[Quantity] | None = None,
+    over_ground: bool = False,
+    tolerance: float = 1e-6,
+) -> FloatArray:
+    """The input angles at which a point stops while the input turns: the cusps of its path.
+
+    It counts as stopped below `tolerance` times its median speed. `between` is one period, or the reach, unless given.
+    """
+    subject = Subject(source, mechanism, over_ground)
+    link, drawn = subject.point(point, link)
+    low, high = subject.span(between)
+
+    def moving(phi: FloatArray) -> PointMotion:
+        return subject.motion(link, phi).point(drawn)
+
+    def slowing(at: PointMotion) -> np.ndarray:
+        return dot(at.velocity, at.acceleration) < 0
+
+    beyond = 0.0 if subject.mechanism.reach else 0.01  # so that a cusp at either end is bracketed
+    phi = np.linspace(low - beyond, high + beyond, 720 + round((high - low) * _NODES_IN_RADIAN))
+    at = moving(phi)
+    usual, slows = float(np.median(np.abs(at.velocity))), slowing(at)
+    if usual <= 1e-13 * max(np.abs(at.position).max(), 1e-3):
+        return np.empty(0)  # a point that never moves has no path
+    least = np.flatnonzero(slows[:-1] & ~slows[1:])
+    before, after = phi[least], phi[least + 1]
+    for _ in range(45 if len(least) else 0):
+        middle = (before + after) / 2
+        early = slowing(moving(middle))
+        before, after = np.where(early, middle, before), np.where(early, after, middle)
+    cusps = (
+        after[np.abs(moving(after).velocity) <= read_size(tolerance, "", "tolerance") * usual] if len(least) else after
+    )
+    repeats = between is None and not subject.mechanism.reach
+    return np.clip(cusps[(cusps >= low - 1e-9) & (cusps <= high + (-1e-9 if repeats else 1e-9))], low, high)
+
+
+class Subject:
+    """One mechanism of a scenario or a result, which reads a caller's arguments about it."""
+
+    def __init__(self, source: Source, name: str | None, over_ground: bool) -> None:
+        if not isinstance(source, Scenario | Result):
+            raise InputError(
+                f"{excerpt(source)} is not a scenario or a result. Get one from `load_scenario`.", "source"
+            )
+        scenario = source.scenario if isinstance(source, Result) else source
+        tables = scenario._spec.mechanisms
+        if name is None and len(tables) > 1:
+            raise InputError(f"is missing. Choose from: {', '.join(tables)}.", "mechanism")
+        self.name = _known(next(iter(tables)) if name is None else name, list(tables), "mechanism")
+        self._result = source if isinstance(source, Result) else None
+        with within(source=scenario._source.label), within(f"mechanisms.{self.name}"):
+            built = (
+                self._result._machine.mounts[self.name].mechanism if self._result else _build(_Same(tables[self.name]))
+            )
+        self.mechanism: Mechanism = built
+        if over_ground and built.gait is None:
+            problem = f"{self.name} doesn't roll with a level hub, so only a run can tell how it travels."
+            raise InputError(f"{problem} Remove this, or pass a result without `angles`.", "over_ground")
+        self._gait = built.gait if over_ground else None
+
+    def link(self, name: str) -> str:
+        return _known(name, list(self.mechanism.links), "link")
+
+    def point(self, point: Any, link: str | None) -> tuple[str, complex]:
+        if isinstance(point, str):
+            owner, drawn = self.mechanism.points[_known(point, list(self.mechanism.points), "point")]
+            return owner if link is None else self.link(link), drawn
+        if link is None:
+            raise InputError(f"is missing. Choose from: {', '.join(self.mechanism.links)}.", "link")
+        return self.link(link), complex(*read_pair(point, "mm", "point"))
+
+    def span(self, between: Sequence[Quantity] | None) -> tuple[float, float]:
+        """A range of input angles, lower end first."""
+        reach = self.mechanism.reach
+        low, high = self.mechanism.span if between is None else read_pair(between, "deg", "between")
+        if not 0 < high - low <= 2 * np.pi * _MOST_TURNS:
+            problem = f"{excerpt(between)} is not a range of up to {_MOST_TURNS} turns."
+            raise InputError(f"{problem} Give the lower angle first.", "between")
+        self._check_reach(np.array([low, high]), "between")
+        return (max(low, reach[0] + 1e-9), min(high, reach[1] - 1e-9)) if reach else (low, high)
+
+    def motion(self, link: str, phi: FloatArray) -> LinkMotion:
+        """With derivatives by φ."""
+        pose, gait = self.mechanism.poses(phi)[link], self._gait
+        if gait is None:
+            return pose
+        stance, still = gait.stance(phi - np.floor(phi / gait.stride_angle + 0.5) * gait.stride_angle), 0 * phi
+        hub = PointMotion(gait.travel(phi) + 1j * gait.hub_height, stance.rate + 0j, stance.rate_change + 0j)
+        return LinkMotion(0j, hub, still, still, still).carry(pose)
+
+    def sample(
+        self,
+        link: str,
+        channels: Callable[[LinkMotion], list[FloatArray]],
+        angles: ArrayLike | None,
+        speed: ArrayLike,
+        acceleration: ArrayLike,
+    ) -> list[FloatArray]:
+        """At the angles, or else at the result's samples."""
+        if angles is not None:
+            phi = _numbers(angles, "deg", "angles")
+            self._check_reach(phi, "angles")
+            rates = _numbers(speed, "rpm", "speed"), _numbers(acceleration, "rad/s^2", "acceleration")
+            if any(len(each) not in (1, len(phi)) for each in rates):
+                raise InputError("`speed` and `acceleration` need one value, or one for each angle.")
+            return channels(self.motion(link, phi).timed(*rates))
+        if (result := self._result) is None:
+            raise InputError("is missing. Give the input's angles, or pass a result instead of a scenario.", "angles")
+        blocks = [channels(result._window(rows).mounts[self.name].link(link)) for rows in result._blocks()]
+        return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+
+    def _check_reach(self, phi: FloatArray, key: str) -> None:
+        reach = self.mechanism.reach
+        if reach and not reach[0] <= phi.min() <= phi.max() <= reach[1]:
+            low, high = np.degrees(reach)
+            raise InputError(f"is out of reach. The input turns from {low:.6g}° to {high:.6g}°.", key)
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A table as a key by its identity, since its contents can't be hashed."""
+
+    table: MechanismSpec
+
+    def __hash__(self) -> int:
+        return id(self.table)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.table is self.table
+
+
+@lru_cache(maxsize=8)
+def _build(same: _Same) -> Mechanism:
+    """Callers ask about one scenario many times over."""
+    return same.table.build()
+
+
+def _known(name: str, names: list[str], noun: str) -> str:
+    if name not in names:
+        raise InputError(f"there is no {noun} {excerpt(name)}. {suggest(str(name), names, noun + 's')}", noun)
+    return name
+
+
+def _numbers(values: Any, like: str, key: str) -> FloatArray:
+    """Numbers in SI, or quantities with their units, as a flat array."""
+    with within(key):
+        if isinstance(values, str):
+            values = [values]
+        if isinstance(values, list | tuple):
+            values = [to_si(each, like) if isinstance(each, str) else each for each in values]
+        try:
+            numbers = np.atleast_1d(np.asarray(values).astype(float, casting="same_kind"))
+        except (TypeError, ValueError):
+            numbers = np.empty(0)
+        if numbers.ndim != 1 or not len(numbers) or not (np.abs(numbers) < 1e15).all():
+            raise InputError(f"{excerpt(values)} should be finite numbers in SI, or quantities with their units.")
+    return numbers
+
+
+def read_size(value: Quantity, like: str, key: str) -> float:
+    numbers = _numbers(value, like, key)
+    if len(numbers) != 1 or numbers[0] <= 0:
+        raise InputError(f"{excerpt(value)} should be one value, above zero.", key)
+    return float(numbers[0])
+
+
+def read_pair(values: Any, like: str, key: str) -> tuple[float, float]:
+    numbers = _numbers(values, like, key)
+    if len(numbers) != 2:
+        raise InputError(f"{excerpt(values)} should be two values.", key)
+    return float(numbers[0]), float(numbers[1])
