@@ -1,5 +1,6 @@
 """The `gear` table of a mechanism."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import model_validator
@@ -16,6 +17,11 @@ class GearSpec(Spec):
     mounting_distance: Length | None = None
     teeth: Annotated[int, whole(1, MAX_TEETH)] | None = None
     file: File | None = None
+    # These matter only to the cut teeth.
+    pressure_angle: Annotated[float, quantity("deg", least=math.radians(14), most=math.radians(30))] = math.radians(25)
+    backlash: Annotated[float, quantity("mm", least=0, most=1)] | None = None
+    bore: Annotated[float, quantity("mm", least=0, most=1e3)] | None = None
+    face_width: Length | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

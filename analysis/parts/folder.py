@@ -1,0 +1,70 @@
+"""The folder of parts. Its record lists our files, so that a later export removes those and no others."""
+
+import hashlib
+import json
+import os
+from collections.abc import Collection
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from ...sim.errors import InputError
+from ...sim.output import check_target, replacing
+
+RECORD = "parts.json"
+_LARGEST_RECORD = 10_000_000
+
+
+def write_folder(folder: Path, files: dict[str, bytes], report: dict[str, Any], inputs: Collection[Path]) -> list[str]:
+    """Write all the files or none. Gives a warning for each outdated file that had to stay."""
+    for name in (*files, RECORD):
+        path = check_target(folder / name)
+        if any(_is_same(path, each) for each in inputs):
+            raise InputError(
+                "is an input of this scenario, and would be lost. Choose another folder.", source=str(path)
+            )
+    earlier = _earlier_files(folder)
+    record = report | {"files": {name: _digest(content) for name, content in files.items()}}
+    with ExitStack() as stack:
+        for name, content in ({RECORD: json.dumps(record, indent=2, allow_nan=False).encode()} | files).items():
+            stack.enter_context(replacing(folder / name)).write_bytes(content)
+    kept = [*inputs, *(folder / name for name in files)]
+    outdated = {folder / name: digest for name, digest in earlier.items() if name not in files}
+    return [
+        f"{path} belongs to an earlier design. It was changed or can't be removed, so it stays."
+        for path, digest in outdated.items()
+        if os.path.isfile(path) and not any(_is_same(path, each) for each in kept) and not _remove(path, digest, folder)
+    ]
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    with suppress(OSError):
+        return first.samefile(second)
+    return False
+
+
+def _earlier_files(folder: Path) -> dict[str, str]:
+    """A record that can't be read lists nothing, and none can name a file outside the folder."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        with (folder / RECORD).open("rb") as stream:
+            listed = json.loads(stream.read(_LARGEST_RECORD))["files"]
+        inside = folder.resolve()
+        return {name: digest for name, digest in listed.items() if (folder / name).resolve().is_relative_to(inside)}
+    return {}
+
+
+def _remove(path: Path, digest: str, folder: Path) -> bool:
+    try:
+        if _digest(path.read_bytes()) != digest:
+            return False
+        path.unlink()
+    except OSError:
+        return False
+    if path.parent != folder:
+        with suppress(OSError):
+            path.parent.rmdir()
+    return True

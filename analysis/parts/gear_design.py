@@ -1,0 +1,175 @@
+"""What a pair is cut from: the law, and the scenario's sizes with their defaults. Lengths are in millimetres."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.bounds import MAX_TEETH
+from ...sim.drive.gear import Gear, pitch_radii
+from ...sim.drive.sectors import teeth_in_period
+from ...sim.errors import InputError
+from ...sim.scenario.gear import GearSpec
+from .outlines import MM
+
+ADDENDUM, DEDENDUM = 1.0, 1.25  # in modules
+FEWEST_TEETH, MOST_WHEEL_TEETH = 6, 2000
+_USUAL_TEETH, _USUAL_MODULE, _USUAL_BACKLASH = 48, 2.0, 0.1
+_MODULES = 0.05, 100.0
+
+
+@dataclass(frozen=True)
+class GearDesign:
+    """The wheel turns clockwise by φ about the origin, and the pinion counter-clockwise by θ about (distance, 0)."""
+
+    spec: GearSpec
+    law: Gear
+    teeth: int
+    distance: float
+
+    @property
+    def wheel_teeth(self) -> int:
+        return round(self.teeth * self.law.ratio)
+
+    @property
+    def repeats(self) -> int:
+        """How many times the wheel's teeth repeat in a turn."""
+        return self.wheel_teeth if self.law.is_circular else round(2 * np.pi / self.law.period)
+
+    @cached_property
+    def module(self) -> float:
+        """From the true length of the pitch curves."""
+        phi = self.repeat_angles(64)[1:] - np.pi / (64 * self.wheel_teeth)
+        wheel, pinion = self.radii(phi)
+        rise = self.law.ratio_slope(phi) * pinion**2 / self.distance
+        return 2 * float(np.hypot(wheel, rise).mean()) / self.wheel_teeth
+
+    @property
+    def teeth_in_repeat(self) -> int:
+        return self.wheel_teeth // self.repeats
+
+    @property
+    def tolerance(self) -> float:
+        """How far an outline's chord may stray from the curve."""
+        return min(self.module / 4000, 0.001)
+
+    @property
+    def backlash(self) -> float:
+        return min(_USUAL_BACKLASH, self.module / 10) if self.spec.backlash is None else self.spec.backlash * MM
+
+    @property
+    def face_width(self) -> float:
+        return max(1.0, round(10 * self.module)) if self.spec.face_width is None else self.spec.face_width * MM
+
+    @property
+    def sharpest_corner(self) -> float:
+        """φ where the ratio's slope jumps most, or else the handover."""
+        corners = self.law.corners
+        jumps = np.abs(self.law.ratio_slope(corners + 1e-9) - self.law.ratio_slope(corners - 1e-9))
+        return float(corners[np.argmax(jumps >= jumps.max() - 1e-6)])
+
+    def repeat_angles(self, per_tooth: int) -> FloatArray:
+        """φ over one repeat, with both its ends."""
+        return np.linspace(-np.pi, np.pi, per_tooth * self.teeth_in_repeat + 1) / self.repeats
+
+    def radii(self, phi: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Of the wheel and the pinion."""
+        return pitch_radii(self.law.ratio_at(phi), self.distance)
+
+    def wheel_pitch(self, phi: FloatArray) -> ComplexArray:
+        """The point of the wheel that is the pitch point at φ."""
+        return self.radii(phi)[0] * np.exp(1j * phi)
+
+    def pinion_pitch(self, phi: FloatArray) -> ComplexArray:
+        """Likewise of the pinion, from its own centre."""
+        return -self.radii(phi)[1] * np.exp(-1j * self.law.shaft_angle(phi))
+
+    def pitch_curves(self) -> tuple[ComplexArray, ComplexArray]:
+        """The exact ones of the wheel and the pinion, each about its own centre."""
+
+        def turn(teeth: int) -> FloatArray:
+            return np.arange(32 * teeth) * 2 * np.pi / (32 * self.wheel_teeth)
+
+        return self.wheel_pitch(turn(self.wheel_teeth)), self.pinion_pitch(turn(self.teeth))
+
+    def onto_wheel(self, on_pinion: ComplexArray, phi: FloatArray) -> ComplexArray:
+        """Where the pinion's points lie on the wheel, when the law has them at φ."""
+        turned = on_pinion * np.exp(1j * self.law.shaft_angle(phi))
+        return (self.distance + turned) * np.exp(1j * phi)
+
+    def place(self, phi: float) -> str:
+        """An angle for a message: the first at which the pair stands as it does at φ."""
+        if self.law.is_circular:
+            return "on every tooth"
+        first = (phi + 1e-9) % self.law.period
+        return f"at carrier angle {np.degrees(first):.1f}° (shaft angle {np.degrees(self.law.shaft_angle(first)):.1f}°)"
+
+
+def design_gears(spec: GearSpec, law: Gear) -> tuple[GearDesign, list[str]]:
+    """The design, and a sentence for each size that had to be assumed. Errors have keys relative to `gear`."""
+    _check_one_turn(law)
+    teeth = spec.teeth or _usual_teeth(law)
+    _check_teeth(law, teeth)
+    given = spec.centre_distance or spec.mounting_distance
+    design = GearDesign(
+        spec, law, teeth, given * MM if given else _USUAL_MODULE * (teeth + round(teeth * law.ratio)) / 2
+    )
+    if not _MODULES[0] <= design.module <= _MODULES[1]:
+        raise InputError(
+            f"{design.distance:g} mm with {teeth} teeth gives a module of {design.module:.3g} mm. "
+            f"Change it or gear.teeth, for a module from {_MODULES[0]:g} to {_MODULES[1]:g} mm.",
+            "centre_distance",
+        )
+    if design.backlash > design.module / 2:
+        raise InputError(
+            f"{design.backlash:g} mm would leave little of teeth with a module of {design.module:.3g} mm. "
+            f"Use at most {0.49 * design.module:.2g} mm.",
+            "backlash",
+        )
+    assumed = {"teeth": (spec.teeth, f"{teeth}"), "centre_distance": (spec.centre_distance, f"{design.distance:g} mm")}
+    notes = [f"gear.{key} is not given, so it is taken as {text}." for key, (own, text) in assumed.items() if not own]
+    return design, notes
+
+
+def _check_one_turn(law: Gear) -> None:
+    if law.period > 2 * np.pi + 1e-9 and not law.is_circular:
+        raise InputError(
+            f"repeats only after {law.period / (2 * np.pi):g} turns of the wheel, so no wheel can be cut for it. "
+            "Use circular.",
+            "law",
+        )
+
+
+def _closing_counts(law: Gear) -> list[int]:
+    """The pinions that can be cut. A circular pair only needs a whole number of teeth on the wheel."""
+    counts = np.arange(FEWEST_TEETH, MAX_TEETH + 1)
+    on_wheel = counts * law.ratio
+    whole = on_wheel if law.is_circular else on_wheel * law.period / (2 * np.pi)
+    fits = (np.abs(whole - whole.round()) < 1e-6) & (on_wheel > FEWEST_TEETH - 0.5) & (on_wheel <= MOST_WHEEL_TEETH)
+    if not fits.any():
+        raise InputError(
+            f"{law.ratio:.9g} can't be cut as one pair, with {FEWEST_TEETH} to {MAX_TEETH} teeth on the pinion and "
+            f"{FEWEST_TEETH} to {MOST_WHEEL_TEETH} on the wheel. Use a ratio of two such counts, to ten digits.",
+            "ratio",
+        )
+    return counts[fits].tolist()
+
+
+def _usual_teeth(law: Gear) -> int:
+    return min(_closing_counts(law), key=lambda count: abs(count * min(law.ratio, 1) - _USUAL_TEETH))
+
+
+def _check_teeth(law: Gear, teeth: int) -> None:
+    counts = _closing_counts(law)
+    if teeth in counts:
+        return
+    on_wheel = teeth * law.ratio
+    if min(teeth, on_wheel) < FEWEST_TEETH or on_wheel > MOST_WHEEL_TEETH:
+        cause = f"put {on_wheel:.6g} on the wheel, and a gear needs from {FEWEST_TEETH} to {MOST_WHEEL_TEETH}"
+    else:
+        if not law.is_circular:
+            teeth_in_period(law, teeth)
+        cause = f"can't close this pair: the wheel would need {on_wheel:.9g}"
+    nearest = [*[count for count in counts if count < teeth][-1:], *[count for count in counts if count > teeth][:1]]
+    raise InputError(f"{teeth} teeth {cause}. Use {' or '.join(map(str, nearest))}.", "teeth")

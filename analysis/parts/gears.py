@@ -1,0 +1,180 @@
+"""A mechanism's gear pair: its drawings, its tables and the figures of its check."""
+
+from typing import Any
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray
+from ...sim.drive.gear import pitch_radii
+from ...sim.drive.sectors import split_into_sectors
+from ...sim.errors import InputError
+from ...sim.machine import Mount
+from ...sim.mechanisms.base import Gait
+from .drawing import Circle, Layers, cross_hair, drawing_files
+from .gear_design import GearDesign, design_gears
+from .gear_picture import gear_picture
+from .mesh import Mesh
+from .outlines import MM, Edges, outline_of, region
+from .output import Output, table
+from .pair import WORST_ERROR, CutPair, cut_pair, running_fault
+
+_STEEL = 7850.0  # kg/m³
+_PITCH_POINTS = 16  # for each tooth
+
+
+def gear_parts(mount: Mount, title: str) -> Output:
+    """Errors have keys relative to `gear`."""
+    spec, gait = mount.spec.gear, mount.mechanism.gait
+    if spec is None:
+        return Output()
+    try:
+        design, warnings = design_gears(spec, mount.gear)
+    except InputError as error:
+        if spec.teeth or spec.centre_distance or not mount.gear.is_circular:
+            raise
+        # A bare ratio may well stand for a bought gearbox.
+        return Output(warnings=[f"No gears are drawn. gear.{error}"])
+    pair = cut_pair(design)
+    bore, mounted = _bore(pair), _mounted(pair)
+    figures = _figures(pair, bore) | _running_figures(pair.mesh, gait)
+    warnings += pair.weaknesses
+    if pair.mesh.transmission_error > WORST_ERROR:
+        warnings.append(
+            f"No teeth can follow the law's steps: these miss them by {np.degrees(pair.mesh.transmission_error):.2g}°. "
+            "More gear.teeth, or a law without steps, would run more truly."
+        )
+    if mounted:
+        figures["mounted"] = _running_figures(mounted, gait)
+        if mounted.transmission_error > max(WORST_ERROR, 1.1 * pair.mesh.transmission_error):
+            there, here = np.degrees([mounted.transmission_error, pair.mesh.transmission_error])
+            warnings.append(
+                f"Mounted at {mounted.distance:g} mm, the pair misses its law by {there:.2g}°, against {here:.2g}° "
+                f"at {design.distance:g} mm. Set gear.centre_distance to {mounted.distance:g} mm, to cut it for that."
+            )
+    files = drawing_files("gears", _layers(pair, bore), f"{title}: gears") | _tables(design)
+    files["gears.png"] = gear_picture(pair, bore, mounted, title)
+    return Output(files, {"gears": figures}, warnings)
+
+
+def _bore(pair: CutPair) -> float:
+    """The diameter, in both gears."""
+    root = min(float(Edges(gear.outline).distances(np.zeros(1, complex))[0]) for gear in (pair.wheel, pair.pinion))
+    widest, given = max(2 * (root - pair.module), 0.0), pair.design.spec.bore
+    if given is None:
+        return float(np.floor(min(root / 2 + 0.5, widest)))
+    if given * MM > widest:
+        raise InputError(
+            f"{given * MM:g} mm leaves less than a module of metal under the teeth. "
+            f"Use at most {np.floor(10 * widest) / 10:g} mm.",
+            "bore",
+        )
+    return given * MM
+
+
+def _mounted(pair: CutPair) -> Mesh | None:
+    design, given = pair.design, pair.design.spec.mounting_distance
+    if given is None:
+        return None
+    distance = given * MM
+    if abs(distance - design.distance) < 1e-9:
+        return pair.mesh
+    if abs(distance - design.distance) > 2 * pair.module:
+        problem = f"the teeth {'jam' if distance < design.distance else 'come out of mesh'} at every angle"
+    else:
+        mesh = pair.mesh_at(distance)
+        if not (problem := running_fault(mesh, mesh.interference)):
+            return mesh
+    raise InputError(
+        f"at {distance:g} mm {problem}. They are cut for {design.distance:g} mm: "
+        "mount them there, or make gear.centre_distance the same as this.",
+        "mounting_distance",
+    )
+
+
+def _figures(pair: CutPair, bore: float) -> dict[str, Any]:
+    design, plate = pair.design, region(pair.pinion.outline)
+    density = _STEEL * design.face_width / MM**3  # kg/mm²
+    offset = abs(complex(plate.centroid.x, plate.centroid.y))
+    return {
+        "pinion_teeth": pair.pinion.count,
+        "wheel_teeth": pair.wheel.count,
+        "module": float(pair.module) / MM,
+        "pressure_angle": design.spec.pressure_angle,
+        "backlash": design.backlash / MM,
+        "bore": bore / MM,
+        "face_width": design.face_width / MM,
+        "thinnest_root": min(tooth.root for teeth in pair.teeth.values() for tooth in teeth) / MM,
+        "pinion_mass": density * (plate.area - np.pi * bore**2 / 4),
+        "pinion_unbalance": density * plate.area * offset / MM if offset > design.tolerance else 0.0,
+    }
+
+
+def _running_figures(mesh: Mesh, gait: Gait | None) -> dict[str, Any]:
+    return {
+        "centre_distance": mesh.distance / MM,
+        "transmission_error": mesh.transmission_error,
+        "speed_ripple": mesh.speed_ripple(gait) if gait else None,
+        "added_speed_ripple": mesh.speed_ripple(None),
+        "least_contact_ratio": mesh.least_contact_ratio,
+        "least_backlash": max(mesh.least_backlash, 0.0) / MM,
+        "interference": float(mesh.interference.max()) / MM,
+    }
+
+
+def _layers(pair: CutPair, bore: float) -> Layers:
+    design = pair.design
+    centres = 0j, complex(design.distance)
+    wheel, pinion = design.pitch_curves()
+
+    def thinned(curve: ComplexArray) -> ComplexArray:
+        return outline_of(region(curve), design.tolerance)
+
+    return {
+        "WHEEL": [pair.wheel.outline],
+        "PINION": [design.distance + pair.pinion.outline],
+        "BORES": [Circle(centre, bore / 2) for centre in centres if bore],
+        "PITCH": [thinned(wheel), design.distance + thinned(pinion)],
+        "MARKS": [line for centre in centres for line in cross_hair(centre, pair.module)],
+    }
+
+
+def _tables(design: GearDesign) -> dict[str, bytes]:
+    law = design.law
+    turn = max(1, design.teeth / design.wheel_teeth)  # of the wheel, so that both curves close
+    phi = np.linspace(0, 2 * np.pi * turn, _PITCH_POINTS * max(design.teeth, design.wheel_teeth) + 1)
+    (wheel_radius, pinion_radius), wheel, pinion = design.radii(phi), design.wheel_pitch(phi), design.pinion_pitch(phi)
+    columns = {
+        "phi_rad": phi,
+        "theta_rad": law.shaft_angle(phi),
+        "ratio": law.ratio_at(phi),
+        "wheel_radius_mm": wheel_radius,
+        "pinion_radius_mm": pinion_radius,
+        "wheel_x_mm": wheel.real,
+        "wheel_y_mm": wheel.imag,
+        "pinion_x_mm": design.distance + pinion.real,
+        "pinion_y_mm": pinion.imag,
+    }
+    return {"pitch_curves.csv": table(columns)} | _sector_table(design)
+
+
+def _sector_table(design: GearDesign) -> dict[str, bytes]:
+    law = design.law
+    count = design.wheel_teeth * law.period / (2 * np.pi)
+    if abs(count - round(count)) > 1e-6:
+        return {}  # a circular pair closes without a whole number of teeth in a stride
+    if law.stepped and len(law.corners) == round(count) + 1:
+        edges, shaft_steps = law.corners, np.diff(law.shaft_angle(law.corners))
+    else:
+        edges, shaft_steps, _ = split_into_sectors(law, design.teeth)
+    steps = np.diff(edges)
+    wheel, pinion = pitch_radii(shaft_steps / steps, design.distance)
+    columns = {
+        "sector": np.arange(len(steps)) + 1,
+        "phi_rad": edges[:-1],
+        "d_phi_rad": steps,
+        "wheel_radius_mm": wheel,
+        "theta_rad": law.shaft_angle(edges[0]) + np.cumsum(shaft_steps) - shaft_steps,
+        "d_theta_rad": shaft_steps,
+        "pinion_radius_mm": pinion,
+    }
+    return {"sectors.csv": table(columns)}

@@ -1,0 +1,40 @@
+"""Shoes, drawn with the leg pointing down, x forward, and the origin at the leg's pin or roller."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.mechanisms.base import Foot, Mechanism
+from .drawing import Circle, Layers, cross_hair, drawing_files
+from .outlines import MM
+from .output import Output, table
+
+
+def shoe_parts(mechanism: Mechanism, title: str) -> Output:
+    """One drawing and table for each different shape."""
+    shapes: list[tuple[Foot, FloatArray, ComplexArray]] = []
+    for foot in mechanism.feet.values():
+        normals, sole = _upright(mechanism, foot)
+        if not any(known.shape == sole.shape and np.allclose(known, sole, atol=1e-6) for *_, known in shapes):
+            shapes.append((foot, normals, sole))
+    found = Output()
+    for number, (foot, normals, sole) in enumerate(shapes, 1):
+        name = "shoe" if number == 1 else f"shoe_{number}"
+        if foot.sole is None:
+            outline, radius = Circle(0j, foot.radius * MM), np.full(len(sole), foot.radius * MM)
+        else:
+            outline, radius = sole, np.abs(CubicSpline(normals, sole)(normals, 1))
+        layers: Layers = {"SHOE": [outline], "MARKS": cross_hair(0j, float(np.abs(sole).max()) / 40)}
+        columns = {"normal_deg": np.degrees(normals), "x_mm": sole.real, "y_mm": sole.imag, "radius_mm": radius}
+        found.files |= drawing_files(name, layers, f"{title}: shoe") | {f"{name}.csv": table(columns)}
+    return found
+
+
+def _upright(mechanism: Mechanism, foot: Foot) -> tuple[FloatArray, ComplexArray]:
+    """The normals' angles ahead of straight down, and the sole's points. A round foot is drawn about its centre."""
+    if foot.sole is None or foot.normals is None:
+        normals = np.radians(np.arange(-180, 181))
+        return normals, -1j * foot.radius * MM * np.exp(1j * normals)
+    pin = next(point.drawn for point in mechanism.points.values() if point.link == foot.link)
+    down = (foot.normals[0] + foot.normals[-1]) / 2
+    return foot.normals - down, (foot.sole - pin) * MM * -1j * np.exp(-1j * down)
