@@ -4,19 +4,21 @@ Places are complex numbers in the renderer's pixels, with y up. Widths are in pi
 """
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Literal
+from functools import cache, lru_cache
 
 import numpy as np
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import BboxBase, IdentityTransform
+from numpy.typing import NDArray
 
-from ...sim.arrays import ComplexArray, as_columns
+from ...sim.arrays import ComplexArray, as_complex
 from ...sim.mechanisms.base import circle
 from . import palette
+from .style import FONT
 
 Outline = ComplexArray | Sequence[complex]
 _AS_IS = IdentityTransform()
@@ -34,7 +36,6 @@ class Brush:
         self._context.set_snap(False)
         if clip is not None:
             self._context.set_clip_rectangle(clip.frozen())
-        self._fonts: dict[tuple[float, bool], FontProperties] = {}
 
     def stroke(self, lines: Sequence[Outline] | ComplexArray, colour: str, width: float, alpha: float = 1.0) -> None:
         if len(lines):
@@ -64,27 +65,26 @@ class Brush:
             self.fill([outline], palette.PAPER, palette.PAPER, 0.7 * width)
             self.fill([outline], colour)
 
-    def text(
-        self,
-        words: str,
-        place: complex,
-        size: float = 9.0,
-        colour: str = palette.INK,
-        align: Literal["left", "centre", "right"] = "left",
-        bold: bool = False,
+    def text(self, words: str, place: complex, size: float, colour: str = palette.INK, bold: bool = False) -> None:
+        """Any text, from `place` on its baseline. `size` is in points."""
+        if words:
+            renderer, font = self._renderer, FontProperties(size=size, weight="bold" if bold else "normal")
+            self._context.set_foreground(colour)
+            y = renderer.get_canvas_width_height()[1] - place.imag if renderer.flipy() else place.imag
+            renderer.draw_text(self._context, place.real, y, words, font, 0.0)
+
+    def readout(
+        self, words: str, place: complex, size: float, colour: str, align: float = 0, bold: bool = False
     ) -> None:
-        """`place` is on the baseline, and `size` is in points."""
-        if not words:
-            return
-        renderer = self._renderer
-        if (font := self._fonts.get((size, bold))) is None:
-            font = self._fonts[size, bold] = FontProperties(size=size, weight="bold" if bold else "normal")
-        x, y = place.real, place.imag
-        if align != "left":
-            x -= renderer.get_text_width_height_descent(words, font, False)[0] * (1 if align == "right" else 0.5)
-        self._context.set_foreground(_rgba(colour), isRGBA=True)
-        y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-        renderer.draw_text(self._context, x, y, words, font, 0.0)
+        """Our own short text, from kept outlines: quick enough for every frame. `align` is 0.5 to centre it."""
+        if words:
+            outlines, codes, advances = zip(*(_letter(letter, bold) for letter in words), strict=True)
+            starts = np.cumsum([0, *advances])
+            line = np.concatenate([outline + start for outline, start in zip(outlines, starts, strict=False)])
+            vertices = place + (line - align * starts[-1]) * size * self.point
+            self._draw(
+                Path(vertices.view(float).reshape(-1, 2), np.concatenate(codes)), _rgba(colour), _rgba("none"), 0
+            )
 
     def _draw(self, path: Path, face: tuple[float, ...] | None, edge: tuple[float, ...], width: float) -> None:
         self._context.set_foreground(edge, isRGBA=True)  # pyright: ignore[reportArgumentType]
@@ -93,10 +93,27 @@ class Brush:
 
 
 def _path(pieces: Sequence[Outline] | ComplexArray, closed: bool) -> Path:
-    arrays = [np.append(piece, piece[0]) if closed else np.asarray(piece) for piece in pieces]
-    ends = np.cumsum([len(each) for each in arrays])
+    # A closed outline needs one more vertex, whose place is ignored.
+    parts = [part for piece in pieces for part in (piece, piece[:1])] if closed else pieces
+    vertices = np.concatenate(parts, dtype=complex).view(float).reshape(-1, 2)
+    return Path(vertices, _codes(tuple(len(piece) + closed for piece in pieces), closed))
+
+
+@lru_cache(maxsize=256)
+def _codes(lengths: tuple[int, ...], closed: bool) -> NDArray[np.uint8]:
+    ends = np.cumsum(lengths)
     codes = np.full(ends[-1], Path.LINETO, Path.code_type)
     if closed:
         codes[ends - 1] = Path.CLOSEPOLY
     codes[0] = codes[ends[:-1]] = Path.MOVETO
-    return Path(as_columns(np.concatenate(arrays).astype(complex)), codes)
+    return codes
+
+
+@cache
+def _letter(letter: str, bold: bool) -> tuple[ComplexArray, NDArray[np.uint8], float]:
+    """Its outline and its advance, at a size of 1."""
+    font = FontProperties(FONT, size=text_to_path.FONT_SCALE, weight="bold" if bold else "normal")
+    vertices, codes = text_to_path.get_text_path(font, letter)
+    wide, narrow = (text_to_path.get_text_width_height_descent(each, font, False)[0] for each in (f"|{letter}|", "||"))
+    outline = as_complex(np.reshape(vertices, (-1, 2)))
+    return outline / font.get_size(), np.array(codes, Path.code_type), (wide - narrow) / font.get_size()

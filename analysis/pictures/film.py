@@ -24,8 +24,9 @@ from .style import early_end, fit_title, text_width, wrap
 from .timing import Timing, pace_text
 
 _MARGIN, _GAP, _LINE = 12.0, 8.0, 13.0
-_CLOCK_WIDTH, _READING_WIDTH = 105.0, 72.0
-_TRACE_HEIGHT, _TRACE_LEFT, _TRACE_BELOW = 54.0, 64.0, 32.0
+_READING_WIDTH = 72.0
+_TRACE_HEIGHT, _TRACE_LEFT, _TRACE_BELOW = 58.0, 72.0, 32.0
+_CLOCK_BASELINE = _MARGIN + 0.9 * 13
 _ALIKE = 3.0  # machines within this ratio of size share a scale
 
 Sign = Callable[[Brush, complex], None]
@@ -45,13 +46,15 @@ class Film:
         self._trace = SpeedTrace(results, timing.times)
         self._ends = [end_time(result) for result in results]
 
-        title_lines, title_size = fit_title(title, self._width - 2 * _MARGIN - _CLOCK_WIDTH)
+        pace = pace_text(timing.slow)
+        clock_left = self._width - _MARGIN - 1.05 * text_width(self._clock(timing.times[-1]), 12) - 10
+        title_lines, title_size = fit_title(title, clock_left - _MARGIN - 1.05 * text_width(pace, 9.5) - 8)
         top = _MARGIN + max(len(title_lines), 1) * 1.25 * title_size + 4
         captions, panels = self._arrange(labels, top)
         key = self._key()
         key_top = panels[-1][1] + panels[-1][3] + 3
         key_places = self._flow(key, key_top + _LINE)
-        trace_top = max((place[1] for place in key_places), default=key_top) + 10
+        trace_top = max((place[1] for place in key_places), default=key_top) + 13
         # A video's sides must be even.
         self.size = width, 2 * math.ceil((trace_top + _TRACE_HEIGHT + _TRACE_BELOW) * self._point / 2)
 
@@ -67,6 +70,7 @@ class Film:
         self._brushes = [Brush(renderer, box) for box in self._boxes]
         for row, line in enumerate(title_lines):
             brush.text(line, self._at(_MARGIN, _MARGIN + (0.9 + 1.25 * row) * title_size), title_size, bold=True)
+        brush.readout(pace, self._at(clock_left, _CLOCK_BASELINE), 9.5, palette.MUTED, 1)
         for index, (lines, box) in enumerate(zip(captions, self._boxes, strict=True)):
             self._paint_panel(index, lines, box)
         for (sign, sign_width, words), (left, baseline) in zip(key, key_places, strict=True):
@@ -86,9 +90,9 @@ class Film:
             ended = now > self._ends[index] * (1 + 1e-9)
             reading = "ended" if ended else self._trace.reading(index, number)
             place = complex(box.x1, box.y1 + 4 * point)
-            self._brush.text(reading, place, 9.5, palette.series_colour(index), "right", bold=True)
+            self._brush.readout(reading, place, 9.5, palette.series_colour(index), 1, bold=True)
         self._trace.paint(self._brush, number)
-        self._brush.text(self._clock(now), self._at(self._width - _MARGIN, _MARGIN + 11.7), 12, align="right")
+        self._brush.readout(self._clock(now), self._at(self._width - _MARGIN, _CLOCK_BASELINE), 12, palette.INK, 1)
         return np.asarray(self._canvas.buffer_rgba())
 
     def _clock(self, now: float) -> str:
@@ -111,13 +115,14 @@ class Film:
         columns = count if count <= 3 else math.ceil(math.sqrt(count))
         rows = math.ceil(count / columns)
         width = (self._width - 2 * _MARGIN + _GAP) / columns - _GAP
+        on_stands = all(stage.scene.on_stand for stage in stages)
         # A vehicle needs ground ahead of it and behind it.
         needed = max(
             (width - 2 * SIDE_ROOM) * (1.0 if stage.scene.on_stand else 0.75) * size.imag / size.real
             for stage in stages
             for size in [stage.camera.size]
         )
-        height = float(np.clip(needed + HEAD_ROOM + FOOT_ROOM, 130, 260 if rows == 1 else 190))
+        height = float(np.clip(needed + HEAD_ROOM + FOOT_ROOM, 130, 190 if rows > 1 else 300 if on_stands else 260))
         self._scales = [stage.fitting_scale(width, height) for stage in stages]
         if max(self._scales) < _ALIKE * min(self._scales):
             self._scales = [min(self._scales)] * count
@@ -126,8 +131,6 @@ class Film:
         self._force_scale = 0.38 * tallest / self._usual_force if self._usual_force > 1e-9 else 0.0
 
         captions, indent = [], _LINE * (count > 1)
-        pace = " · ".join(filter(None, (pace_text(self.timing.slow), self.timing.note)))
-        self._pace = pace
         for result, label in zip(self._results, labels, strict=True):
             room = width - indent - _READING_WIDTH
             captions.append(
@@ -166,14 +169,14 @@ class Film:
             key.append((lambda brush, at: paint_mass_centre(brush, at + 4 * point, 1, 4 * point), 8, "chassis"))
         paths: dict[str, dict[str, None]] = {}
         for stage in self._stages:
-            for index, name in enumerate(stage.scene.traced_names):
-                paths.setdefault(palette.path_colour(index), {})[name] = None
+            for name, colour in stage.scene.path_colours.items():
+                paths.setdefault(colour, {})[name] = None
         for colour, names in paths.items():
             words = wrap(f"path of {', '.join(names)}", self._width - 80, 8.5)
             sign: Sign = lambda brush, at, ink=colour: brush.stroke([[at, at + 14 * point]], ink, 1.4 * point)  # noqa: E731
             key.append((sign, 14, words[0] + "…" * (len(words) > 1)))
-        if self._pace:
-            key.append((lambda brush, at: None, -5, self._pace))
+        if self.timing.note:
+            key.append((lambda brush, at: None, -5, self.timing.note))
         return key
 
     def _flow(self, key: list[tuple[Sign, float, str]], baseline: float) -> list[tuple[float, float]]:

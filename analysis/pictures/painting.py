@@ -1,5 +1,6 @@
 """Painting a scene: the ground, the machine at one sample, and the ground's forces."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .decimation import peak_rows
 from .display import round_up
 from .scene import Body, Scene, Snapshots
 
-_COILS = 7
+_FADING = (0.0, 0.45, 0.68)  # of a mechanism with none, one, and more over it
 
 
 class View(NamedTuple):
@@ -87,21 +88,31 @@ def paint_distances(brush: Brush, view: View, scene: Scene, depth: float) -> Non
     tops = view.pixels(x + 1j * (heights - depth)) + 3 * down
     brush.stroke(np.column_stack([tops, tops + np.where(numbered, 7, 3) * down]), palette.MUTED, 0.8 * point)
     for distance, top in zip(x[numbered], tops[numbered], strict=True):
-        words = f"{distance + 0.0:.8g} m".replace("-", "−")
-        brush.text(words, top + 13 * down - 4j * point, 8, palette.GROUND_LINE, "centre")
+        words, place = f"{distance + 0.0:.8g} m".replace("-", "−"), top + 13 * down - 4j * point
+        half = complex(2.7 * len(words), 0) * point
+        if all(view.box.contains(corner.real, corner.imag) for corner in (place - half, place + half + 7j * point)):
+            brush.readout(words, place, 8, palette.GROUND_LINE, 0.5)
 
 
-def paint_machine(brush: Brush, view: View, scene: Scene, shots: Snapshots, sample: int) -> None:
+def paint_machine(
+    brush: Brush, view: View, scene: Scene, shots: Snapshots, sample: int, widest: float = np.inf
+) -> None:
+    """`widest` caps the width of a bar, in pixels, for a close-up."""
     origins, turns = view.pixels(shots.origins[:, sample]), view.zoom * np.exp(1j * shots.angles[:, sample])
     placed = list(zip(scene.bodies, origins, turns, strict=True))
-    width = _bar_width(brush, view, scene.thickness)
+    width = float(np.clip(scene.thickness * view.scale, 1.6 * brush.point, widest))
     for body, origin, turn in placed:
         if scene.on_stand:
             _paint_bearings(brush, origin + turn * np.array(body.pivots, complex), width)
-        _paint_body(brush, body, origin, turn, _bar_width(brush, view, body.thickness))
-    coils = [_coil(start, end, 0.8 * width) for start, end in view.pixels(shots.springs[:, :, sample])]
-    brush.stroke(coils, palette.SPRING, max(0.16 * width, 0.6 * brush.point))
-    pins = np.concatenate([origin + turn * np.array([*body.pins, *body.pivots]) for body, origin, turn in placed])
+        fading = _FADING[min(scene.layers_over.get(body.mount, 0), len(_FADING) - 1)]
+        _paint_body(brush, body, origin, turn, width * body.thickness / scene.thickness, fading)
+    # The number of coils comes from the first sample, so that they bunch and spread.
+    counts = np.clip(np.abs(np.diff(shots.springs[:, :, 0]))[:, 0] / (0.7 * scene.thickness), 3, 9).astype(int)
+    springs = zip(view.pixels(shots.springs[:, :, sample]), counts, strict=True)
+    coils = [_coil(start, end, 0.95 * width, count) for (start, end), count in springs]
+    brush.stroke(coils, palette.SPRING, max(0.12 * width, 0.6 * brush.point))
+    in_front = [each for each in placed if not scene.layers_over.get(each[0].mount)]
+    pins = np.concatenate([origin + turn * np.array([*body.pins, *body.pivots]) for body, origin, turn in in_front])
     # Both links of a joint list its pin.
     pins = pins[np.unique(pins.round(1), return_index=True)[1]]
     brush.discs(pins, 0.36 * width, palette.PAPER, palette.INK, max(0.13 * width, 0.5 * brush.point))
@@ -131,22 +142,28 @@ def paint_slip(brush: Brush, place: complex) -> None:
     brush.fill([place + rays], palette.SLIP, palette.PAPER, 0.5 * brush.point)
 
 
-def _bar_width(brush: Brush, view: View, thickness: float) -> float:
-    return max(thickness * view.scale, 1.6 * brush.point)
-
-
-def _paint_body(brush: Brush, body: Body, origin: complex, turn: complex, width: float) -> None:
-    dark, thin = palette.tint(body.colour, -0.35), max(0.14 * width, 0.6 * brush.point)
+def _paint_body(brush: Brush, body: Body, origin: complex, turn: complex, width: float, fading: float) -> None:
+    colour, dark = palette.tint(body.colour, fading), palette.tint(palette.tint(body.colour, -0.35), fading)
+    thin = max(0.14 * width, 0.6 * brush.point)
+    # A plate hardly wider than a bar, such as a roller, goes over the bar.
+    small = [bool(body.bars) and abs(plate - plate[0]).max() < 2.2 * body.thickness for plate in body.plates]
     plates = [origin + turn * plate for plate in body.plates]
-    brush.fill(plates, palette.tint(body.colour, 0.45), dark, thin, alpha=0.5)
+    brush.fill(
+        [plate for plate, over in zip(plates, small, strict=True) if not over],
+        palette.tint(colour, 0.45),
+        dark,
+        thin,
+        alpha=0.5,
+    )
     if body.bars:
         bars = origin + turn * np.array(body.bars)
         brush.stroke(bars, dark, width)
-        brush.stroke(bars, body.colour, width - 2 * thin)
+        brush.stroke(bars, colour, width - 2 * thin)
+    brush.fill(list(compress(plates, small)), palette.PAPER, dark, 1.3 * thin)
     # A round foot may be a whole wheel, which must not hide its spokes or what lies behind it.
     for foot in body.feet:
         is_round = abs(foot[0] - foot[-1]) < 1e-6 * abs(foot[0] - foot[1])
-        brush.fill([origin + turn * foot], palette.tint(body.colour, 0.3), dark, 1.5 * thin, 0.3 if is_round else 1.0)
+        brush.fill([origin + turn * foot], palette.tint(colour, 0.3), dark, 1.5 * thin, 0.3 if is_round else 1.0)
     brush.stroke([origin + turn * line for line in body.lines], dark, 1.3 * thin)
 
 
@@ -161,7 +178,7 @@ def _paint_bearings(brush: Brush, pivots: ComplexArray, width: float) -> None:
         )
 
 
-def _coil(start: complex, end: complex, radius: float) -> ComplexArray:
-    along = np.concatenate([[0, 0.12], np.linspace(0.12, 0.88, 4 * _COILS + 1)[1::2], [0.88, 1]])
-    across = np.concatenate([[0, 0], np.tile([1, -1], _COILS), [0, 0]])
+def _coil(start: complex, end: complex, radius: float, coils: int) -> ComplexArray:
+    along = np.concatenate([[0, 0.12], np.linspace(0.12, 0.88, 4 * coils + 1)[1::2], [0.88, 1]])
+    across = np.concatenate([[0, 0], np.tile([1, -1], coils), [0, 0]])
     return start + along * (end - start) + 1j * radius * across * np.exp(1j * np.angle(end - start))

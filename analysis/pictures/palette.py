@@ -1,5 +1,7 @@
 """The colours of every picture. The series stay apart for colour-blind readers (after Okabe and Ito)."""
 
+from functools import cache
+
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#555555")
 
 PAPER = "#ffffff"
@@ -20,7 +22,7 @@ INPUT_LINK = "#e69f00"
 LEG = "#2680c2"
 OTHER_LINKS = ("#e8743b", "#19a979", "#945ecf", "#13a4b4", "#cc79a7", "#6c8893", "#8f9a27")
 SPRING = "#3e4c59"
-PATHS = ("#b83280", "#0b7285", "#5f3dc4", "#a15c07")
+PATHS = ("#b83280", "#0b7285", "#5f3dc4", "#a15c07", "#4d7c0f", "#1d4ed8")
 FORCE = "#0a8754"
 SLIP = ALERT
 
@@ -33,6 +35,7 @@ def path_colour(index: int) -> str:
     return PATHS[index % len(PATHS)]
 
 
+@cache
 def tint(colour: str, share: float) -> str:
     """`colour` mixed with that share of white, or of black if the share is negative."""
     goal = 255 if share > 0 else 0

@@ -73,6 +73,11 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
     yield from of_each("Motor current", "motor/current")
     if any(mount.motor.controlled for mount in mounts):
         yield from of_each("Motor voltage", "motor/voltage")
+    for mount in mounts:
+        stresses = [path for path, unit in mount.mechanism.gauge_units.items() if unit == "Pa"]
+        # Like parts take the same load in turn, so the first stands for them all.
+        for path in stresses[:1]:
+            yield channel_label(path), mount.name if len(mounts) > 1 else "", column(f"mechanisms/{mount.name}/{path}")
     if chassis:
         yield from of_each("Traction", "loads/ground_force", 0)
         yield from of_each("Normal force", "loads/ground_force", 1)

@@ -20,7 +20,7 @@ from .heading import add_heading, add_legend
 from .labels import one_line, shared_title
 from .panels import Curve, choose_curves
 from .series import TIME, Series, read_series
-from .style import STILL_SUFFIXES, early_end, house_style, save_still, wrap
+from .style import STILL_SUFFIXES, early_end, house_style, save_still, show_to_scale, wrap
 
 _MOST_RESULTS = 16
 _BUCKETS = 2000  # about two to a pixel
@@ -69,6 +69,8 @@ def plot(
         figure = _draw(panels, series, results, span)
         key = [(Line2D([], [], **_look(index, 0)), label) for index, label in enumerate(labels)]
         add_heading(figure, title, alerts, key if named else [])
+        if len(panels) == 1 and _is_path(panels[0]):
+            show_to_scale(figure.axes[0], *(complex(*corner) for corner in figure.axes[0].viewLim.get_points()))
         if path is not None:
             save_still(figure, path)
     return figure
@@ -87,14 +89,21 @@ def _draw(
     x_range = axis_range(*(_in_sight(curve.x.path, each.x) / x_unit.size for curve, each in series.items()))
     if across == TIME and span[1] > span[0]:
         x_range = span[0] / x_unit.size, span[1] / x_unit.size
+    grid, spare = figure.add_gridspec(rows, columns), rows * columns - len(panels)
+    # With one result, colours stand for its mechanisms, and what belongs to none of them is dark.
+    names = [list(dict.fromkeys(curve.name for curve in curves)) for curves in panels]
+    plain = palette.INK if max(map(len, names)) > 1 else palette.SERIES[0]
     for place, curves in enumerate(panels):
-        column, row = divmod(place, rows)
-        axes = figure.add_subplot(rows, columns, row * columns + column + 1)
+        # The first panel takes any spare place.
+        column, row = divmod(place + spare, rows)
+        axes = figure.add_subplot(grid[row if place else 0 : row + 1, column])
         axes.set_xlim(x_range)
-        _draw_panel(axes, {curve: series[curve] for curve in curves}, x_unit, len(results) > 1, columns)
-        if len(panels) == 1 and _is_path(curves):
-            axes.set_aspect("equal", adjustable="datalim")
-        if row == rows - 1 or place == len(panels) - 1:
+        # A mechanism keeps its look in a panel that lacks some of the others.
+        peers = max((others for others in names if set(names[place]) <= set(others)), key=len)
+        _draw_panel(
+            axes, {curve: series[curve] for curve in curves}, peers, x_unit, None if len(results) > 1 else plain
+        )
+        if row == rows - 1:
             words = channel_label(across.name, len(results[panels[0][0].result]._machine.mounts) > 1)
             axes.set_xlabel("\n".join(wrap(x_unit.label(words), 330, 9.5)))
         else:
@@ -103,28 +112,32 @@ def _draw(
     return figure
 
 
-def _draw_panel(axes: Axes, series: dict[Curve, Series], x_unit: DisplayUnit, several: bool, columns: int) -> None:
+def _draw_panel(
+    axes: Axes, series: dict[Curve, Series], names: list[str], x_unit: DisplayUnit, plain: str | None
+) -> None:
+    """`plain` is the colour of a lone curve, or None where colours stand for results."""
+    rows, columns = axes.get_gridspec().get_geometry()  # pyright: ignore[reportOptionalMemberAccess]
     first = next(iter(series))
     unit = _unit(first.y.path, first.y.unit, [each.y for each in series.values()])
     if _is_path(list(series)):
         unit = x_unit
-    names = list(dict.fromkeys(curve.name for curve in series))
-    for curve, (x, y) in series.items():
+    key = {}
+    for order, (curve, (x, y)) in enumerate(series.items()):
         place = names.index(curve.name)
-        look = _look(curve.result, place) if several else _look(place, 0)
-        marker = "o" if len(x) == 1 else ""
-        axes.plot(x / x_unit.size, y / unit.size, marker=marker, rasterized=len(x) > _MOST_VECTOR_POINTS, **look)
+        look = _look(place, 0) if plain else _look(curve.result, place)
+        if plain and len(names) == 1:
+            look["color"] = plain
+        key[curve.name] = Line2D([], [], **(look if plain else look | {"color": palette.INK}))
+        # Earlier curves are wider, so that one which a later curve covers still shows.
+        width = np.interp(order, [0, len(series) - 1], [2.1, 1.0]) if len(series) > 1 else 1.4
+        look |= {"linewidth": width, "marker": "o" if len(x) == 1 else "", "rasterized": len(x) > _MOST_VECTOR_POINTS}
+        axes.plot(x / x_unit.size, y / unit.size, **look)
     shown = [_in_sight(curve.y.path, each.y) / unit.size for curve, each in series.items()]
     axes.set_ylim(axis_range(*shown))
-    axes.set_ylabel(
-        "\n".join(wrap(unit.label(first.panel), 125 if axes.get_subplotspec().get_geometry()[0] > 1 else 260, 9.5))
-    )
+    axes.set_ylabel("\n".join(wrap(unit.label(first.panel), 125 if rows > 1 else 260, 9.5)))
     if len(names) > 1 or names[0] not in ("", first.panel):
-        looks = [
-            _look(0, place) | {"color": palette.INK} if several else _look(place, 0) for place in range(len(names))
-        ]
-        key = [(Line2D([], [], **look), name) for look, name in zip(looks, names, strict=True) if name]
-        add_legend(axes, key, 72 * axes.figure.get_figwidth() / columns - 75)
+        room = axes.figure.bbox.width * 72 / axes.figure.dpi / columns - 75
+        add_legend(axes, [(sign, name) for name, sign in key.items() if name], room)
 
 
 def _look(colour: int, dash: int) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from ...sim.arrays import ComplexArray, FloatArray, IntArray
 from ...sim.ground.soil import Rut
 from .scene import Scene
 
-_EXTRA_POSES = 3000  # between the rows asked for, so that a foot's passing isn't missed
-_POSE_STEP = np.radians(2)  # of the fastest carrier
+_EXTRA_POSES = 12_000  # between the rows asked for, so that a foot's passing isn't missed
+_POSE_STEP = np.radians(0.5)  # of the fastest carrier
 
 
 def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, FloatArray]]:

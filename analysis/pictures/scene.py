@@ -75,9 +75,20 @@ class Scene:
             self.bodies.insert(0, _chassis(self.machine, self.thickness))
         self.traced = [(mount.name, point) for mount in mounts for point in mount.mechanism.traced]
 
-    @property
-    def traced_names(self) -> list[str]:
-        return [f"{mount} {point}" if len(self.machine.mounts) > 1 else point for mount, point in self.traced]
+    @cached_property
+    def path_colours(self) -> dict[str, str]:
+        """By the traced point's name, so that like mechanisms have like paths."""
+        names = dict.fromkeys(point for _, point in self.traced)
+        return {name: palette.path_colour(index) for index, name in enumerate(names)}
+
+    @cached_property
+    def layers_over(self) -> dict[str | None, int]:
+        """For each mechanism, how many later ones share its hub, and so are painted over it."""
+        mounts = list(self.machine.mounts.values())
+        return {
+            mount.name: sum(abs(later.hub - mount.hub) < self.thickness for later in mounts[place + 1 :])
+            for place, mount in enumerate(mounts)
+        }
 
     def at(self, rows: IntArray | FloatArray) -> Snapshots:
         """A row with a fraction lies between two samples."""
@@ -225,7 +236,9 @@ def _pins(mount: Mount) -> dict[str, list[complex]]:
             if np.any(action.force):
                 forces[action.link, action.point] = forces.get((action.link, action.point), 0) + 1
     pins: dict[str, list[complex]] = {name: [] for name in poses}
-    anchors = [(mechanism.points[end].link, end) for spring in mechanism.springs for end in spring.ends]
+    anchors = [
+        (FRAME, end) for spring in mechanism.springs for end in spring.ends if mechanism.points[end].link == FRAME
+    ]
     for link, point in [joint for joint, count in forces.items() if count > 1] + anchors:
         pose = poses[link]
         pins[link].append(complex(((mechanism.place(point, poses) - pose.position(0j)) / pose.rotation)[0]))

@@ -23,7 +23,9 @@ def _speed_of(result: Result, of_input: bool) -> tuple[str, Column]:
     if not (of_input or machine.on_stand):
         return "Speed", Column("chassis/velocity", 0, "m/s")
     if not of_input and lead.motor.kind == "speed" and lead.mechanism.traced:
-        point = lead.mechanism.traced[0]
+        # The liveliest one: a crank pin's steady speed would say nothing.
+        view = result._window(np.linspace(0, result._samples - 1, 200).astype(int)).mounts[lead.name]
+        point = max(lead.mechanism.traced, key=lambda name: float(np.abs(view.point(name).velocity).std()))
         return f"Speed of {point}", Column(f"mechanisms/{lead.name}/points/{point}/velocity", None, "m/s")
     return "Input speed", Column(f"mechanisms/{lead.name}/carrier/speed", None, "rad/s")
 
@@ -58,10 +60,10 @@ class SpeedTrace:
         axes.set(
             xlim=(first, last if last > first else first + 1), ylim=axis_range(np.zeros(1), *(y for _, y in shown))
         )
-        name = self.names[0] if len(set(self.names)) == 1 and len(self.names[0]) < 16 else "Speed"
+        name = self.names[0] if len(set(self.names)) == 1 and len(self.names[0]) < 14 else "Speed"
         axes.set_ylabel(f"{name}\n[{self._unit.name}]", fontsize=8.5)
         axes.set_xlabel(self.time_unit.label("Time"), fontsize=8.5, labelpad=2)
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
         axes.tick_params(labelsize=8, length=2)
         self._box = axes.bbox.frozen()
         self._pixels = [as_complex(axes.transData.transform(np.column_stack(curve))) for curve in shown]

@@ -41,13 +41,17 @@ class Stage:
         self._trails = scene.traced_at(rows_at(result, first + step * steps / _TRAIL_STEPS))
         self._whole_paths = scene.whole_paths() if scene.on_stand else []
 
-        least_slip = max(_SLIP_SHARE * speed * scene.thickness / 0.044, 1e-3)
+        least_slip = max(_SLIP_SHARE * speed * self._foot_reach(), 1e-3)
         self.slipping = (np.abs(self.shots.slips) > least_slip) & (np.abs(self.shots.forces) > 0.02 * self.usual_force)
         self._soil = list(soil_changes(scene, rows.round().astype(int))) if scene.rut else []
         self._sinkage = np.zeros(len(scene.rut.x)) if scene.rut else None
         self._soil_frames = 0  # those whose changes `_sinkage` holds
         seen = np.concatenate([depths for _, depths in self._soil] or [np.zeros(0)])
         self._rut_depth = float(seen.max(initial=0.0))
+
+    def _foot_reach(self) -> float:
+        """About how far a foot moves for a radian of its carrier."""
+        return max((float(np.ptp(path.real)) / 2 for path in self.scene.whole_paths()), default=0.0)
 
     @property
     def usual_force(self) -> float:
@@ -62,7 +66,7 @@ class Stage:
     def paint(self, brush: Brush, box: BboxBase, scale: float, force_scale: float, frame: int) -> None:
         """`scale` and `force_scale` are points for a metre and for a newton."""
         scene, point = self.scene, brush.point
-        middle = (HEAD_ROOM - FOOT_ROOM) / -2 * point + box.height / 2
+        middle = (box.height + (FOOT_ROOM - HEAD_ROOM) * point) / 2
         if not scene.on_stand:
             middle = (FOOT_ROOM + self.camera.size.imag * scale / 2) * point
         offset = complex(box.x0 + box.width / 2, box.y0 + middle) - self.camera.centres[frame] * scale * point
@@ -72,21 +76,22 @@ class Stage:
         else:
             paint_ground(brush, view, scene, self._sinkage_at(frame))
             paint_distances(brush, view, scene, self._rut_depth + 2 / scale * bool(self._soil))
-        for index, path in enumerate(self._whole_paths):
-            brush.stroke([view.pixels(path)], palette.path_colour(index), 0.9 * point, 0.55)
+        colours = [scene.path_colours[name] for _, name in scene.traced]
+        for path, colour in zip(self._whole_paths, colours, strict=False):
+            brush.stroke([view.pixels(path)], colour, 0.9 * point, 0.55)
         trails = view.pixels(self._trails[:, frame * _TRAIL_STEPS : (frame + self._trail_frames) * _TRAIL_STEPS + 1])
-        for index, trail in enumerate(trails):
-            self._paint_trail(brush, trail, palette.path_colour(index))
+        for trail, colour in zip(trails, colours, strict=True):
+            self._paint_trail(brush, trail, colour)
         paint_machine(brush, view, scene, self.shots, frame)
-        for index, trail in enumerate(trails):
-            brush.discs(trail[-1:], 2.4 * point, palette.path_colour(index), palette.PAPER, 0.6 * point)
+        for trail, colour in zip(trails, colours, strict=True):
+            brush.discs(trail[-1:], 2.4 * point, colour, palette.PAPER, 0.6 * point)
         paint_forces(brush, view, self.shots, frame, force_scale * point)
         sliding = self.slipping[:, frame]
         for place in view.pixels(self.shots.contacts[sliding, frame]):
             paint_slip(brush, place)
         if sliding.any():
             words = f"slip {np.abs(self.shots.slips[sliding, frame]).max():.3f} m/s"
-            brush.text(words, complex(box.x1, box.y1) - (6 + 13j) * point, 8.5, palette.SLIP, "right")
+            brush.readout(words, complex(box.x1, box.y1) - (6 + 13j) * point, 8.5, palette.SLIP, 1)
 
     def _paint_trail(self, brush: Brush, trail: ComplexArray, colour: str) -> None:
         """It fades with age."""
@@ -100,7 +105,7 @@ class Stage:
         left = complex(view.box.x0, view.box.y0) + (12 + 10j) * point
         right = left + length * view.scale
         brush.stroke([[left + 4j * point, left, right, right + 4j * point]], palette.MUTED, 0.9 * point)
-        brush.text(quantity_text(length, "m"), right + 5 * point, 8, palette.MUTED)
+        brush.readout(quantity_text(length, "m"), right + 5 * point, 8, palette.MUTED)
 
     def _sinkage_at(self, frame: int) -> FloatArray | None:
         if self._sinkage is not None:

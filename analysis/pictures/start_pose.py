@@ -19,100 +19,122 @@ from .display import axis_range, display_unit
 from .heading import Key, add_heading
 from .labels import one_line
 from .painting import View, paint_ground, paint_machine
-from .scene import Scene
-from .style import house_style, save_still, text_width
+from .scene import Scene, Snapshots
+from .style import house_style, save_still, show_to_scale, text_width
 
 _WIDTH = 8.5  # inches
-_AROUND = np.exp(2j * np.pi * (np.arange(12) + 1.5) / 12)  # where a name may stand, from its point
+_AROUND = np.exp(2j * np.pi * (np.arange(16) + 4) / 16)  # where a name may stand, from its point
 
 
 def draw_start_pose(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a PNG, SVG or PDF of the result's first sample."""
     scene, title = Scene(result), one_line(result.scenario.title)
     with house_style([result], title):
-        pose = _Pose(scene)
-        low, high = pose.extent
-        course = _course(scene, low.real, high.real)
-        height = float(np.clip((_WIDTH - 1) * (high - low).imag / (high - low).real, 2.5, 5.6))
-        heights = [height] if course is None else [height, 1.2]
-        figure = Figure(figsize=(_WIDTH, sum(heights) + 0.65 * len(heights)), layout="constrained")
-        axes, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-        axes.update_datalim([(corner.real / pose.unit.size, corner.imag / pose.unit.size) for corner in (low, high)])
-        axes.margins(0)
-        axes.set_aspect("equal", adjustable="datalim")
+        shots = scene.at(np.zeros(1, int))
+        camera = follow(scene, shots, 0)
+        half = camera.size / 2 + 0.07 * max(camera.size.real, camera.size.imag) * (1 + 1j)
+        views = {"whole": (complex(camera.centres[0]), half)}
+        if detail := _detail(scene, shots):
+            views["detail"] = detail
+        course = _course(scene, (views["whole"][0] - half).real, (views["whole"][0] + half).real)
+        width = _WIDTH + 2.5 * bool(detail)
+        shares = [max(half.real / half.imag, 1.0), 1.0][: len(views)]
+        room = (width - 0.9 * len(views)) * shares[0] / sum(shares)
+        heights = [float(np.clip(room * half.imag / half.real, 2.2, 5.6)), 1.2][: 1 + (course is not None)]
+        figure = Figure(figsize=(width, sum(heights) + 0.65 * len(heights)), layout="constrained")
+        rows = [list(views), ["course"] * len(views)][: len(heights)]
+        grid = figure.subplot_mosaic(rows, height_ratios=heights, width_ratios=shares)  # pyright: ignore
+        unit = display_unit("m", abs(half))
         across, up = ("Horizontal", "Vertical") if scene.slope else ("x", "y")
-        axes.set(xlabel=pose.unit.label(across), ylabel=pose.unit.label(up), facecolor=palette.SKY)
-        axes.add_artist(pose).set_in_layout(False)
+        for name in views:
+            grid[name].set(xlabel=unit.label(across), ylabel=unit.label(up), facecolor=palette.SKY)
+            grid[name].add_artist(_Pose(scene, shots, unit.size, is_detail=name == "detail")).set_in_layout(False)
         if course is not None:
-            _draw_course(below[0], scene, course)
+            _draw_course(grid["course"], scene, course)
         add_heading(figure, title, [], _key(scene))
+        for name, (middle, half) in views.items():
+            show_to_scale(grid[name], (middle - half) / unit.size, (middle + half) / unit.size)
         save_still(figure, path)
+
+
+def _detail(scene: Scene, shots: Snapshots) -> tuple[complex, complex] | None:
+    """The middle and half the size of a close-up, for a fixed part such as a cam that is small beside the machine."""
+    for body, origin in zip(scene.bodies, shots.origins[:, 0], strict=True):
+        if body.role == "frame" and body.plates:
+            radius = 1.45 * float(np.abs(body.points).max())
+            if radius < 0.25 * np.ptp(scene.swept.imag):
+                return complex(origin * np.exp(1j * scene.slope)), radius * (1 + 1j)
+    return None
 
 
 class _Pose(Artist):
     zorder = 2
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, shots: Snapshots, unit: float, is_detail: bool) -> None:
         super().__init__()
-        self._scene, self._shots = scene, scene.at(np.zeros(1, int))
-        camera = follow(scene, self._shots, 0)
-        half = camera.size / 2 + 0.09 * max(camera.size.real, camera.size.imag) * (1 + 1j)
-        self.extent = complex(camera.centres[0] - half), complex(camera.centres[0] + half)
-        self.unit = display_unit("m", abs(half))
+        self._scene, self._shots, self._unit, self._is_detail = scene, shots, unit, is_detail
 
     def draw(self, renderer: RendererBase) -> None:
         axes, scene, shots = self.axes, self._scene, self._shots
         assert isinstance(axes, Axes)
-        origin, metre = axes.transData.transform([(0, 0), (1 / self.unit.size, 0)]) @ np.array([1, 1j])
+        origin, metre = axes.transData.transform([(0, 0), (1 / self._unit, 0)]) @ np.array([1, 1j])
         view, brush = View(axes.bbox, origin, (metre - origin) * np.exp(1j * scene.slope)), Brush(renderer, axes.bbox)
         if not scene.on_stand:
             paint_ground(brush, view, scene, scene.rut.sinkage if scene.rut else None)
         pitch = 1 if scene.on_stand else np.exp(1j * shots.angles[0, 0])
         paths = [view.pixels(shots.centre[0] + pitch * path) for path in scene.whole_paths()]
-        for index, path in enumerate(paths):
-            brush.stroke([path], palette.path_colour(index), 0.9 * brush.point, 0.7)
-        paint_machine(brush, view, scene, shots, 0)
-        self._name_points(brush, view)
+        for path, (_, name) in zip(paths, scene.traced, strict=True):
+            brush.stroke([path], scene.path_colours[name], 0.9 * brush.point, 0.7)
+        paint_machine(brush, view, scene, shots, 0, widest=9 * brush.point)
+        if not self._is_detail:
+            self._write_names(brush, view, paths)
 
-    def _name_points(self, brush: Brush, view: View) -> None:
+    def _write_names(self, brush: Brush, view: View, paths: list[ComplexArray]) -> None:
         """Each name takes the place round its point that is farthest from the parts and from other names."""
         scene, shots = self._scene, self._shots
-        taken = [np.zeros(0, complex)]
+        lines = [*view.pixels(shots.springs[:, :, 0]), *paths]
         for body, origin, angle in zip(scene.bodies, shots.origins[:, 0], shots.angles[:, 0], strict=True):
-            along = [np.linspace(start, end, 40) for start, end in body.bars]
-            signs = np.array(body.pivots, complex)[:, None] + body.thickness * np.array([-2 - 2j, -2j, 2 - 2j])
-            taken.append(
-                view.pixels(origin + np.concatenate([body.points, *along, signs.ravel()]) * np.exp(1j * angle))
-            )
-        taken += [np.linspace(*ends, 40) for ends in view.pixels(shots.springs[:, :, 0])]
-        crowd = np.concatenate(taken)
-        for name, place in _named_places(scene):
-            place, half = view.pixels(np.array(place)), complex(text_width(name, 9) / 2, 4.5) * brush.point
-            beside = _AROUND.real * half.real + 1j * _AROUND.imag * half.imag
-            reach = scene.thickness * view.scale + np.array([3, 9, 18])[:, None] * brush.point
-            choices = (place + beside + reach * _AROUND).ravel()
+            bearings = [pivot + body.thickness * np.array([0, -2 - 2.5j, 2 - 2.5j, 0]) for pivot in body.pivots]
+            closed = [np.append(outline, outline[0]) for outline in (*body.plates, *body.feet)]
+            shapes = (*body.bars, *body.lines, *closed, *bearings)
+            lines += [view.pixels(origin + np.array(shape) * np.exp(1j * angle)) for shape in shapes]
+        steps = [np.linspace(0, len(line) - 1, 200) for line in lines]
+        crowd = np.concatenate(
+            [np.interp(at, np.arange(len(line)), line) for line, at in zip(lines, steps, strict=True)]
+        )
+        clear = 0.5 * scene.thickness * view.scale + 3 * brush.point
+        distances = np.repeat(clear + np.array([0, 5, 11, 20]) * brush.point, len(_AROUND))
+        around = np.tile(_AROUND, 4)
+        for name, place in _named_places(scene, shots):
+            half = complex(text_width(name, 9) / 2, 4.5) * brush.point
+            beside = around.real * half.real + 1j * around.imag * half.imag
+            choices = view.pixels(np.array(place)) + beside + distances * around
             apart = crowd - choices[:, None]
             gaps = np.maximum(np.abs(apart.real) - half.real, np.abs(apart.imag) - half.imag).min(axis=1)
             # Once a name is clear of everything, nearer is better.
-            best = choices[
-                np.argmax(np.minimum(gaps, reach[0, 0]) - 0.15 * np.abs(choices - place - np.tile(beside, 3)))
-            ]
-            brush.text(name, best - 3.2j * brush.point, 9, palette.INK, "centre")
-            crowd = np.append(
-                crowd, best + np.linspace(-half.real, half.real, 9)[:, None] + [1j * half.imag, -1j * half.imag]
-            )
+            best = choices[np.argmax(np.minimum(gaps, 0.7 * clear) - 0.12 * distances)]
+            brush.text(name, best - half.real - 3.2j * brush.point, 9)
+            rim = np.linspace(-half.real, half.real, 9)[:, None] + np.array([1j, -1j]) * half.imag
+            crowd = np.append(crowd, best + rim)
 
 
-def _named_places(scene: Scene) -> list[tuple[str, complex]]:
-    """The points of a lone mechanism that the user drew. Otherwise each mechanism, above its hub."""
+def _named_places(scene: Scene, shots: Snapshots) -> list[tuple[str, complex]]:
+    """The points that the user drew, unless several mechanisms walk. Then each mechanism, at its top."""
     views = scene.result._window(np.zeros(1, int)).mounts
     if len(views) == 1 or scene.on_stand:
         drawn = [view for view in views.values() if view.mechanism.gait is None]
         return [(name, complex(view.point(name).position[0])) for view in drawn for name in view.mechanism.points]
-    hubs: dict[complex, list[str]] = {}
+    sharing: dict[complex, list[str]] = {}
     for name, view in views.items():
-        hubs.setdefault(complex(view.point(view.mechanism.input_point).position[0].round(6)), []).append(name)
-    return [(", ".join(names), hub) for hub, names in hubs.items()]
+        sharing.setdefault(view.mount.hub, []).append(name)
+    named = []
+    for names in sharing.values():
+        placed = zip(scene.bodies, shots.origins[:, 0], shots.angles[:, 0], strict=True)
+        points = np.concatenate(
+            [at + body.points * np.exp(1j * turn) for body, at, turn in placed if body.mount in names]
+        )
+        named.append((_listing(sorted(names)), complex(points[points.imag.argmax()])))
+    return named
 
 
 def _key(scene: Scene) -> Key:
@@ -121,16 +143,9 @@ def _key(scene: Scene) -> Key:
     for body in scene.bodies:
         if body.plates or body.bars or body.lines or body.feet:
             by_colour.setdefault(body.colour, {})[body.link] = None
-    paths: dict[str, list[str]] = {}
-    for index, name in enumerate(scene.traced_names):
-        paths.setdefault(palette.path_colour(index), []).append(name)
-    whence = "" if scene.on_stand else " about the chassis"
-    return [
-        *((Line2D([], [], color=colour, linewidth=4), _listing(list(names))) for colour, names in by_colour.items()),
-        *(
-            (Line2D([], [], color=colour, linewidth=1), f"path of {_listing(names)}{whence}")
-            for colour, names in paths.items()
-        ),
+    links = [(Line2D([], [], color=ink, linewidth=4), _listing(list(names))) for ink, names in by_colour.items()]
+    return links + [
+        (Line2D([], [], color=ink, linewidth=1), f"path of {name}") for name, ink in scene.path_colours.items()
     ]
 
 
@@ -148,7 +163,7 @@ def _course(scene: Scene, left: float, right: float) -> ComplexArray | None:
     # Rough ground goes on for ever, so only a stretch of it is shown.
     near = features[(features > left - 1e-9) & (features < 30 * (right - left))]
     low, high = min([left, *ends]), max([right, *ends, *near[-1:]])
-    ground = scene.ground(low - 0.03 * (high - low), high + 0.12 * (high - low))
+    ground = scene.ground(*np.clip([low - 0.03 * (high - low), high + 0.12 * (high - low)], *scene.profile.known))
     return ground[peak_rows(ground.imag, 2000)]
 
 

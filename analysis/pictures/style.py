@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.textpath import text_to_path
@@ -18,7 +19,7 @@ from . import palette
 from .arguments import end_time
 
 STILL_SUFFIXES = (".png", ".svg", ".pdf")
-_FONT = "DejaVu Sans"  # matplotlib carries it
+FONT = "DejaVu Sans"  # matplotlib carries it
 _MOST_LINES = 12
 _SETTINGS = {
     "text.parse_math": False,  # a user's $ stays a $
@@ -69,7 +70,7 @@ def _families(letters: frozenset[str]) -> list[str]:
         font = get_font(path)
         return {letter for letter in wanted if not font.get_char_index(ord(letter))}
 
-    families, missing = [_FONT], lacked(findfont(_FONT), filter(str.isprintable, letters))
+    families, missing = [FONT], lacked(findfont(FONT), filter(str.isprintable, letters))
     for entry in sorted(fontManager.ttflist, key=lambda entry: entry.name) if missing else ():
         if entry.style == "normal" and entry.name not in families and not entry.name.startswith("Last Resort"):
             with suppress(OSError, RuntimeError):
@@ -114,6 +115,21 @@ def fit_title(title: str, width: float) -> tuple[list[str], float]:
 def early_end(result: Result) -> str:
     """What a picture says of a run that is not complete."""
     return "" if result.status == "complete" else f"Not complete: {result.status} at {end_time(result):.4g} s"
+
+
+def show_to_scale(axes: Axes, low: complex, high: complex) -> None:
+    """Give both axes one scale, and hold the box between two corners. Call it once the figure has all its parts."""
+    figure = axes.get_figure()
+    assert isinstance(figure, Figure)
+    middle, size = (low + high) / 2, high - low
+    # The numbers on the axes take room, and that changes the limits a little.
+    for _ in range(3):
+        left, right = middle - size / 2, middle + size / 2
+        axes.set(xlim=(left.real, right.real), ylim=(left.imag, right.imag))
+        figure.get_layout_engine().execute(figure)  # pyright: ignore[reportOptionalMemberAccess]
+        room = complex(*axes.bbox.size)
+        size = room * max((high - low).real / room.real, (high - low).imag / room.imag)
+    axes.set_aspect("equal")
 
 
 def save_still(figure: Figure, path: str | os.PathLike[str]) -> None:
