@@ -172,10 +172,11 @@ def test_every_gear_law_and_motor_keeps_the_energy_ledger(legs, motor, law):
 
 @LEGS
 def test_the_contact_model_walks_as_the_ideal_one_does(legs):
-    summary = figures("cam", {"run.model": "contact", "run.settle": "1 s", **drive(legs=legs)})
+    settings = {"run.model": "contact", "run.settle": "1 s", "run.tolerance": 1e-8}
+    summary = figures("cam", settings | drive(legs=legs))
     assert summary["mean_speed"] == pytest.approx({4: 0.508334, 3: 0.680697 * 3 / 4}[legs], rel=1.5e-3)
     assert summary["height_ripple"] < 3e-4
-    assert summary["energy_error"] < 1e-4
+    assert summary["energy_error"] < 1e-6
 
 
 @pytest.mark.parametrize(

@@ -85,6 +85,15 @@ def test_each_table_of_the_cases_cam_gives_its_stride(cam, cli, tmp_path, source
         assert own["peak_contact_stress"] == pytest.approx(454.62e6, rel=1e-3)
 
 
+def test_a_gear_table_of_the_travel_rate_gives_a_steady_speed(cam, tmp_path):
+    p = np.radians(np.arange(-45, 46.0))
+    rows = np.column_stack([p, 320 + wave(p)[1] * np.sin(p)])
+    np.savetxt(tmp_path / "gear.csv", rows / [1, rows[:, 1].mean()], "%.12g", ",", header="phi_rad,U", comments="")
+    gear = drive(gear={"law": "table", "file": str(tmp_path / "gear.csv")})
+    summary = figures("cam", cam("phi_rad,H_mm", p, wave(p)[0]) | gear)
+    assert max(summary["speed_ripple"], summary["energy_error"]) < 1e-6
+
+
 def test_a_step_in_curvature_is_kept_without_overshoot(cam):
     degrees = np.arange(0, 46, 1.0)
     steps = np.where(degrees < 20, 0.01, 0.02)
@@ -132,7 +141,8 @@ RADII = wave(np.radians(DEGREES))[0]
         (("phi_deg,H_mm", [0, 45], [50, 55]), {}, r"too few rows"),
         (("phi_deg,H_mm", [-45, 0, 20, 45], [52.5, 50, 51, 55]), {}, r"line 5: H differs from that in line 2"),
         (("phi_deg,H_mm", DEGREES, RADII + (DEGREES == 20)), {}, r"line 22: H is 0\.\d+ mm off"),
-        (("phi_deg,H_mm", DEGREES, RADII - 50), {}, r"line 2: H must be more than 0"),
+        (("phi_deg,H_mm", DEGREES, RADII - 50), {}, r"line 2: H is too small"),
+        (("phi_deg,H_mm", DEGREES, RADII * 1e-300), {}, r"line 2: H is too small"),
         (("phi_deg,mass_kg,width_mm", DEGREES, RADII, RADII), {}, r"no column of H or K"),
         (("phi_deg,H_mm", DEGREES, RADII), {"start_radius": "60 mm"}, r"cam\.start_radius: 60 mm is not"),
         (("phi_deg,H_mm", DEGREES, RADII), {"growth": 0.5}, r"cam\.growth: can't be given with `table`"),

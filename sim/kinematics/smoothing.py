@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline, PPoly
 
 from ..arrays import FloatArray
+from ..bounds import SMALLEST_VALUE
 
 _DEGREE = 5
 _FREEDOMS = (*range(1, 17), 19, 23, 28, 34, 42, 52, 64)  # coefficients to try
@@ -34,7 +35,7 @@ class Fit(NamedTuple):
 
 def last_digit(numbers: FloatArray) -> float:
     """0.01 for numbers that were written with two decimals."""
-    size = float(np.abs(numbers).max()) or 1.0
+    size = max(float(np.abs(numbers).max()), SMALLEST_VALUE)
     first = min(int(np.floor(np.log10(size))), 0)
     for power in range(first, first - _MOST_DECIMALS, -1):
         counts = numbers / 10.0**power

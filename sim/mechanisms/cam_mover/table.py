@@ -20,6 +20,7 @@ _ANGLE = Column(("phi", "φ", "angle"), "deg")
 _RADIUS = Column(("H", "rho", "ρ", "radius"), "mm", required=False)
 _CURVATURE = Column(("K", "curvature"), "1/mm", required=False)
 _MOST_ROWS = 100_000
+_LEAST_RADIUS = 1e-6  # m
 _MOST_ROUGH_ROWS = 700  # of K, in stance
 _COARSEST_CURVATURE = 0.01  # a larger last digit, as a share of K, is a designer's round number and not rounding
 _FEW_ROWS = 16  # too few to tell noise from shape
@@ -106,8 +107,8 @@ def _stance_rows(table: Table, column: Column, half_stance: float) -> _Rows:
 
 def _from_radii(rows: _Rows, half_stance: float) -> StancePath:
     """The stiffest spline that the rounding allows. H′(0) = 0, or else the leg would be struck at mid-stance."""
-    if rows.values.min() <= 0:
-        raise rows.table.error(rows.numbers[rows.values.argmin()], "H must be more than 0. Measure it from the hub.")
+    if rows.values.min() < _LEAST_RADIUS:
+        raise rows.table.error(rows.numbers[rows.values.argmin()], "H is too small. Measure it from the hub.")
     tried = []
     for fit in fits(rows.angles, rows.values, level_at_start=True):
         tried.append(fit)
