@@ -189,10 +189,10 @@ class CamMover(Mechanism):
 
     def alarms(self, loads: Loads) -> dict[str, np.ndarray]:
         rollers = self._rollers(loads)
-        found = {"groove": (rollers.force < -_NO_FORCE).any(axis=0)}
+        found = {"groove": rollers.force < -_NO_FORCE}
         if self.spec.guide:
-            found["sticking"] = ((rollers.force > 0) & (rollers.force_with_friction < -_NO_FORCE)).any(axis=0)
-        return found
+            found["sticking"] = (rollers.force > 0) & (rollers.force_with_friction < -_NO_FORCE)
+        return {name: np.asarray(by_leg.any(axis=0)) for name, by_leg in found.items()}
 
     def alarm(self, name: str, figures: Mapping[str, float | None]) -> str:
         if name == "sticking":
