@@ -250,7 +250,7 @@ def test_any_scale_and_a_tiny_crank(size, crank):
 
 
 def test_a_rough_triad_takes_its_exact_lengths_and_keeps_the_rest():
-    lengths = {"A-P": 2.7, "P-Q": 2, "Q-R": 2, "C-Q": 2.2, "O-A": 0.25}
+    lengths = {"A-P": 2.7, "P-Q": 2, "Q-R": 2, "C-Q": 3.1, "O-A": 0.25}
     rough, at = triad(lengths=lengths), {name: point.drawn for name, point in zoo("triad").points.items()}
     found = {name: point.drawn for name, point in build(rough).points.items()}
     for a, b in ("AP", "PQ", "QR", "CQ", "OA", "PR", "DR"):
