@@ -115,6 +115,16 @@ def _feet(machine: Machine, world: Record) -> tuple[Records, list[Core]]:
     return feet, [each[0] for each in found]
 
 
+def _pages(spline: PPoly) -> int:
+    return -(-spline.c.shape[2] // at.PAGE)
+
+
+def _paged(spline: PPoly) -> FloatArray:
+    padded = np.zeros((ORDER, spline.c.shape[1], _pages(spline) * at.PAGE))
+    padded[..., : spline.c.shape[2]] = spline.c
+    return padded.reshape(ORDER, -1, at.PAGE).transpose(1, 0, 2).ravel()
+
+
 class _Tables:
     """Collects every drive's splines and pairs, end to end."""
 
@@ -125,23 +135,23 @@ class _Tables:
         self._pairs: list[tuple[float, float]] = []
 
     def _add(self, spline: PPoly) -> tuple[int, int]:
-        """Gives its first edge and its first row."""
+        """Gives its first edge and its first page."""
         if spline not in self._splines:
             self._splines.append(spline)
         before = self._splines[: self._splines.index(spline)]
-        return sum(len(each.x) for each in before), sum(each.c[0].size for each in before)
+        return sum(len(each.x) for each in before), sum(each.c.shape[1] * _pages(each) for each in before)
 
     def add_mount(self, drive: Record, mount: Mount, foot_poles: list[complex]) -> PPoly:
         mechanism, gear, motor = mount.mechanism, mount.gear, mount.motor
         if gear not in self._made:
             self._made[gear] = gear_table(mount), body_table(mechanism, foot_poles)
         by_shaft, body = self._made[gear]
-        drive["gear_edge"], drive["gear_row"] = self._add(by_shaft)
-        drive["body_edge"], drive["body_row"] = self._add(body)
+        drive["gear_edge"], drive["gear_page"] = self._add(by_shaft)
+        drive["body_edge"], drive["body_page"] = self._add(body)
         fill(drive, first_corner=len(self._corners), sections=len(gear.corners) - 1, stepped=gear.stepped)
         self._corners += list(np.searchsorted(by_shaft.x, gear.shaft_angle(gear.corners) - 1e-10 * gear.ratio))
         fill(drive, shaft_period=gear.shaft_period, carrier_period=gear.period)
-        fill(drive, body_cells=body.c.shape[1], body_columns=body.c.shape[2])
+        fill(drive, body_cells=body.c.shape[1], body_pages=_pages(body), body_columns=body.c.shape[2])
         fill(drive, body_period=0.0 if mechanism.reach else mechanism.period)
         drive["reach_low"], drive["reach_high"] = mechanism.reach or (-np.inf, np.inf)
         fill(drive, count=mount.spec.count, mass=mechanism.mass, hub=mount.hub)
@@ -158,7 +168,7 @@ class _Tables:
     def arrays(self) -> tuple[FloatArray, FloatArray, np.ndarray, FloatArray]:
         return (
             np.concatenate([spline.x for spline in self._splines]),
-            np.ascontiguousarray(np.concatenate([each.c.reshape(ORDER, -1).T for each in self._splines])),
+            np.concatenate([_paged(spline) for spline in self._splines]),
             np.array(self._corners, np.int64),
             np.array(self._pairs, float).reshape(-1, 2),
         )

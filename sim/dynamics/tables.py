@@ -37,6 +37,7 @@ def body_table(mechanism: Mechanism, foot_poles: Sequence[complex]) -> PPoly:
         springs, energy = spring_loads(mechanism, poses)
         parts = [*reduce_inertia(mechanism, poses), energy]
         parts += [generalised_force(mechanism, poses, each) for each in (springs, mechanism.applied(phi, poses))]
+        parts.append(np.zeros(phi.shape))
         for foot, drawn in zip(mechanism.feet.values(), foot_poles, strict=True):
             pose = poses[foot.link]
             pole = pose.point(drawn)

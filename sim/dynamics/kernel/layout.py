@@ -32,10 +32,11 @@ NO_MOTOR, SPEED_MOTOR, TORQUE_MOTOR, DC_MOTOR = range(4)
 RUNNING, LOCKED, JAMMED, OVERTURNED, NEEDS_GROUND, STEP_TOO_SMALL = range(6)
 
 # Columns of a drive's gear table, by shaft angle: φ, dφ/dθ, d²φ/dθ², then the fields of `Stance`.
-GEAR_COLUMNS = 7
+GEAR_COLUMNS = 8
 # Columns of its body table, by carrier angle: `ReducedInertia`, spring energy, the generalised forces of
 # springs and of loads, then for each foot its pole, pole′, e^{iψ}, ψ and ψ′.
-BODY_COLUMNS, FOOT_COLUMNS = 15, 8
+BODY_COLUMNS, FOOT_COLUMNS = 16, 8
+PAGE = 16  # columns that are stored together. The counts above are rounded up to suit vector instructions.
 
 WORLD = _record(
     ints="support pitch_is_free has_soil",
@@ -46,7 +47,7 @@ WORLD = _record(
 )
 DRIVE = _record(
     ints="root source from_carrier first_corner sections stepped first_foot feet "
-    "gear_edge gear_row body_edge body_cells body_row body_columns "
+    "gear_edge gear_page body_edge body_cells body_page body_pages body_columns "
     "motor controlled first_pair pairs",
     floats="count mass chain_ratio source_start shaft_start shaft_period carrier_period stride "
     "body_period reach_low reach_high "
@@ -71,7 +72,7 @@ class Model(NamedTuple):
     arcs: Records
     ground: Records  # SEGMENT; the last only marks the end
     edges: FloatArray  # of the cells of all tables
-    polynomials: FloatArray  # one row for each column of each cell, highest power first
+    polynomials: FloatArray  # by cell, page, power (highest first) and column
     corners: IntArray  # the cells of a gear table at which its sections begin, and its cell count
     pairs: FloatArray  # speed schedules and torque curves
 

@@ -2,6 +2,8 @@
 
 import math
 
+from numpy import uint64
+
 from ...arrays import FloatArray
 from ...compiled import inlined, internal
 from ...kinematics.splines import ORDER
@@ -17,7 +19,7 @@ def slot(drive: int) -> int:
 
 @internal
 def _look_up(
-    edges: FloatArray, polynomials: FloatArray, first_edge: int, first_row: int, columns: int,
+    edges: FloatArray, polynomials: FloatArray, first_edge: int, first_page: int, pages: int,
     low: int, high: int, angle: float, wanted: int, values: FloatArray,
 ) -> None:  # fmt: skip
     """Evaluate a table within cells low to high − 1. The end cells carry on smoothly for their own width."""
@@ -30,12 +32,14 @@ def _look_up(
     left = edges[first_edge + low]
     width = edges[first_edge + low + 1] - left
     offset = clip(angle - left, -width, 2 * width)
-    cell = polynomials[first_row + low * columns :]
-    for column in range(wanted):
-        value = cell[column, 0]
-        for power in range(1, ORDER):
-            value = value * offset + cell[column, power]
-        values[column] = value
+    # Unsigned indices and a fixed page size let the compiler take several columns at once.
+    for page in range((wanted + at.PAGE - 1) // at.PAGE):
+        source, target = uint64((first_page + low * pages + page) * at.PAGE * ORDER), uint64(page * at.PAGE)
+        for column in range(uint64(min(wanted - page * at.PAGE, at.PAGE))):
+            value = polynomials[source + column]
+            for power in range(1, ORDER):
+                value = value * offset + polynomials[source + column + uint64(power * at.PAGE)]
+            values[target + column] = value
 
 
 @inlined
@@ -64,7 +68,7 @@ def place_shafts(model: Model, scratch: Scratch, state: FloatArray) -> None:
             now.shaft_1, now.shaft_2 = first / drive.chain_ratio, second / drive.chain_ratio
         period, low, high = section_of(model, drive, now.section)
         _look_up(
-            model.edges, model.polynomials, drive.gear_edge, drive.gear_row, at.GEAR_COLUMNS,
+            model.edges, model.polynomials, drive.gear_edge, drive.gear_page, 1,
             low, high, now.theta - period * drive.shaft_period, at.GEAR_COLUMNS, values,
         )  # fmt: skip
         now.phi, now.gear_1 = values[0] + period * drive.carrier_period, values[1]
@@ -112,7 +116,7 @@ def place_links(model: Model, scratch: Scratch, rates: FloatArray, with_feet: bo
         if drive.body_period > 0:
             phi -= drive.body_period * math.floor(phi / drive.body_period)
         _look_up(
-            model.edges, model.polynomials, drive.body_edge, drive.body_row, drive.body_columns,
+            model.edges, model.polynomials, drive.body_edge, drive.body_page, drive.body_pages,
             0, drive.body_cells, phi, drive.body_columns if with_feet else at.BODY_COLUMNS, values,
         )  # fmt: skip
         own, own_1 = complex(values[0], values[1]), complex(values[2], values[3])

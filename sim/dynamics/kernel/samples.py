@@ -3,6 +3,8 @@
 The three tuples name the columns, in the order in which `write_sample` fills them.
 """
 
+from numpy import uint64
+
 from ...arrays import FloatArray
 from ...compiled import inlined, internal
 from . import layout as at
@@ -48,10 +50,9 @@ FOOT_COLUMNS = (("force", "N", 2), ("position", "m", 2), ("moment", "N m", 1), (
 
 @inlined
 def _put(row: FloatArray, column: int, values: tuple[float, ...]) -> int:
-    for value in values:
-        row[column] = value
-        column += 1
-    return column
+    for place in range(len(values)):
+        row[uint64(column + place)] = values[place]
+    return column + len(values)
 
 
 @internal
