@@ -42,7 +42,11 @@ def select(result: Result, names: Iterable[str]) -> list[Column]:
 def _matching(result: Result, name: str) -> list[str]:
     if name in result:
         return [name]
-    for pattern in ("/{}", "/{}/*", "*/{}", "*/{}/*"):
-        if found := [path for path in result if fnmatchcase(f"/{path}", pattern.format(name.replace("[", "[[]")))]:
+    # The nearest reading wins: a whole path, then a path within a mechanism, then any end of one.
+    wanted = name.replace("[", "[[]")
+    readings = [(pattern, skipped) for skipped in (0, 2) for pattern in (wanted, f"{wanted}/*")]
+    for pattern, skipped in [*readings, (f"*/{wanted}", 0), (f"*/{wanted}/*", 0)]:
+        paths = [path for path in result if not skipped or path.startswith("mechanisms/")]
+        if found := [path for path in paths if fnmatchcase(path.split("/", skipped)[-1], pattern)]:
             return found
     return []

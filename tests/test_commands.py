@@ -10,8 +10,9 @@ import sys
 import numpy as np
 import pytest
 from pytest import approx
-from support import drive, figures
+from support import drive, figures, run
 
+from walkwheel.analysis.selection import select
 from walkwheel.scenarios import examples
 
 
@@ -138,3 +139,22 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
         assert json.loads(process.stdout.read())["status"] == "complete"
     os.close(ours)
     assert b"Simulating" in shown
+
+
+@pytest.mark.parametrize(
+    ("name", "found"),
+    [
+        ("carrier/angle", ["mechanisms/drive/carrier/angle"]),
+        ("links/carrier/angle", ["mechanisms/drive/links/carrier/angle"]),
+        ("chassis/velocity/y,time", ["chassis/velocity/y", "time"]),
+        ("leg[01]/angle", []),
+        ("*/pin?/curvature", [f"mechanisms/drive/points/pin{k}/curvature" for k in range(4)]),
+    ],
+)
+def test_channels_are_chosen_by_the_nearest_reading_of_a_name(name, found):
+    result = run("rig", {"run.duration": "1 ms"})
+    if found:
+        assert [column.name for column in select(result, [name])] == found
+    else:
+        with pytest.raises(KeyError):
+            select(result, [name])
