@@ -101,8 +101,13 @@ def _mark(axis: Axis, scale: Scale) -> None:
     axis.set_ticks(scale.positions[::step], names, **({"rotation": 30, "ha": "right"} if crowded else {}))
 
 
-def _range(panel: Panel, bounds: list[float]) -> tuple[float, float]:
-    return (-0.05 * panel.top, 1.05 * panel.top) if panel.top else axis_range(panel.values, np.array(bounds))
+def _colour_range(panel: Panel) -> tuple[float, float]:
+    """That of the values, unless they differ only by noise."""
+    low, high = axis_range(panel.values)
+    known = panel.values[np.isfinite(panel.values)]
+    if panel.top:
+        return 0, panel.top
+    return (known.min(), known.max()) if len(known) and np.ptp(known) > (high - low) / 2 else (low, high)
 
 
 def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
@@ -128,7 +133,7 @@ def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
         legend[_UNFINISHED] = _sample(marker="x")
     for bound in panel.bounds:
         legend["limit"] = axes.axhline(bound, color=palette.ALERT, linestyle="--", linewidth=1)
-    axes.set_ylim(_range(panel, panel.bounds))
+    axes.set_ylim(axis_range(panel.values, np.array([0, panel.top] if panel.top else panel.bounds)))
     if not along.numeric:
         axes.set_xlim(-0.5, len(x) - 0.5)
     if panel.top == 1:
@@ -146,7 +151,7 @@ def _heat_map(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
     (along, across), legend = sheet.scales, Legend()
     _mark(axes.yaxis, across)
     axes.set_facecolor(palette.HARD_GROUND)
-    low, high = _range(panel, [])
+    low, high = _colour_range(panel)
     values = np.ma.masked_invalid(panel.values.T)
     mesh = axes.pcolormesh(_edges(along.positions), _edges(across.positions), values, vmin=low, vmax=high)
     bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02)

@@ -18,7 +18,7 @@ from .spread import Spread, is_flag, numbers_of
 from .trial import Outcome
 from .values import as_quantity, as_text
 
-_USUAL_PANELS = 16
+_USUAL_PANELS = 12
 _HEADLINES = (
     "cleared", "mean_speed", "speed_ripple", "cost_of_transport", "peak_shaft_torque", "peak_ground_force",
     "peak_contact_stress", "sinkage", "stride", "footprint_gap", "peak_power", "peak_joint_force",

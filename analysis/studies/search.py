@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from ...sim.arrays import FloatArray
 
 _GLOBAL_SHARE = 0.7  # of the runs
-_GATHERED = 2e-3  # a population this small across has found its place
+_GATHERED = 0.02  # a population this small across has found its place
 _RESOLUTION = 1e-7  # of a range
 _SLACK = 1e-6  # of a limit, so that the refinement ends inside it and not on it
 _NO_VALUE = 1e30  # the violation of a design that gives no figure: worse than that of any that does

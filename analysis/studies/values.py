@@ -15,6 +15,7 @@ from ...sim.scenario.units import parse_unit, split_quantity, to_si
 
 # Both ends start with a number, which tells a range from a file's name such as ../road.csv.
 _RANGE = re.compile(r"\s*([-+−]?[.,]?\d.{0,80}?)\s*\.\.\s*([-+−]?[.,]?\d[^:]{0,80}?)\s*(?::(.*))?", re.DOTALL)
+_FILE_ENDING = re.compile(r"\.[A-Za-z]{3,}$")  # or 2.csv would be two centisverdrups
 _PIECE = re.compile(r""""(?:[^"\\]|\\.)*"|(?<![^\s,;=\[{])'[^']*'|.""", re.DOTALL)
 
 
@@ -49,6 +50,8 @@ class Interval(NamedTuple):
 def as_quantity(value: object) -> Quantity | None:
     """None for a word, a list or a table."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return None
+    if isinstance(value, str) and _FILE_ENDING.search(value):
         return None
     try:
         found = Quantity(*split_quantity(value)) if isinstance(value, str) else Quantity(float(value), "")
