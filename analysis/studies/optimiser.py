@@ -25,6 +25,7 @@ from .values import check_whole
 from .workers import StudyError, Workers, hire
 
 _RUNS_FOR_A_KEY = 300
+_ENOUGH_WITHOUT = 10  # complete runs without a value for the figure, to show that this machine doesn't have it
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,8 @@ class Judge:
         designs = [self._space.design(point) for point in points]
         names = [tuple(design.values()) for design in designs]
         fresh = {name: design for name, design in zip(names, designs, strict=True) if name not in self.scores}
-        if len(self.scores) + len(fresh) > self._runs:
+        lacks_figure = self.best and math.isnan(self.best[0].cost) and self.statuses["complete"] >= _ENOUGH_WITHOUT
+        if len(self.scores) + len(fresh) > self._runs or lacks_figure:
             raise OutOfRuns
         outcomes: dict[tuple[Any, ...], Outcome] = {}
         with closing(self._workers.run((name, self._family.trial(design)) for name, design in fresh.items())) as run:
