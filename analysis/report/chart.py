@@ -52,6 +52,11 @@ class Chart:
     rows: Sequence[str] = ()  # names for y = 0, 1, 2…
     unsettled: float = 0.0  # the time that the summary leaves out
     runs: Sequence[int] = ()  # for each trace, its result, once several are overlaid
+    optional: bool = False  # whether it is left out when it is zero throughout
+
+    @property
+    def is_idle(self) -> bool:
+        return self.optional and not any(trace.y.any() for trace in self.traces)
 
 
 def run_style(index: int) -> dict[str, str]:
@@ -67,7 +72,7 @@ def overlay(charts_by_run: Sequence[Sequence[Chart]], labels: Sequence[str]) -> 
     for run, charts in enumerate(charts_by_run):
         for chart in (part for whole in charts for part in _split(whole)):
             key = chart.title, chart.x, chart.y
-            traces = [replace(trace, name=labels[run]) if trace.style != "guide" else trace for trace in chart.traces]
+            traces = [_of_run(trace, labels[run]) for trace in chart.traces]
             own = replace(chart, traces=traces, runs=[run] * len(traces))
             if earlier := merged.get(key):
                 own = replace(
@@ -81,16 +86,18 @@ def overlay(charts_by_run: Sequence[Sequence[Chart]], labels: Sequence[str]) -> 
     return list(merged.values())
 
 
+def _of_run(trace: Trace, label: str) -> Trace:
+    if trace.style == "guide":
+        return trace
+    return replace(trace, name=label, style="line" if trace.style == "total" else trace.style)
+
+
 def _split(chart: Chart) -> list[Chart]:
     traces = [trace for trace in chart.traces if trace.compared]
     if chart.x != TIME or chart.rows or not any(trace.name for trace in traces):
         return [replace(chart, traces=traces)]
-    return [
-        replace(chart, title=f"{chart.title}: {trace.name}", traces=[replace(trace, style="line")], note="")
-        if trace.style == "total"
-        else replace(chart, title=f"{chart.title}: {trace.name}", traces=[trace], note="", place="half")
-        for trace in traces
-    ]
+    parts = [replace(chart, title=f"{chart.title}: {trace.name}", traces=[trace], note="") for trace in traces]
+    return [part if part.traces[0].style == "total" else replace(part, place="half", optional=True) for part in parts]
 
 
 def chart_data(chart: Chart, time_unit: DisplayUnit) -> dict[str, Any]:

@@ -12,7 +12,7 @@ function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
   const line = (width, own = dash) => ({ mode: "lines", line: { color: colour, width, dash: own } });
   const looks = {
     line: line(1.6),
-    total: line(2.6),
+    total: { ...line(3.6), opacity: 0.5 },
     guide: { ...line(1.3, "dash"), hoverinfo: "skip", hovertemplate: "" },
     points: {
       mode: "markers",
@@ -28,6 +28,13 @@ function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
   return { ...trace, type: "scatterpolar", theta: x, r: y, hovertemplate: `%{r:.4~g} ${chart.y.unit} at %{theta:.0f}<extra></extra>` };
 }
 
+/** The direction in which a polar chart's scale covers the fewest points. */
+function clearestAngle(chart) {
+  const isNear = (angle, direction) => Math.cos(((angle - direction) * Math.PI) / 180) > 0.9;
+  const covered = (angle) => chart.traces.reduce((sum, { x }) => sum + x.filter((each) => isNear(angle, each)).length, 0);
+  return [67.5, -67.5, 112.5, -112.5].sort((one, other) => covered(one) - covered(other))[0];
+}
+
 function plotlyLayout(chart, timeRange) {
   const lines = { gridcolor: COLOURS.grid, linecolor: COLOURS.frame, exponentformat: "power", minexponent: 6 };
   const axis = ({ label, range }) => ({
@@ -35,25 +42,35 @@ function plotlyLayout(chart, timeRange) {
     title: { text: literal(label), standoff: 8, font: { size: 12 } },
     range: [...range],
     zerolinecolor: COLOURS.chassis,
-    automargin: true,
     ticks: "outside",
     tickcolor: COLOURS.frame,
     ticklen: 3,
   });
   const layout = {
     font: { family: FONT, size: 12, color: COLOURS.ink },
-    margin: { l: 62, r: 14, t: 6, b: 42 },
+    margin: { l: 66, r: 20, t: 9, b: 44 },
     showlegend: false,
     dragmode: CAN_DRAG && !chart.polar ? "zoom" : false,
     hovermode: chart.polar || chart.rows.length || chart.traces.some((each) => each.style === "points") ? "closest" : "x",
     hoverlabel: { namelength: 32 },
   };
   if (chart.polar) {
-    const radialaxis = { ...lines, range: chart.y.range, nticks: 4, ticksuffix: ` ${chart.y.unit}`, showline: false };
-    Object.assign(radialaxis, { angle: 22.5, tickangle: 22.5, ticks: "", tickfont: { size: 11 }, showticksuffix: "all" });
-    return { ...layout, margin: { l: 40, r: 40, t: 22, b: 22 }, polar: { radialaxis, angularaxis: { ...lines, dtick: 45 } } };
+    const angle = clearestAngle(chart);
+    const radialaxis = {
+      ...lines,
+      angle,
+      tickangle: angle,
+      range: chart.y.range,
+      nticks: 4,
+      ticks: "",
+      ticksuffix: ` ${chart.y.unit}`,
+      tickfont: { size: 11, shadow: "auto" },
+      labelalias: { [`0 ${chart.y.unit}`]: " " },
+      showline: false,
+    };
+    return { ...layout, margin: { l: 40, r: 40, t: 28, b: 28 }, polar: { radialaxis, angularaxis: { ...lines, dtick: 45 } } };
   }
-  const [xaxis, yaxis] = [axis(chart.x), axis(chart.y)];
+  const [xaxis, yaxis] = [axis(chart.x), { ...axis(chart.y), automargin: "left" }];
   if (chart.timed) Object.assign(xaxis, { range: [...timeRange], zeroline: false });
   if (chart.traces.some((trace) => trace.style === "bars")) {
     const most = Math.max(...chart.traces.map((trace) => trace.x.length));
@@ -100,7 +117,7 @@ class Charts {
   }
 
   async draw(element, chart) {
-    if (chart.rows.length) element.style.height = `${Math.max(chart.rows.length, 4) * ROW_PIXELS + 54}px`;
+    if (chart.rows.length) element.style.height = `${Math.max(chart.rows.length, 5) * ROW_PIXELS + 48}px`;
     this.addLegend(element, chart);
     const options = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, typesetMath: false };
     const traces = chart.traces.map((trace) => plotlyTrace(chart, trace));

@@ -43,8 +43,8 @@ def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
         )
         if key == "peak_joint_force":
             yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), [trace])
-        elif key not in _CHARTED and trace.y.any():
-            yield time_chart(survey, load_name(key), axis, [trace], place="folded")
+        elif key not in _CHARTED:
+            yield time_chart(survey, load_name(key), axis, [trace], place="folded", optional=True)
 
 
 def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
@@ -56,7 +56,9 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
         for key in keys
     ]
     traces.insert(0, replace(timed(survey, own.signals["torque"], "total", noise), style="total"))
-    note = "What the shaft must give against each cause. The parts add up to the total."
+    note = "The parts add up to the total."
+    if not survey.machine.on_stand:
+        note += " Inertia and gravity are those of the mechanism's own links. The chassis' act through the ground."
     if any(mount.gear.stepped for mount in survey.machine.mounts.values()):
         note += " The impacts of the teeth are not in it."
     yield time_chart(survey, "Shaft torque", _TORQUE, traces, note=note, place="wide")
@@ -95,7 +97,7 @@ def _cloud(name: str, points: ComplexArray) -> Trace:
 def _shaking_chart(survey: Survey, name: str) -> Chart:
     points = survey.mounts[name].shaking.points
     note = "Σ m·a of the moving parts, relative to the frame, over the whole run. 0° is forward and 90° is up."
-    if np.abs(points).max(initial=0) <= max(survey.noise(name, "N"), 1e-7):
+    if np.abs(points).max(initial=0) <= survey.noise(name, "N"):
         points, note = np.zeros(1, complex), "There is none: the moving parts put no net force on the frame."
     return Chart("Shaking force", Axis("Direction", "rad"), Axis("Force", "N"), [_cloud("", points)], note, polar=True)
 

@@ -13,6 +13,7 @@ from .thinning import Signal
 from .wording import counted
 
 STEADY = 1e-6  # A speed that varies by less than this share is constant.
+_FEET = Axis("Duty factor", DisplayUnit("%", 1.0))
 _MOST_STANCES = 1500  # in a row of the gait diagram
 
 
@@ -34,8 +35,11 @@ def phase_axis(survey: Survey) -> Axis:
 def speed_charts(survey: Survey) -> Iterator[Chart]:
     on_stand, word = survey.machine.on_stand, survey.stride_word
     speed = Axis("Input speed", "rad/s") if on_stand else Axis("Speed", "m/s")
-    yield time_chart(survey, speed.words, speed, [timed(survey, survey.signals["speed"])], place="wide")
-    if survey.strides and survey.harmonics:
+    yield time_chart(
+        survey, f"{speed.words} against time", speed, [timed(survey, survey.signals["speed"])], place="wide"
+    )
+    # That a motor holds a stand's input to one speed needs no more charts.
+    if survey.strides and survey.harmonics and not (on_stand and input_speed(survey)[1] < STEADY):
         phase, least, mean, most = survey.strides.profile()
         band = Trace("Least to most", np.append(phase, phase[::-1]), np.append(least, most[::-1]), "band", colour=0)
         traces = [band, Trace("Mean", phase, mean, colour=0)]
@@ -51,8 +55,8 @@ def speed_charts(survey: Survey) -> Iterator[Chart]:
         yield time_chart(
             survey, "Height of the chassis", Axis("Height", "m"), [timed(survey, survey.signals["height"])]
         )
-        if survey.signals["pitch"].peak.size:
-            yield time_chart(survey, "Pitch", Axis("Nose up", "rad"), [timed(survey, survey.signals["pitch"])])
+        pitch = timed(survey, survey.signals["pitch"])
+        yield time_chart(survey, "Pitch", Axis("Nose up", "rad"), [pitch], optional=True)
     for quantity, unit in (("speed", "m/s"), ("acceleration", "m/s^2")):
         traces = [
             timed(survey, own.signals[f"{point}/{quantity}"], f"{name} {point}" if len(survey.mounts) > 1 else point)
@@ -61,6 +65,14 @@ def speed_charts(survey: Survey) -> Iterator[Chart]:
         ]
         if traces:
             yield time_chart(survey, f"{quantity.capitalize()} of points", Axis(quantity.capitalize(), unit), traces)
+
+
+def input_speed(survey: Survey) -> tuple[float, float]:
+    """The mean and the ripple of a stand's input over its whole cycles, which the summary doesn't give."""
+    assert survey.strides
+    (_, phase, speed), span = survey.strides, survey.span
+    mean = (phase[-1] - phase[0]) * next(iter(survey.machine.mounts.values())).stride_angle / (span.end - span.start)
+    return float(mean), float(np.ptp(speed) / abs(mean))
 
 
 def harmonic_shares(survey: Survey) -> FloatArray | None:
@@ -93,7 +105,7 @@ def gait_charts(survey: Survey, colour: int | None) -> Iterator[Chart]:
     else:
         note += "over less than a whole turn of its mechanism. Lengthen run.duration for the true figure."
     title = "Gait diagram" if colour is None else f"Gait diagram: {survey.label}"
-    yield time_chart(survey, title, Axis("Duty factor", PERCENT), traces, note=note, place="wide", rows=rows)
+    yield time_chart(survey, title, _FEET, traces, note=note, place="wide", rows=rows)
 
 
 def _fewer_stances(foot: Footfalls) -> FloatArray:

@@ -48,7 +48,7 @@ def render_page(results: Sequence[Result], progress: Callable[[float], None]) ->
 
     def figures(by_run: Iterable[Iterable[Chart]]) -> list[Figure]:
         first = len(charts)
-        charts.extend(overlay([list(own) for own in by_run], labels))
+        charts.extend(chart for chart in overlay([list(own) for own in by_run], labels) if not chart.is_idle)
         return list(enumerate(charts))[first:]
 
     speed = figures(map(speed_charts, surveys))
@@ -93,7 +93,7 @@ def _cards(
     for run, (survey, name) in enumerate(zip(surveys, names, strict=True)):
         for moment in peaks(survey, name) if name else ():
             cards.setdefault(moment.name, []).append((run, moment))
-    return cards
+    return {name: card for name, card in cards.items() if not all(moment.is_zero for _, moment in card)}
 
 
 def _run(run: int, survey: Survey) -> dict[str, Any]:

@@ -66,8 +66,10 @@ class Painter {
     this.shape([...outline, toX, toY], { stroke: COLOURS.spring });
   }
 
-  text(words, [x, y], align = "left", colour = COLOURS.muted) {
-    Object.assign(this.pen, { fillStyle: colour, textAlign: align, textBaseline: "middle" });
+  text(words, [x, y], align = "left", colour = COLOURS.muted, halo = COLOURS.sky) {
+    Object.assign(this.pen, { fillStyle: colour, textAlign: align, textBaseline: "middle", lineWidth: 3 });
+    this.pen.strokeStyle = halo;
+    this.pen.strokeText(words, x, y);
     this.pen.fillText(words, x, y);
   }
 

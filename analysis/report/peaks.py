@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..summary.figures import reading
 from ..summary.tally import Peak
 from .survey import Survey
 from .wording import amount, load_name
@@ -18,6 +17,7 @@ class Moment(NamedTuple):
     mechanism: str
     point: str | None  # the joint, to ring in the picture
     value: str
+    is_zero: bool  # and so has no time or pose
     remark: str
     row: int
     time: float
@@ -28,7 +28,7 @@ class Moment(NamedTuple):
 def load_peaks(survey: Survey, name: str) -> Iterator[Moment]:
     for key, signal in survey.bounded_loads(name).items():
         unit, peak = survey.units[f"mechanisms.{name}.{key}"], signal.peak
-        if key != "peak_joint_force" and peak.size > survey.noise(name, unit) and reading(peak.size, unit)[0] != "0":
+        if key != "peak_joint_force":
             settled = survey.summary["mechanisms"][name][key]
             remark = f"{amount(settled, unit)} once settled" if peak.size > HARDER * settled else ""
             yield moment(survey, name, load_name(key), peak, unit, remark)
@@ -38,8 +38,7 @@ def joint_peaks(survey: Survey, name: str) -> Iterator[Moment]:
     """The largest first."""
     if "peak_joint_force" in survey.bounded_loads(name):
         for point, link, peak in survey.mounts[name].joints:
-            if peak.size > max(survey.noise(name, "N"), 1e-7):
-                yield moment(survey, name, point, peak, "N", f"on {link}")._replace(point=point)
+            yield moment(survey, name, point, peak, "N", f"on {link}")._replace(point=point)
 
 
 def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, remark: str = "") -> Moment:
@@ -47,4 +46,6 @@ def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, rem
     phi = survey.result._read([f"mechanisms/{mechanism}/carrier/angle"], slice(peak.row, peak.row + 1))[0][0]
     degrees = round(float(np.degrees(phi)), 1) + 0.0
     angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
-    return Moment(name, mechanism, None, amount(peak.size, unit), remark, peak.row, time, f"{time:.7g}\u00a0s", angle)
+    is_zero = peak.size <= survey.noise(mechanism, unit)
+    value = amount(0.0 if is_zero else peak.size, unit)
+    return Moment(name, mechanism, None, value, is_zero, remark, peak.row, time, f"{time:.7g}\u00a0s", angle)

@@ -77,9 +77,13 @@ for (const button of document.querySelectorAll(".moment")) {
     canvases[button.dataset.run].scrollIntoView({ block: "center" });
   });
 }
-for (const fold of document.querySelectorAll("details")) fold.addEventListener("toggle", () => charts.drawShown());
 addEventListener("resize", () => show(now));
 
 show(0);
 drawPoses();
-charts.drawShown().then(() => (document.body.dataset.ready = "yes"));
+// Plotly comes last in the page, so that the verdict and the machine don't wait for it.
+addEventListener("DOMContentLoaded", async () => {
+  for (const fold of document.querySelectorAll("details")) fold.addEventListener("toggle", () => charts.drawShown());
+  await charts.drawShown();
+  document.body.dataset.ready = "yes";
+});

@@ -22,13 +22,13 @@ class Stage {
     this.slack = this.onStand ? 0 : 0.07 * this.size[1];
   }
 
-  /** Where the chassis is, and a placement for each body. */
-  at(time) {
+  /** Where the chassis is, and a placement for each body of `mounts`. */
+  at(time, mounts = this.mounts) {
     const { read, nearest } = locate(this.time, time);
     const centre = [read(this.x), read(this.y)];
     const chassis = placement(...centre, read(this.pitch));
-    const places = this.bodies.map(() => chassis);
-    for (const mount of this.mounts) {
+    const places = this.onStand ? [] : [chassis];
+    for (const mount of mounts) {
       const phi = read(mount.phi);
       const pose = locate(mount.angles, mount.period ? phi - mount.period * Math.floor(phi / mount.period) : phi).read;
       for (const { body, origin, angle } of mount.poses) {
@@ -57,7 +57,7 @@ class Stage {
     if (labelled) this.drawPaths(painter, now, time);
     this.drawMachine(painter, now, this.mounts, this.bodies.keys());
     if (labelled) {
-      if (this.forces?.weight) this.drawForces(painter, now.frame);
+      if (this.forces?.weight) this.drawForces(painter, now);
       this.drawScales(painter, now, time);
     }
   }
@@ -110,10 +110,12 @@ class Stage {
     this.paths.forEach((path, number) => painter.shape(path, { ...look(number), place }));
     if (this.onStand) return;
     let number = 0;
-    for (const { traced, points, cycleTime } of this.mounts) {
-      const lasting = Math.min(cycleTime, time);
-      const past = Array.from({ length: TRAIL_POINTS + 1 }, (_, i) => this.at(time - (lasting * i) / TRAIL_POINTS));
-      for (const point of traced) painter.shape(past.flatMap((then) => then.point(points[point])), look(number++));
+    for (const mount of this.mounts) {
+      const step = Math.min(mount.cycleTime, time) / TRAIL_POINTS;
+      const past = Array.from({ length: TRAIL_POINTS + 1 }, (_, i) => this.at(time - i * step, [mount]));
+      for (const point of mount.traced) {
+        painter.shape(past.flatMap((then) => then.point(mount.points[point])), look(number++));
+      }
     }
   }
 
@@ -139,15 +141,15 @@ class Stage {
         stretch(Math.max(left, x - reach), Math.min(right, x + reach), COLOURS.hard_ground);
       }
     }
-    if (prints) this.drawPrints(painter, x - reach, x + reach, time);
     const step = roundBelow(150 / painter.scale);
     for (let k = Math.ceil((x - reach) / step); k * step < x + reach; k++) {
       const [at, level] = [k * step, height(k * step)];
       painter.shape([at, level, at, level - 5 / painter.scale], { stroke: COLOURS.ground_line });
-      const [across, down] = painter.pixel(at, level - 14 / painter.scale);
+      const [across, down] = painter.pixel(at, level - (prints?.deepest ?? 0) - 14 / painter.scale);
       const fits = across > 24 && across < painter.width - 24 && down < painter.height - 6;
-      if (labelled && fits) painter.text(`${tidy(at)} m`, [across, down], "center", COLOURS.ground_line);
+      if (labelled && fits) painter.text(`${tidy(at)} m`, [across, down], "center", COLOURS.ground_line, "transparent");
     }
+    if (prints) this.drawPrints(painter, x - reach, x + reach, time);
   }
 
   drawPrints(painter, left, right, time) {
@@ -170,9 +172,11 @@ class Stage {
     }
   }
 
-  drawForces(painter, frame) {
+  /** They are those of the nearest frame, unless that is too far off to be true of this pose. */
+  drawForces(painter, { frame, centre }) {
     const { first, arrows, weight } = this.forces;
-    for (let k = first[frame]; k < first[frame + 1]; k++) {
+    const isNear = Math.abs(this.x[frame] - centre[0]) < 0.05 * this.size[1];
+    for (let k = first[frame]; isNear && k < first[frame + 1]; k++) {
       const [x, y, forceX, forceY] = arrows.subarray(4 * k, 4 * k + 4);
       const metres = ARROW_PIXELS / weight / painter.scale;
       painter.arrow(painter.pixel(x, y), painter.pixel(x + forceX * metres, y + forceY * metres), COLOURS.force);

@@ -150,4 +150,5 @@ def _prints(scene: Scene, crowd: int) -> dict[str, Any] | None:
         "first": packed(np.searchsorted(columns[order], np.arange(0, len(rut.x) + every, every))),
         "time": packed(times[order]),
         "depth": packed(depths[order]),
+        "deepest": float(rut.sinkage.max()),
     }

@@ -10,14 +10,14 @@ import numpy as np
 from ...sim.arrays import FloatArray
 from ...sim.machine import Mount
 from ...sim.results.result import Result
-from ...sim.results.window import MountWindow, Window
+from ...sim.results.window import Window
 from ..energy import LEDGER
 from ..harmonics import measured_strides
 from ..summary import summarize
 from ..summary.figures import figure_units
-from ..summary.scan import _tally_mount
+from ..summary.scan import peak_series
 from ..summary.span import measured_span
-from ..summary.tally import Peak, Tally
+from ..summary.tally import Peak
 from .thinning import Cloud, Signal
 
 _BUCKETS = 4000  # in a signal of a page with one mechanism on it
@@ -25,6 +25,7 @@ _LEAST_BUCKETS = 200
 _MOST_TRACED = 8
 # A load below this share of the largest force in its mechanism is the noise of rounding and of the stepper's tables.
 _NOISE = 1e-6
+NOTHING = 1e-7  # in SI
 
 
 class JointPeak(NamedTuple):
@@ -41,7 +42,7 @@ class MountSurvey:
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.loads: dict[str, Signal] = defaultdict(new_signal)  # sizes; of several like parts, the largest
         self.shaking, self.operating = Cloud(), Cloud()
-        self._joints: dict[tuple[str, str], Peak] = {}
+        self._joints: dict[tuple[str, str], Signal] = defaultdict(new_signal)
 
     def add(self, window: Window, first_row: int) -> None:
         view = window.mounts[self.mount.name]
@@ -53,14 +54,10 @@ class MountSurvey:
                 signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
         for key, values in signals.items():
             self.signals[key].add(first_row, values)
-        for key, series in _peak_series(view, window).items():
-            sizes = np.abs(series).reshape(-1, series.shape[-1]).max(axis=0)
-            self.loads[key].add(first_row, np.broadcast_to(sizes, window.time.shape))
-        tally = Tally()
+        for key, series in peak_series(view, window.machine).items():
+            self.loads[key].add(first_row, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
-            tally.add_peak("/".join(joint), force + np.zeros(len(window.time)), first_row)
-            peak = tally.peaks["/".join(joint)]
-            self._joints[joint] = max(self._joints.get(joint, peak), peak, key=lambda each: each.size)
+            self._joints[joint].add(first_row, np.broadcast_to(np.abs(force), window.time.shape))
         self.shaking.add(view.shaking_force)
         if self.mount.motor.kind != "none":
             self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
@@ -73,12 +70,12 @@ class MountSurvey:
     def joints(self) -> list[JointPeak]:
         """Each joint's largest force, the largest first."""
         found: dict[str, JointPeak] = {}
-        for (point, link), peak in self._joints.items():
-            if point not in found or peak.size > found[point].peak.size * (1 + _NOISE):
-                found[point] = JointPeak(point, link, peak)
-        return sorted(found.values(), key=lambda joint: -float(f"{joint.peak.size:.4g}"))
+        for (point, link), signal in self._joints.items():
+            if point not in found or signal.peak.size > found[point].peak.size * (1 + _NOISE):
+                found[point] = JointPeak(point, link, signal.peak)
+        return sorted(found.values(), key=lambda joint: -float(f"{joint.peak.size:.6g}"))
 
-    @property
+    @cached_property
     def force_noise(self) -> float:
         return _NOISE * float(np.median(self.loads["peak_joint_force"].kept[1]))
 
@@ -123,16 +120,5 @@ class Survey:
         return {key: signal for key, signal in self.mounts[name].loads.items() if figures.get(key) is not None}
 
     def noise(self, name: str, unit: str) -> float:
-        """Below this size, a mechanism's force or torque is nothing."""
-        return self.mounts[name].force_noise * {"N": 1.0, "N m": self.machine.reach}.get(unit, 0.0)
-
-
-def _peak_series(view: MountWindow, window: Window) -> dict[str, np.ndarray]:
-    found: dict[str, np.ndarray] = {}
-
-    class Listener(Tally):
-        def add_peak(self, key: str, series: np.ndarray, first_row: int) -> None:
-            found[key] = series
-
-    _tally_mount(view, Listener(), window.machine, 0, np.zeros(1))
-    return found
+        """Up to this size in SI, a mechanism's load is nothing."""
+        return max(self.mounts[name].force_noise * {"N": 1.0, "N m": self.machine.reach}.get(unit, 0.0), NOTHING)

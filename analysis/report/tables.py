@@ -13,7 +13,7 @@ from ..energy import energy_breakdown
 from ..pictures.labels import differing_inputs
 from ..summary.figures import flatten
 from .load_charts import NEGLIGIBLE_ENERGY
-from .survey import Survey
+from .survey import NOTHING, Survey
 from .wording import ENERGY_NAMES, amount, figure_name
 
 Table = dict[str, dict[str, list[Any]]]  # headings, with the rows under each by name
@@ -98,7 +98,7 @@ def energy_table(surveys: Sequence[Survey]) -> Table:
     largest = max(max(sum(each.sources.values()), each.electrical or 0) for each in found)
     table: Table = {"It came from": {}, "It went to": {}, "In the DC motors": {}}
     for run, (survey, (sources, uses, electrical, heat)) in enumerate(zip(surveys, found, strict=True)):
-        least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), 1e-7)
+        least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), NOTHING)
         named = [{ENERGY_NAMES[key]: joules for key, joules in side.items()} for side in (sources, uses)]
         named.append({"drawn from the supply": electrical or 0.0, "heat in the windings": heat or 0.0})
         for rows, terms in zip(table.values(), named, strict=True):

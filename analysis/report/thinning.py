@@ -8,6 +8,7 @@ from ...sim.arrays import ComplexArray, FloatArray, IntArray
 from ..pictures.decimation import peak_rows
 from ..summary.tally import Peak
 
+_TIE = 1e-7  # Peaks that are closer than this are one, come round again.
 _CELLS = 120  # along each side of a cloud
 
 
@@ -30,11 +31,12 @@ class Signal:
         kept = peak_rows(values, 2 * self._buckets)
         return rows[kept], values[kept]
 
-    @property
+    @cached_property
     def peak(self) -> Peak:
+        """The largest size, and the first sample that reaches it."""
         rows, values = self.kept
-        place = int(np.nan_to_num(np.abs(values)).argmax())
-        return Peak(abs(float(values[place])), int(rows[place]))
+        sizes = np.nan_to_num(np.abs(values))
+        return Peak(float(sizes.max()), int(rows[np.argmax(sizes >= sizes.max() * (1 - _TIE))]))
 
 
 class Cloud:

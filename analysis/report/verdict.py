@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from .motion_charts import STEADY, harmonic_shares
+from .motion_charts import STEADY, harmonic_shares, input_speed
 from .peaks import HARDER, joint_peaks, moment
 from .survey import Survey
 from .wording import amount, counted, figure_name, load_name
@@ -43,27 +41,33 @@ def verdict(survey: Survey) -> Verdict:
         detail += ", so the limits don't count as met." if limits else "."
     elif missed:
         tone, detail = "fail", f"The run is complete: {ran}."
-        headline = f"Fails {missed} of its {len(limits)} limits" if len(limits) > 1 else "Fails its limit"
+        headline = f"Fails {_of_limits(missed, len(limits))}"
     elif limits:
         tone, detail = "caution" if warnings else "pass", f"The run is complete: {ran}."
-        headline = (f"Meets all {len(limits)} of its limits" if len(limits) > 1 else "Meets its limit") + but
+        headline = f"Meets {_of_limits(len(limits), len(limits))}{but}"
     else:
         tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
         detail = f"{ran}. It has no [limits], so there is no pass or fail."
     return Verdict(tone, headline, detail, limits, list(_smooth(survey)), list(_hold(survey)), warnings)
 
 
+def _of_limits(some: int, count: int) -> str:
+    if some < count:
+        return f"{some} of its {count} limits"
+    return {1: "its limit", 2: "both its limits"}.get(count, f"all {count} of its limits")
+
+
 def _limit_row(survey: Survey, key: str, limit: dict[str, Any]) -> LimitRow:
     unit, (heading, name) = survey.units[key], figure_name(key)
     is_flag = isinstance(limit["value"], bool)
     bounds = [
-        amount(bool(limit[side]), unit) if is_flag else f"{words} {amount(limit[side], unit)}"
+        f"must be {amount(bool(limit[side]), unit)}" if is_flag else f"{words} {amount(limit[side], unit)}"
         for side, words in (("min", "at least"), ("max", "at most"))
         if side in limit
     ]
     value = "no value" if limit["value"] is None else amount(limit["value"], unit)
     name = f"{heading}: {name}" if key.startswith(("mechanisms.", "soil.")) else name
-    margin = amount(None if is_flag else limit["margin"], unit)
+    margin = "" if is_flag or limit["margin"] is None else amount(limit["margin"], unit)
     return LimitRow(limit["met"], name, key, value, ", ".join(bounds), margin)
 
 
@@ -74,9 +78,9 @@ def _smooth(survey: Survey) -> Iterator[str]:
         if ripple is None:
             yield "The machine makes no headway."
             return
-    elif survey.strides and survey.harmonics and survey.harmonics.mean:
-        subject, mean = "input's speed", amount(survey.harmonics.mean, "rpm")
-        ripple = float(np.ptp(survey.strides.speed) / abs(survey.harmonics.mean))
+    elif survey.strides:
+        speed, ripple = input_speed(survey)
+        subject, mean = "input's speed", amount(speed, "rpm")
     else:
         speeds = survey.signals["speed"].kept[1]
         least, most = amount(float(speeds.min()), "rpm"), amount(float(speeds.max()), "rpm")
@@ -87,9 +91,7 @@ def _smooth(survey: Survey) -> Iterator[str]:
         yield f"The {subject} is constant, at {mean}."
     else:
         yield f"The {subject} swings by {amount(ripple, '%')} of its mean of {mean}."
-        if (shares := harmonic_shares(survey)) is not None and shares.any():
-            order, share = shares.argmax() + 1, amount(float(shares.max()), "%")
-            yield f"Its strongest harmonic is order {order} of the {word}, at ±{share}."
+        yield from _strongest_harmonic(survey)
     if not survey.strides:
         yield f"No whole {word} was measured, so this may not be the whole swing."
     if summary["model"] == "contact":
@@ -97,27 +99,40 @@ def _smooth(survey: Survey) -> Iterator[str]:
         yield f"The chassis' height varies by {amount(summary['height_ripple'], 'mm')}{pitch}."
 
 
+def _strongest_harmonic(survey: Survey) -> Iterator[str]:
+    shares, word = harmonic_shares(survey), survey.stride_word
+    if shares is None or not survey.strides or not survey.harmonics:
+        return
+    # Parseval: the harmonics of a speed that repeats account for its whole variance, as Σ amplitude²/2.
+    if (survey.harmonics.amplitudes**2).sum() / 2 < survey.strides.speed.var() / 2:
+        yield f"Most of that is above order {len(shares)}, or doesn't repeat from {word} to {word}."
+    elif shares.any():
+        yield f"Its strongest harmonic is order {shares.argmax() + 1} of the {word}, at ±{amount(shares.max(), '%')}."
+
+
 def _hold(survey: Survey) -> Iterator[str]:
     """The largest shaft torque, joint force and stress of any mechanism."""
     stresses = dict.fromkeys(key.rsplit(".", 1)[-1] for key, unit in survey.units.items() if unit == "MPa")
-    harder = False
+    harder, unbounded = False, []
     for key in ("peak_shaft_torque", "peak_joint_force", *stresses):
         words = load_name(key).lower()
         having = [name for name, own in survey.mounts.items() if key in own.loads]
-        if unbounded := [name for name in having if key not in survey.bounded_loads(name)]:
-            yield f"The {words} in {unbounded[0]} has no finite peak: see the warnings."
+        if any(key not in survey.bounded_loads(name) for name in having):
+            unbounded.append(words)
         elif having:
             name = max(having, key=lambda name: survey.mounts[name].loads[key].peak.size)
             unit, peak = survey.units[f"mechanisms.{name}.{key}"], survey.mounts[name].loads[key].peak
-            if peak.size <= max(survey.noise(name, unit), 1e-7):
+            found = moment(survey, name, words, peak, unit)
+            if found.is_zero:
                 yield f"There is no {words}."
                 continue
-            found = moment(survey, name, words, peak, unit)
             joint = next(joint_peaks(survey, name), None) if key == "peak_joint_force" else None
             where = f" in {joint.name}" if joint else ""
             where += f" {'of' if joint else 'in'} {name}" * (len(survey.mounts) > 1)
             yield f"The {words} peaks at {found.value}{where}, at {(joint or found).when}."
             harder |= peak.size > HARDER * max(survey.summary["mechanisms"][each][key] for each in having)
+    if unbounded:
+        yield f"There is no finite peak of {' or '.join(unbounded)}: see the warnings."
     if harder:
         yield "The start is the hardest part. It comes before run.settle, so the summary and its limits leave it out."
     if not any(

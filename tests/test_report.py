@@ -1,0 +1,173 @@
+import re
+
+import numpy as np
+import pytest
+from report_pages import Page, report
+from support import CASES, case, drive, run
+
+from walkwheel.analysis.report import write_report
+from walkwheel.analysis.report.thinning import Cloud, Signal
+from walkwheel.sim import InputError, simulate
+
+SHORT = {"run.duration": "2 s", "run.sample": "2 ms"}
+CIRCULAR = SHORT | drive(gear__law="circular")
+LIMITS = {"limits.speed_ripple.max": "5 %", "limits.mean_speed.min": "0.5 m/s"}
+
+
+def test_the_verdict_comes_first_with_each_limit_s_margin(tmp_path):
+    page = report(run("rig", CIRCULAR | LIMITS), tmp_path)
+    sections = re.findall(r'<section[^>]* id="([^"]+)"', page.markup)
+    assert sections == ["verdict", "machine", "speed", "gait", "loads-1", "energy", "figures", "scenario"]
+    verdict = page.text("verdict")
+    assert verdict.startswith("Fails 1 of its 2 limits")
+    assert "FAIL Speed ripple 58.71 % at most 5 %; margin −53.71 %" in verdict
+    assert "pass Mean speed 0.8027 m/s at least 0.5 m/s; margin 0.3027 m/s" in verdict
+    # The first harmonic is (4b/π)/(Y₀ + 6b/π).
+    assert "order 1 of the stride, at ±24.92 %" in verdict
+    assert "The shaft torque peaks at 22.06 N·m" in verdict
+    assert 'law = "circular"' in page.text("scenario")
+    for chart in page.charts.values():
+        assert all(re.search(r" \[.+\]$", chart[axis]["label"]) for axis in "xy")
+
+
+def test_noise_in_a_constant_signal_is_shown_as_constant(tmp_path):
+    page = report(run("rig", SHORT), tmp_path)
+    assert page.text("verdict").startswith("The run is complete, with no warnings")
+    assert "The speed is constant, at 0.8027 m/s" in page.text("verdict")
+    assert np.ptp(page.charts["Speed against time"]["y"]["range"]) > 0.1
+    for title, name in (("Harmonics of the speed", ""), ("Ground force", "traction"), ("Shaking force", "")):
+        assert not page.trace(title, name)["y"].any()
+
+
+def test_the_start_counts_though_the_summary_leaves_it_out(tmp_path):
+    page = report(run("dc-start", SHORT | {"run.settle": "1 s"}), tmp_path)
+    assert "The shaft torque peaks at 337.6 N·m, at 0 s" in page.text("verdict")
+    assert "The start is the hardest part" in page.text("verdict")
+    assert "Current 60 A at 0 s, 0.0°" in page.text("loads-1")  # V/R
+    curve = page.trace("Motor", "Curve")
+    assert curve["x"] == pytest.approx([0, 24 / 0.07 * 30 / np.pi])
+    assert curve["y"] == pytest.approx([0.07 * 60, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        drive(motor__current_limit="20 A"),
+        drive(motor__voltage="-12 V"),
+        drive(motor={"kind": "torque", "curve": [["5 rpm", "40 N m"], ["20 rpm", "30 N m"], ["40 rpm", "0 N m"]]}),
+    ],
+)
+def test_a_motor_s_operating_points_lie_on_its_curve(changes, tmp_path):
+    page = report(run("dc-start", SHORT | changes), tmp_path)
+    points, curve = page.trace("Motor", "Operating points"), page.trace("Motor", "Curve")
+    assert len(points["x"]) > 20
+    assert points["y"] == pytest.approx(np.interp(points["x"], curve["x"], curve["y"]), abs=1e-4)
+
+
+def test_a_stand_has_peaks_and_shaking_force_but_no_gait(tmp_path):
+    page = report(run("slider-crank"), tmp_path)
+    assert 'id="gait"' not in page.markup and "Ground force" not in page.charts
+    assert "The input's speed is constant, at 60 rpm" in page.text("verdict")
+    shaking = page.trace("Shaking force")
+    assert shaking["y"].max() == pytest.approx(2 * 2.478218, rel=1e-4)  # the ram's mass and peak acceleration
+    assert np.abs(np.sin(np.radians(shaking["x"]))).max() < 1e-6  # along its guide
+
+
+def test_a_joint_s_peak_has_its_time_and_pose(tmp_path):
+    result = run("slider-crank")
+    force = np.hypot(*result["mechanisms/press/joints/A/rod/force"].T)
+    time = result["time"][force.argmax()]
+    assert f"A {force.max():.4g} N at {time:g} s, {360 * time:.1f}°" in report(result, tmp_path).text("loads-1")
+
+
+def test_impulses_are_not_given_as_peaks(tmp_path):
+    page = report(run("rig", SHORT | drive(gear__law="sectors")), tmp_path)
+    assert "no finite peak of shaft torque or joint force" in page.text("verdict")
+    assert "above order 12" in page.text("verdict")  # 24 teeth pass in a stride
+    assert "Peak force in each joint" not in page.markup
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("rig", {"chassis.pitch_inertia": "2 kg m^2", **LIMITS}, "The run is not complete: overturned"),
+        ("dc-start", SHORT | drive(motor__voltage="0.001 V"), "has stalled"),
+        ("rig", SHORT | drive(motor__speed="0 rpm"), "The machine makes no headway"),
+        ("rig", {"run.sample": "4 s"}, "Shorten run.sample"),
+        ("rig", {"run.duration": "1 ms"}, "No whole stride was measured"),
+        ("rig", SHORT | {"run.channels": ["shaft"], "terrain.soil": "dry-sand"}, "The chassis' height varies"),
+        ("jansen", {}, "There is no shaft torque. There is no joint force. The parts have no mass"),
+    ],
+)
+def test_odd_runs_get_a_plain_verdict(name, changes, words, tmp_path):
+    with simulate(case(name, changes), tmp_path / "run.h5") as result:
+        page = report(result, tmp_path)
+    assert words in page.text("verdict")
+    assert not re.search(r"\b(nan|inf|None)\b", page.markup.split("</style>")[1])
+
+
+def test_several_results_are_overlaid_and_their_differences_tabulated(tmp_path):
+    page = report([run("rig", SHORT), run("rig", CIRCULAR | drive(leg__length="0.36 m"))], tmp_path)
+    differences = page.text("differences")
+    assert "mechanisms.drive.gear.law uniform circular" in differences
+    assert "mechanisms.drive.leg.length" not in differences
+    assert "Peak shaft torque 7.519 N·m 22.06 N·m" in differences
+    assert "Stride" not in differences and "Stride 802.7 mm" in page.text("figures")
+    uniform, circular = page.charts["Speed against time"]["traces"]
+    assert uniform["colour"] != circular["colour"]
+    assert (np.ptp(uniform["y"]), np.ptp(circular["y"])) == pytest.approx((0, 0.5871 * 0.802655), abs=1e-4)
+
+
+def test_unlike_machines_can_be_compared(tmp_path):
+    page = report([run("step", {"run.duration": "0.3 s"}), run("slider-crank"), run("cam", SHORT)], tmp_path)
+    assert re.findall("<h2>Loads in (.*)</h2>", page.markup) == ["rear", "front", "press", "drive"]
+    assert [stage["time"][-1] for stage in page.data["stages"]] == [0.3, 1, 2]
+
+
+def test_a_long_run_keeps_its_peaks(tmp_path):
+    result = run("dc-start", {"run.duration": "40 s"})
+    page = report(result, tmp_path)
+    for title, name, exact in (
+        ("Shaft torque", "total", result["mechanisms/drive/shaft/torque"]),
+        ("Ground force", "traction", result["mechanisms/drive/loads/ground_force"][:, 0]),
+    ):
+        shown = page.trace(title, name)
+        assert len(shown["y"]) < len(exact) / 4
+        for start in (0, 20, 38):
+            part, whole = shown["y"][shown["x"] >= start], exact[result["time"] >= start]
+            assert (part.min(), part.max()) == pytest.approx((whole.min(), whole.max()), rel=1e-6)
+
+
+def test_thinning_keeps_one_sample_in_a_million():
+    values = np.random.default_rng(1).normal(size=1_000_000)
+    values[654_321] = -9
+    signal, cloud = Signal(10, len(values)), Cloud()
+    for first in range(0, len(values), 8192):
+        signal.add(first, values[first : first + 8192])
+        cloud.add(np.exp(1j * first) * values[first : first + 8192])
+    assert signal.peak == (9, 654_321) and len(signal.kept[0]) <= 42
+    assert np.abs(cloud.points).max() == pytest.approx(9) and len(cloud.points) < 20_000
+
+
+def test_the_commands_write_the_page(cli, tmp_path):
+    assert cli("run", CASES / "rig.toml", "--set", "run.duration=0.2 s", "--report", "a.html").code == 0
+    assert "Wrote rig.html" in cli("report", "rig.h5").err
+    assert (tmp_path / "rig.html").read_bytes() == (tmp_path / "a.html").read_bytes()
+    assert cli("report", "rig.h5", "rig.h5").code == 0
+    assert "The inputs are the same" in Page(tmp_path / "comparison.html").text("differences")
+
+
+def test_bad_input_touches_no_file(cli, tmp_path):
+    simulate(case("rig", {"run.duration": "0.1 s"}), tmp_path / "rig.h5").close()
+    (tmp_path / "old.html").write_text("kept")
+    for arguments, words in (
+        (("rig.h5", "absent.h5", "-o", "old.html"), "there is no such file"),
+        (("old.html", "-o", "old.html"), "is not a result file"),
+        (("rig.h5", "-o", "rig.h5"), "Use .html"),
+    ):
+        outcome = cli("report", *arguments)
+        assert outcome.code == 2 and words in outcome.err
+    with pytest.raises(InputError, match="no result"):
+        write_report([], tmp_path / "old.html")
+    assert (tmp_path / "old.html").read_text() == "kept"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["old.html", "rig.h5"]

@@ -1,0 +1,160 @@
+"""The report in a real browser, with no network. Without Chromium these tests fail: they never skip."""
+
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+from support import case, drive, plane, run
+
+from walkwheel.analysis.report import write_report
+from walkwheel.sim import load_scenario, simulate
+
+QUIET = "gpu quic background-networking component-update sync"
+TITLE = "</script><b>$x^$"
+NAME = '<img src=x onerror="a()">&lt;'
+PICTURE = "document.querySelector('.stage').toDataURL()"
+
+# Text in a chart that leaves its box or runs into other text, and anything that widens the page.
+LAYOUT_FAULTS = """() => {
+  const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
+  for (const chart of document.querySelectorAll(".chart[data-drawn]")) {
+    const outer = chart.getBoundingClientRect();
+    const texts = [...chart.querySelectorAll("text")].filter((each) => each.textContent.trim());
+    const boxes = texts.map((each) => each.getBoundingClientRect());
+    boxes.forEach((box, i) => {
+      const name = `${chart.ariaLabel}: ${texts[i].textContent}`;
+      const beyond = [outer.left - box.left, box.right - outer.right, outer.top - box.top, box.bottom - outer.bottom];
+      if (Math.max(...beyond) > 1) faults.push(`${name} is clipped`);
+      const meets = (other) => Math.min(box.right, other.right) - Math.max(box.left, other.left) > 1
+        && Math.min(box.bottom, other.bottom) - Math.max(box.top, other.top) > 3;
+      if (boxes.slice(i + 1).some(meets)) faults.push(`${name} overlaps`);
+    });
+  }
+  return faults;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    assert path, "These tests need Chromium on PATH."
+    with sync_playwright() as playwright:
+        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET.split())]
+        launched = playwright.chromium.launch(executable_path=path, args=flags)
+        yield launched
+        launched.close()
+
+
+@contextmanager
+def opened(browser, results, folder, width=1200):
+    """Whatever the page complains of, or asks the network for, fails the test."""
+    path, faults = folder / "report.html", []
+    write_report(results, path)
+    page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+    page.set_default_timeout(120_000)
+    page.route(lambda url: url != path.as_uri(), lambda route: (faults.append(route.request.url), route.abort()))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.goto(path.as_uri())
+    assert not faults
+    page.wait_for_selector("body[data-ready]")
+    yield page
+    assert page.evaluate(LAYOUT_FAULTS) == []
+    page.close()
+    assert not faults
+
+
+@pytest.fixture(scope="module")
+def walk():
+    """Long enough that the page holds only some of its samples."""
+    return run("rig", {"title": TITLE, "run.duration": "64 s", "terrain.slope": "5 deg"})
+
+
+@pytest.fixture(scope="module")
+def page(browser, walk, tmp_path_factory):
+    with opened(browser, walk, tmp_path_factory.mktemp("report")) as page:
+        yield page
+
+
+def cursor_shares(page):
+    """How far along each chart's time axis its cursor is."""
+    return page.evaluate("""[...document.querySelectorAll(".cursor")].map((cursor) => {
+      const [line, area] = [cursor, cursor.parentElement.querySelector(".nsewdrag")].map((e) => e.getBoundingClientRect());
+      return (line.left + line.width / 2 - area.left) / area.width;
+    })""")
+
+
+def test_the_slider_moves_the_machine_and_the_cursors(page):
+    page.fill("input[type=range]", "0")
+    start = page.evaluate(PICTURE)
+    page.fill("input[type=range]", "16.3")
+    assert page.evaluate(PICTURE) != start
+    assert page.inner_text("#clock") == "16.300 s"
+    shares = cursor_shares(page)
+    assert len(shares) >= 5 and shares == pytest.approx([16.3 / 64] * len(shares), abs=0.003)
+    page.fill("input[type=range]", "0")
+    assert page.evaluate(PICTURE) == start
+
+
+def test_the_drawn_machine_is_where_the_result_has_it(page, walk):
+    rows = np.random.default_rng(2).integers(0, len(walk["time"]), 40)
+    drawn = page.evaluate(
+        """(times) => times.map((time) => stages[0].mounts[0].points.map(stages[0].at(time).point))""",
+        walk["time"][rows].tolist(),
+    )
+    names = page.evaluate("stages[0].mounts[0].points.map((point) => point.name)")
+    exact = np.stack([walk[f"mechanisms/drive/points/{name}/position"][rows] for name in names], axis=1)
+    assert np.abs(plane(np.array(drawn)) - plane(exact)).max() < 5e-5
+
+
+def test_play_runs_the_clock_and_pause_stops_it(page):
+    page.fill("input[type=range]", "1")
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_function("document.querySelector('#time').valueAsNumber > 1.05")
+    page.get_by_role("button", name="Pause").click()
+    paused = page.input_value("#time")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert page.input_value("#time") == paused
+
+
+def test_a_chart_and_a_peak_lead_to_their_time(page):
+    area = page.locator("#speed .nsewdrag").first
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    quarter, half, level = box["x"] + box["width"] / 4, box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.8
+    page.mouse.click(half, level)
+    assert float(page.input_value("#time")) == pytest.approx(32, abs=0.2)
+    page.mouse.move(quarter, level)
+    page.mouse.down()
+    page.mouse.move(2 * half - quarter, level, steps=2)
+    page.mouse.up()
+    page.wait_for_function("charts.timed.every(({ element }) => Math.abs(element.layout.xaxis.range[0] - 16) < 0.2)")
+    page.fill("input[type=range]", "24")
+    assert cursor_shares(page)[-1] == pytest.approx(0.25, abs=0.01)
+    # Two clicks in one task, however slow the machine is.
+    page.evaluate("document.querySelector('#speed .chart').emit('plotly_doubleclick')")
+    page.wait_for_function("charts.timed.every(({ element }) => element.layout.xaxis.range[1] === 64)")
+    page.locator(".card", has_text="Shaft torque").get_by_role("button").click()
+    assert page.inner_text("#clock") == "0.500 s"  # the first handover
+
+
+def test_a_title_shows_as_typed(page):
+    assert page.title() == page.inner_text("h1") == TITLE
+
+
+def test_a_comparison_fits_a_phone_and_shows_names_as_typed(browser, tmp_path):
+    short = {"run.duration": "1.1 s", "run.sample": "5 ms", "run.settle": "0.05 s"}
+    table = case("step")._source.document["mechanisms"]["rear"]
+    vehicle = {"mechanisms": {NAME: table, "front": {"like": NAME, "at": ["0.7 m", "0 m"]}}, "terrain.soil": "dry-sand"}
+    results = [
+        run("step", short | vehicle | {"title": TITLE}),
+        simulate(load_scenario("cam", short | drive(motor__speed="30 rpm") | {"title": "<!--<script>"})),
+    ]
+    with opened(browser, results, tmp_path, width=360) as page:
+        page.fill("input[type=range]", "1")
+        assert page.locator("#speed .legend").first.locator("button").all_inner_texts() == [TITLE, "<!--<script>"]
+        assert page.inner_text("#loads-1 h2") == f"Loads in {NAME}"
+        assert page.locator("#gait .ytick").first.text_content().startswith(NAME[:10])
+        assert not page.locator("img").count()
