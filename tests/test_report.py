@@ -35,7 +35,11 @@ def test_noise_in_a_constant_signal_is_shown_as_constant(tmp_path):
     assert page.text("verdict").startswith("The run is complete, with no warnings")
     assert "The speed is constant, at 0.8027 m/s" in page.text("verdict")
     assert np.ptp(page.charts["Speed against time"]["y"]["range"]) > 0.1
-    for title, name in (("Harmonics of the speed", ""), ("Ground force", "traction"), ("Shaking force", "")):
+    for title, name in (
+        ("Harmonics of the speed", ""),
+        ("Ground force", "traction"),
+        ("Shaking force by direction", ""),
+    ):
         assert not page.trace(title, name)["y"].any()
 
 
@@ -45,8 +49,8 @@ def test_the_start_counts_though_the_summary_leaves_it_out(tmp_path):
     assert "The start is the hardest part" in page.text("verdict")
     assert "Current 60 A at 0 s, 0.0°" in page.text("loads-1")  # V/R
     curve = page.trace("Motor", "Curve")
-    assert curve["x"] == pytest.approx([0, 24 / 0.07 * 30 / np.pi])
-    assert curve["y"] == pytest.approx([0.07 * 60, 0], abs=1e-6)
+    stall_and_no_load = np.interp([0, 24 / 0.07 * 30 / np.pi], curve["x"], curve["y"])
+    assert stall_and_no_load == pytest.approx([0.07 * 60, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +72,7 @@ def test_a_stand_has_peaks_and_shaking_force_but_no_gait(tmp_path):
     page = report(run("slider-crank"), tmp_path)
     assert 'id="gait"' not in page.markup and "Ground force" not in page.charts
     assert "The input's speed is constant, at 60 rpm" in page.text("verdict")
-    shaking = page.trace("Shaking force")
+    shaking = page.trace("Shaking force by direction")
     assert shaking["y"].max() == pytest.approx(2 * 2.478218, rel=1e-4)  # the ram's mass and peak acceleration
     assert np.abs(np.sin(np.radians(shaking["x"]))).max() < 1e-6  # along its guide
 

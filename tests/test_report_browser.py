@@ -81,7 +81,8 @@ def page(browser, walk, tmp_path_factory):
 def cursor_shares(page):
     """How far along each chart's time axis its cursor is."""
     return page.evaluate("""[...document.querySelectorAll(".cursor")].map((cursor) => {
-      const [line, area] = [cursor, cursor.parentElement.querySelector(".nsewdrag")].map((e) => e.getBoundingClientRect());
+      const line = cursor.getBoundingClientRect();
+      const area = cursor.parentElement.querySelector(".nsewdrag").getBoundingClientRect();
       return (line.left + line.width / 2 - area.left) / area.width;
     })""")
 
@@ -133,7 +134,7 @@ def test_a_chart_and_a_peak_lead_to_their_time(page):
     page.wait_for_function("charts.timed.every(({ element }) => Math.abs(element.layout.xaxis.range[0] - 16) < 0.2)")
     page.fill("input[type=range]", "24")
     assert cursor_shares(page)[-1] == pytest.approx(0.25, abs=0.01)
-    # Two clicks in one task, however slow the machine is.
+    # On a busy computer, two real clicks can come too far apart.
     page.evaluate("document.querySelector('#speed .chart').emit('plotly_doubleclick')")
     page.wait_for_function("charts.timed.every(({ element }) => element.layout.xaxis.range[1] === 64)")
     page.locator(".card", has_text="Shaft torque").get_by_role("button").click()
@@ -156,5 +157,5 @@ def test_a_comparison_fits_a_phone_and_shows_names_as_typed(browser, tmp_path):
         page.fill("input[type=range]", "1")
         assert page.locator("#speed .legend").first.locator("button").all_inner_texts() == [TITLE, "<!--<script>"]
         assert page.inner_text("#loads-1 h2") == f"Loads in {NAME}"
-        assert page.locator("#gait .ytick").first.text_content().startswith(NAME[:10])
+        assert page.locator("#gait .ytick text").first.text_content().startswith(NAME[:10])
         assert not page.locator("img").count()

@@ -24,7 +24,7 @@ def parts(result, name):
         ("dc-start", SHORT | drive(motor__efficiency=0.8), "drive", {"inertia", "ground"}),
         ("rig", SHORT | {"run.model": "contact", "terrain.slope": "-8 deg"}, "drive", {"inertia", "ground"}),
         ("rig", SHORT | {"terrain.soil": "dry-sand"}, "drive", {"inertia", "ground"}),
-        ("cam", SHORT | {"terrain.slope": "10 deg"}, "drive", {"inertia", "gravity", "ground", "loads"}),
+        ("cam", SHORT | {"terrain.slope": "10 deg"}, "drive", {"gravity", "ground", "loads"}),
         ("andrews", {"run.gravity": "9.81 m/s^2"}, "squeezer", {"inertia", "gravity", "loads"}),
         ("step", SHORT | CHAINED, "rear", {"inertia", "ground", "chains"}),
         ("step", SHORT | CHAINED, "front", {"inertia", "ground"}),

@@ -99,7 +99,14 @@ def _shaking_chart(survey: Survey, name: str) -> Chart:
     note = "Σ m·a of the moving parts, relative to the frame, over the whole run. 0° is forward and 90° is up."
     if np.abs(points).max(initial=0) <= survey.noise(name, "N"):
         points, note = np.zeros(1, complex), "There is none: the moving parts put no net force on the frame."
-    return Chart("Shaking force", Axis("Direction", "rad"), Axis("Force", "N"), [_cloud("", points)], note, polar=True)
+    return Chart(
+        "Shaking force by direction",
+        Axis("Direction", "rad"),
+        Axis("Force", "N"),
+        [_cloud("", points)],
+        note,
+        polar=True,
+    )
 
 
 def _motor_chart(survey: Survey, name: str) -> Chart:
