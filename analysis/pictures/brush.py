@@ -5,6 +5,7 @@ Places are complex numbers in the renderer's pixels, with y up. Widths are in pi
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import cast
 
 import numpy as np
 from matplotlib.backend_bases import RendererBase
@@ -29,7 +30,7 @@ _rgba = cache(to_rgba)
 class Brush:
     def __init__(self, renderer: RendererBase, clip: BboxBase | None = None) -> None:
         self._renderer = renderer
-        self.point = float(renderer.points_to_pixels(1.0))  # pixels in a typographic point
+        self.point = cast(float, renderer.points_to_pixels(1.0))  # pixels in a typographic point
         self._context = renderer.new_gc()
         self._context.set_capstyle("round")
         self._context.set_joinstyle("round")
@@ -112,7 +113,7 @@ def _codes(lengths: tuple[int, ...], closed: bool) -> NDArray[np.uint8]:
 @cache
 def _letter(letter: str, bold: bool) -> tuple[ComplexArray, NDArray[np.uint8], float]:
     """Its outline and its advance, at a size of 1."""
-    font = FontProperties(FONT, size=text_to_path.FONT_SCALE, weight="bold" if bold else "normal")
+    font = FontProperties(family=FONT, size=text_to_path.FONT_SCALE, weight="bold" if bold else "normal")
     vertices, codes = text_to_path.get_text_path(font, letter)
     wide, narrow = (text_to_path.get_text_width_height_descent(each, font, False)[0] for each in (f"|{letter}|", "||"))
     outline = as_complex(np.reshape(vertices, (-1, 2)))

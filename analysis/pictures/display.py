@@ -20,7 +20,6 @@ _UNITS = {
     "rad": ((0, "deg", math.pi / 180),),
     "rad/s": ((0, "rpm", math.pi / 30),),
 }
-_GROUPS = ("mechanisms", "links", "points", "joints", "contacts", "loads")
 # Variation below this share of a signal's size, or below this size in its unit, is rounding and solver noise.
 _NOISE, _NOTHING = 1e-6, 1e-7
 
@@ -46,19 +45,23 @@ def largest_size(*series: FloatArray) -> float:
 
 def channel_label(name: str, with_mechanism: bool = True) -> str:
     """ "mechanisms/drive/links/leg0/velocity/x" → "drive: leg0 velocity x" """
-    parts = name.split("/")
-    owner = ""
+    parts, owner, keeps_case = name.split("/"), "", False
     if parts[0] == "mechanisms":
-        owner, group, parts = parts[1], parts[2], parts[2:]
+        _, owner, group, *rest = parts
         if group == "joints":
-            parts = [*parts[3:], "on", parts[2], "at", parts[1]]
-        elif group in _GROUPS and len(parts) > 1:
-            parts = parts[1:]
+            parts = [*rest[2:], "on", rest[1], "at", rest[0]]
+        elif group == "contacts":
+            parts, keeps_case = [rest[0], "contact", *rest[1:]], True
+        elif group == "loads":
+            parts = rest
+        else:
+            # A part's own name says what it is, and keeps its case.
+            keeps_case = len(rest) > 1
+            parts = rest if keeps_case else [group, *rest]
     words = " ".join(parts).replace("_", " ")
     if owner and with_mechanism:
         return f"{owner}: {words}"
-    # A link's or a point's name keeps its case.
-    return words if owner and name.split("/")[2] in ("links", "points") else words[:1].upper() + words[1:]
+    return words if keeps_case else words[:1].upper() + words[1:]
 
 
 def axis_range(*series: FloatArray) -> tuple[float, float]:

@@ -41,7 +41,7 @@ def shared_title(results: Sequence[Result]) -> str:
 
 
 def _by_inputs(results: Sequence[Result]) -> list[str]:
-    differing = differing_inputs(results)
+    differing = {key: values for key, values in differing_inputs(results).items() if not key.startswith("limits.")}
     if not 0 < len(differing) <= _MOST_KEYS:
         return []
     names = [key.split(".", 2)[2] if key.startswith("mechanisms.") and key.count(".") > 1 else key for key in differing]

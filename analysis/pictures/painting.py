@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.transforms import BboxBase
 
 from ...sim.arrays import ComplexArray, FloatArray
-from ...sim.ground.soil import surface_heights
+from ...sim.ground.soil import Rut, surface_heights
 from ...sim.mechanisms.base import circle
 from . import palette
 from .brush import Brush
@@ -54,13 +54,9 @@ def paint_ground(brush: Brush, view: View, scene: Scene, sinkage: FloatArray | N
     else:
         untouched, seen = surface, slice(*np.searchsorted(rut.x, [left, right]))
         x, depth = rut.x[seen], sinkage[seen]
-        if depth.any():
-            # Obstacles stand between the columns, and keep their own outline.
-            kept = (surface.real < x[0]) | (surface.real > x[-1])
-            for start, end in scene.hard_spans:
-                kept |= (start <= surface.real) & (surface.real <= end)
-            surface = np.append(surface[kept], x + 1j * (rut.height[seen] - depth))
-            surface = surface[np.argsort(surface.real, kind="stable")]
+        if depth.any() and (soil := scene.machine.spec.terrain.soil):
+            so_far = Rut(x, rut.height[seen], depth, rut.pressed_at[seen])
+            surface = so_far.pressed_into(surface, soil.column_spacing)
         brush.fill([solid(surface)], palette.SOIL)
         # Pressed soil is shaded, so that a shallow print still shows.
         edges = np.flatnonzero(np.diff(depth > 0, prepend=False, append=False)).reshape(-1, 2)
@@ -68,7 +64,9 @@ def paint_ground(brush: Brush, view: View, scene: Scene, sinkage: FloatArray | N
         shade = 3.5j * brush.point * view.zoom / view.scale
         brush.fill([np.append(each, each[::-1] - shade) for each in prints], palette.PRESSED_SOIL)
         brush.stroke([view.pixels(untouched)], palette.PRESSED_SOIL, 0.5 * brush.point, 0.5)
-        spans = [(max(start, left), min(end, right)) for start, end in scene.hard_spans if start < right and end > left]
+        spans = [
+            (max(start, left), min(end, right)) for start, end in scene.profile.hard if start < right and end > left
+        ]
         tops = [untouched[(start - 1e-9 <= untouched.real) & (untouched.real <= end + 1e-9)] for start, end in spans]
         brush.fill([solid(top) for top in tops if len(top)], palette.HARD_GROUND)
     brush.stroke([view.pixels(surface)], palette.GROUND_LINE, 1.1 * brush.point)

@@ -1,6 +1,7 @@
 """What a figure shows: the standard panels for a result, or those that hold the channels asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from posixpath import commonpath
 from typing import NamedTuple
 
 from ...sim.errors import InputError, excerpt, within
@@ -22,28 +23,39 @@ class Curve(NamedTuple):
 
 def choose_curves(results: Sequence[Result], y: Sequence[str], x: str | None) -> list[list[Curve]]:
     """The curves of each panel."""
-    across = [TIME if x is None else _one_column(result, x) for result in results]
-    if len({column.unit for column in across}) > 1:
-        raise InputError(f"{excerpt(x)} has different units in these results. Give its whole path.", "--x")
+    with within("--x"):
+        across = [[TIME] if x is None else select(result, [x]) for result in results]
+        if not all(across) or len({(column.unit, column.axis) for columns in across for column in columns}) > 1:
+            raise _not_one_series(x, across[0])
+
+    def curve(index: int, panel: str, name: str, column: Column) -> Curve:
+        """Where `x` names several channels, each y goes against the one of its own point, link or mechanism."""
+        shared = [len(commonpath([each.path, column.path])) for each in across[index]]
+        if shared.count(max(shared)) > 1:
+            raise _not_one_series(x, across[index])
+        return Curve(index, panel, name, across[index][shared.index(max(shared))], column)
+
     panels: dict[object, list[Curve]] = {}
     if y:
-        for index, columns in enumerate(_selected(results, y)):
-            for column in columns:
-                name = channel_label(column.name, len(results[index]._machine.mounts) > 1)
-                panels.setdefault((column.unit, column.axis), []).append(Curve(index, "", name, across[index], column))
+        for index, column in _selected(results, y):
+            name = channel_label(column.name, len(results[index]._machine.mounts) > 1)
+            panels.setdefault((column.unit, column.axis), []).append(curve(index, "", name, column))
     else:
         for index, result in enumerate(results):
             for panel, name, column in _standard(result):
-                panels.setdefault(panel, []).append(Curve(index, panel, name, across[index], column))
+                panels.setdefault(panel, []).append(curve(index, panel, name, column))
         return list(panels.values())
-    most = max(len({curve.name for curve in curves}) for curves in panels.values())
+    most = max(len({each.name for each in curves}) for curves in panels.values())
     if len(panels) > _MOST_PANELS or most > _MOST_CURVES:
         raise InputError(
             f"chooses {sum(map(len, panels.values()))} curves, too many to read. Name fewer channels: "
             f"a figure holds {_MOST_PANELS} panels of {_MOST_CURVES} curves.",
             "--y",
         )
-    return [[curve._replace(panel=_heading(curves)) for curve in curves] for curves in panels.values()]
+    headings = [axis_words([each.y for each in curves], (each.name for each in curves)) for curves in panels.values()]
+    return [
+        [each._replace(panel=words) for each in curves] for curves, words in zip(panels.values(), headings, strict=True)
+    ]
 
 
 def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
@@ -77,7 +89,8 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
         stresses = [path for path, unit in mount.mechanism.gauge_units.items() if unit == "Pa"]
         # Like parts take the same load in turn, so the first stands for them all.
         for path in stresses[:1]:
-            yield channel_label(path), mount.name if len(mounts) > 1 else "", column(f"mechanisms/{mount.name}/{path}")
+            own = f"mechanisms/{mount.name}/{path}"
+            yield channel_label(own, False), mount.name if len(mounts) > 1 else "", column(own)
     if chassis:
         yield from of_each("Traction", "loads/ground_force", 0)
         yield from of_each("Normal force", "loads/ground_force", 1)
@@ -94,41 +107,36 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
         yield "Kinetic energy", "", column("energy/kinetic")
 
 
-def _selected(results: Sequence[Result], names: Sequence[str]) -> list[list[Column]]:
-    """A name need only be in one of the results, as a motor's current may be."""
-    found: list[dict[Column, None]] = [{} for _ in results]
+def _selected(results: Sequence[Result], names: Sequence[str]) -> list[tuple[int, Column]]:
+    """Each result's place with a column, in the order named. A name need only be in one of the results."""
+    found: dict[tuple[int, Column], None] = {}
     for name in (part for listed in names for part in listed.split(",")):
         failures = []
-        for result, columns in zip(results, found, strict=True):
+        for index, result in enumerate(results):
             try:
                 with within("--y"):
-                    columns |= dict.fromkeys(select(result, [name]))
+                    found |= {(index, column): None for column in select(result, [name])}
             except UnknownChannelError as failure:
                 failures.append(failure)
         if len(failures) == len(results):
             raise failures[0]
-    if not any(found):
+    if not found:
         raise InputError("names no channel. Try --y chassis/velocity/x.", "--y")
-    return [list(columns) for columns in found]
+    return list(found)
 
 
-def _one_column(result: Result, name: str) -> Column:
-    with within("--x"):
-        columns = select(result, [name])
-        if len(columns) != 1:
-            fix = f'Name one, such as "{columns[0].name if columns else "time"}".'
-            raise InputError(f"{excerpt(name)} gives {len(columns)} series of numbers. {fix}")
-    return columns[0]
+def _not_one_series(name: str | None, columns: Sequence[Column]) -> InputError:
+    example = columns[0].name if columns else "time"
+    return InputError(f'{excerpt(name)} is not one series of numbers. Name one, such as "{example}".', "--x")
 
 
-def _heading(curves: Sequence[Curve]) -> str:
-    """The one name of a panel's curves, or else the quantity that they share."""
-    if len({curve.name for curve in curves}) == 1:
-        return curves[0].name
-    column = curves[0].y
-    quantities = {curve.y.path.rpartition("/")[2] for curve in curves}
-    words = quantities.pop() if len(quantities) == 1 else _QUANTITIES.get(column.unit, "value")
-    return channel_label(Column(words, column.axis, column.unit).name)
+def axis_words(columns: Sequence[Column], names: Iterable[str]) -> str:
+    """The one name that `columns` have, or else the quantity that they share."""
+    if len(distinct := set(names)) == 1:
+        return distinct.pop()
+    quantities, (_, axis, unit) = {column.path.rpartition("/")[2] for column in columns}, columns[0]
+    words = quantities.pop() if len(quantities) == 1 else _QUANTITIES.get(unit, "value")
+    return channel_label(Column(words, axis, unit).name)
 
 
 _QUANTITIES = {

@@ -18,7 +18,7 @@ from .arguments import Moment, chosen_labels, end_time, listed, time_range
 from .display import DisplayUnit, axis_range, channel_label, display_unit, largest_size
 from .heading import add_heading, add_legend
 from .labels import one_line, shared_title
-from .panels import Curve, choose_curves
+from .panels import Curve, axis_words, choose_curves
 from .series import TIME, Series, read_series
 from .style import STILL_SUFFIXES, early_end, house_style, save_still, show_to_scale, wrap
 
@@ -104,7 +104,8 @@ def _draw(
             axes, {curve: series[curve] for curve in curves}, peers, x_unit, None if len(results) > 1 else plain
         )
         if row == rows - 1:
-            words = channel_label(across.name, len(results[panels[0][0].result]._machine.mounts) > 1)
+            several = any(len(result._machine.mounts) > 1 for result in results)
+            words = axis_words([each.x for each in series], (channel_label(each.x.name, several) for each in series))
             axes.set_xlabel("\n".join(wrap(x_unit.label(words), 330, 9.5)))
         else:
             axes.tick_params(labelbottom=False)
@@ -127,14 +128,21 @@ def _draw_panel(
         look = _look(place, 0) if plain else _look(curve.result, place)
         if plain and len(names) == 1:
             look["color"] = plain
-        key[curve.name] = Line2D([], [], **(look if plain else look | {"color": palette.INK}))
+        key[curve.name] = Line2D(
+            [],
+            [],
+            color=look["color"] if plain else palette.INK,
+            linestyle=(look if plain else _look(0, place))["linestyle"],
+        )
         # Earlier curves are wider, so that one which a later curve covers still shows.
         width = np.interp(order, [0, len(series) - 1], [2.1, 1.0]) if len(series) > 1 else 1.4
         look |= {"linewidth": width, "marker": "o" if len(x) == 1 else "", "rasterized": len(x) > _MOST_VECTOR_POINTS}
         axes.plot(x / x_unit.size, y / unit.size, **look)
     shown = [_in_sight(curve.y.path, each.y) / unit.size for curve, each in series.items()]
     axes.set_ylim(axis_range(*shown))
-    axes.set_ylabel("\n".join(wrap(unit.label(first.panel), 125 if rows > 1 else 260, 9.5)))
+    cut_off = largest_size(*(each.y for each in series.values())) / unit.size > 1.1 * largest_size(*shown)
+    words = unit.label(first.panel) + ", peaks cut off" * cut_off
+    axes.set_ylabel("\n".join(wrap(words, 125 if rows > 1 else 260, 9.5)))
     if len(names) > 1 or names[0] not in ("", first.panel):
         room = axes.figure.bbox.width * 72 / axes.figure.dpi / columns - 75
         add_legend(axes, [(sign, name) for name, sign in key.items() if name], room)

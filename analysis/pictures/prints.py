@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray
+from ...sim.dynamics.kernel.soil import _STEEPEST
 from ...sim.ground.soil import Rut
 from .scene import Scene
 
@@ -23,7 +24,7 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
     visited = np.union1d(rows, _rows_between(scene, rows))
     shots = scene.at(visited)
     feet = [(index, outline) for index, body in enumerate(scene.bodies) for outline in body.feet]
-    surface = rut.height.max()
+    surface = float(rut.height.max())
     by_time = np.argsort(rut.pressed_at, kind="stable")
     finished = np.searchsorted(rut.pressed_at[by_time], shots.time, side="right")
     sinkage, done, step = np.zeros(len(rut.x)), 0, 0
@@ -34,7 +35,7 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
         for index, outline in feet:
             span = slice(step, last + 1)
             placed = shots.origins[index, span, None] + outline * np.exp(1j * shots.angles[index, span, None])
-            changed += [_press(rut, sinkage, each) for each in placed[placed.imag.min(axis=1) < surface]]
+            changed += [_press(rut, sinkage, each, surface) for each in placed[placed.imag.min(axis=1) < surface]]
         done, step = finished[last], last + 1
         columns = np.unique(np.concatenate(changed))
         yield columns, sinkage[columns]
@@ -50,10 +51,15 @@ def _rows_between(scene: Scene, rows: IntArray) -> IntArray:
     return first + np.searchsorted(turned, marks)
 
 
-def _press(rut: Rut, sinkage: FloatArray, outline: ComplexArray) -> IntArray:
-    """Deepen the columns under a convex, counter-clockwise outline, and say which."""
-    left, right = int(outline.real.argmin()), int(outline.real.argmax())
-    underside = np.roll(outline, -left)[: (right - left) % len(outline) + 1]
+def _press(rut: Rut, sinkage: FloatArray, outline: ComplexArray, top: float) -> IntArray:
+    """Deepen the columns under a convex, counter-clockwise outline, and say which.
+
+    As in the soil model, straight skirts stand in for the outline where it is steep.
+    """
+    left, right = (int((outline.imag + side * _STEEPEST * outline.real).argmin()) for side in (1, -1))
+    core = np.roll(outline, -left)[: (right - left) % len(outline) + 1]
+    skirts = (top - core.imag[[0, -1]]).clip(0) * (np.array([-1, 1]) / _STEEPEST + 1j)
+    underside = np.concatenate([core[:1] + skirts[0], core, core[-1:] + skirts[1]])
     under = slice(*np.searchsorted(rut.x, underside.real[[0, -1]]))
     depth = np.minimum(rut.height[under] - np.interp(rut.x[under], underside.real, underside.imag), rut.sinkage[under])
     deeper = np.flatnonzero(depth > sinkage[under])

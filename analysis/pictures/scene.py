@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...sim.arrays import ComplexArray, FloatArray, IntArray
+from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_complex
 from ...sim.ground.profile import Profile
 from ...sim.ground.soil import Rut, surface_heights
 from ...sim.machine import Machine, Mount
@@ -113,8 +113,8 @@ class Scene:
             np.array([motion.angle for motion in motions]),
             np.array(springs, complex).reshape(-1, 2, len(rows)),
             self.traced_at(rows),
-            of_feet("position", 2) @ np.array([1, 1j]),
-            of_feet("force", 2) @ np.array([1, 1j]),
+            as_complex(of_feet("position", 2)),
+            as_complex(of_feet("force", 2)),
             of_feet("slip"),
         )
 
@@ -175,11 +175,6 @@ class Scene:
         """The soil's final prints, if there is soil. `prints.py` gives them at earlier times."""
         return self.result._store.rut
 
-    @cached_property
-    def hard_spans(self) -> list[tuple[float, float]]:
-        """The ranges of x where an obstacle takes the soil's place."""
-        return self.profile.hard
-
     def ground(self, left: float, right: float) -> ComplexArray:
         """The untouched surface between two values of x."""
         points = self.profile.points
@@ -203,7 +198,7 @@ def _mount_bodies(mount: Mount) -> Iterator[Body]:
     pins = _pins(mount)
     drawn = [np.asarray(shape) for name, link in links.items() for shape in (*link.bars, *link.plates, *feet[name])]
     drawn = np.concatenate([*drawn, [point.drawn for point in mechanism.points.values()]])
-    thickness = 0.022 * float(max(np.ptp(drawn.real), np.ptp(drawn.imag), 1e-6))
+    thickness = 0.022 * float(max(np.ptp(np.real(drawn)), np.ptp(np.imag(drawn)), 1e-6))
     colours: dict[object, str] = {}
 
     def role_of(name: str) -> Role:

@@ -9,7 +9,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...sim.arrays import ComplexArray
+from ...sim.arrays import ComplexArray, as_columns
 from ...sim.results.result import Result
 from . import palette
 from .brush import Brush
@@ -110,7 +110,7 @@ class _Pose(Artist):
             beside = around.real * half.real + 1j * around.imag * half.imag
             choices = view.pixels(np.array(place)) + beside + distances * around
             apart = crowd - choices[:, None]
-            gaps = np.maximum(np.abs(apart.real) - half.real, np.abs(apart.imag) - half.imag).min(axis=1)
+            gaps = (np.abs(as_columns(apart)) - [half.real, half.imag]).max(axis=2).min(axis=1)
             # Once a name is clear of everything, nearer is better.
             best = choices[np.argmax(np.minimum(gaps, 0.7 * clear) - 0.12 * distances)]
             brush.text(name, best - half.real - 3.2j * brush.point, 9)
@@ -133,7 +133,7 @@ def _named_places(scene: Scene, shots: Snapshots) -> list[tuple[str, complex]]:
         points = np.concatenate(
             [at + body.points * np.exp(1j * turn) for body, at, turn in placed if body.mount in names]
         )
-        named.append((_listing(sorted(names)), complex(points[points.imag.argmax()])))
+        named.append((_listing(sorted(names)), complex(points[np.imag(points).argmax()])))
     return named
 
 

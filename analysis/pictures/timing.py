@@ -13,7 +13,7 @@ from .arguments import Moment, time_range
 from .display import quantity_text, round_up
 
 _SHORTEST, _LONGEST = 2.0, 30.0  # s of film, unless the user sets the pace
-_LEGIBLE_TURN = math.radians(20)  # of a carrier between frames. Beyond it, legs seem to jump or turn back.
+_LEGIBLE_SPEED = math.radians(500)  # of a carrier, in a second of film. Beyond it, legs seem to jump or turn back.
 _MOST_FRAMES = 20_000
 
 
@@ -28,7 +28,7 @@ def choose_timing(results: Sequence[Result], start: Moment, end: Moment, slow: f
     note = ""
     if slow is None:
         # The fastest pace at which the gait can still be followed.
-        legible = max(turning_speed(result, first, last) for result in results) / (fps * _LEGIBLE_TURN)
+        legible = max(turning_speed(result, first, last) for result in results) / _LEGIBLE_SPEED
         slow = _pace(last - first, legible, may_cut=end is None)
         if (last - first) * slow > 1.001 * _LONGEST:
             whole, last = last, first + _LONGEST / slow
