@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Mount
 from ...sim.results.result import Result
 from .figures import geometry
@@ -56,6 +57,8 @@ def _travel(result: Result, span: Span, found: Scan) -> Summary:
     # A machine that moves less than this is standing, and ratios to its travel mean nothing.
     standing = 1e-9 if machine.model == "ideal" else 1e-3
     moving = abs(span.travel) > standing
+    spent = found.last["energy/positive_work"]
+    spent = spent if spent > vanishing_energy(machine) else 0.0
     weight = machine.mass * machine.spec.run.gravity
     return {
         "distance": distance,
@@ -65,7 +68,7 @@ def _travel(result: Result, span: Span, found: Scan) -> Summary:
         "height_ripple": whole.spread("height"),
         "peak_pitch": whole.peak("pitch"),
         "peak_acceleration": None if found.has_impacts else whole.peak("acceleration"),
-        "cost_of_transport": _ratio(found.last["energy/positive_work"], weight * distance, weight * standing),
+        "cost_of_transport": _ratio(spent, weight * distance, weight * standing),
     }
 
 

@@ -82,7 +82,8 @@ class FileStore:
         with self._reading():
             group = self._file["scenario"]
             obstacles = {name: (float(span[0]), float(span[1])) for name, span in group.get("obstacles", {}).items()}
-            return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, [])
+            hard = [(float(start), float(end)) for start, end in group["hard"][()]]
+            return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, hard)
 
     @property
     def profile(self) -> Profile:

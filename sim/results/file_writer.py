@@ -135,6 +135,7 @@ class FileWriter:
     def _write_ground(self, profile: Profile) -> None:
         self._write_table("scenario/ground", as_columns(profile.points), "m", "x, y")
         if self._profile is None:
+            self._file["scenario/hard"] = np.reshape(profile.hard, (-1, 2))
             for name, span in profile.obstacles.items():
                 self._file[f"scenario/obstacles/{name}"] = span
         self._profile = profile
