@@ -154,3 +154,13 @@ def test_a_walker_on_jansens_legs_travels_at_the_speed_of_its_feet():
     sole = (foot.velocity.real + 0.03 * poses["shin"].spin).reshape(3, -1)
     lowest = foot.position.imag.reshape(3, -1).argmin(axis=0)
     assert summary["mean_speed"] == pytest.approx(sole[lowest, np.arange(1200)].mean() * 0.4 * TURN, rel=0.02)
+
+
+def test_a_table_gear_law_drives_a_linkage(tmp_path):
+    """U = 1 + cos(φ)/2 gives θ = φ + sin(φ)/2."""
+    rows = [f"{degrees},{1 + np.cos(np.radians(degrees)) / 2}" for degrees in range(361)]
+    (tmp_path / "law.csv").write_text("\n".join(["phi [deg],U", *rows]))
+    result = run("slider-crank", {"mechanisms.press.gear": {"law": "table", "file": str(tmp_path / "law.csv")}})
+    phi = result["mechanisms/press/links/crank/angle"]
+    assert phi + np.sin(phi) / 2 == pytest.approx(TURN * result["time"], abs=1e-6)
+    assert summarize(result)["energy_error"] < 1e-6

@@ -40,6 +40,7 @@ def uneven_cranks():
         (table(FOUR | {"D": 4j}, BARS | {"tail": "B D"}), "2 degrees of freedom|tail", "rocker"),
         (table(FOUR | {"D": 4j, "E": 5j}, BARS | {"stray": "D E"}), "4 degrees of freedom|stray", "rocker"),
         (four_bar(1, 1, 1, 5), "coupler and rocker can't close|by 2.54 m", "crank"),
+        (table({"O": 0, "C": 1, "A": 1, "B": 2 + 2j}, BARS), "coupler and rocker can swing", "crank"),
         (four_bar(1, 6, 1, 2), "coupler and rocker can't close", "crank"),
         (triad(lengths={"A-P": 30}), "rod, plate, lower and upper can't close", "crank"),
         (triad(lengths={"P-Q": 1, "Q-R": 1, "P-R": 3}), "can't close a triangle on plate", "rod"),
@@ -153,3 +154,12 @@ def test_a_linkage_drawn_at_its_limit_runs_from_another_phase():
     linkage = build(table({"O": 0, "C": 2, "A": 2j, "B": 1 + 1j}, BARS))
     assert linkage.reach[1] == pytest.approx(0, abs=1e-12)
     assert linkage.reach[0] == pytest.approx(-np.pi)
+
+
+def test_a_group_too_large_to_follow_is_refused():
+    """A coupler that is a truss of 45 bars, held at its three corners."""
+    points = {f"T{k}": k + 2j * (k % 2) + 5j for k in range(24)} | {"O": 0, "A": 1, "C": 9, "D": 30}
+    links = {"crank": "O A", "rod": "A T0", "left": "C T12", "right": "D T23"}
+    links |= {f"bar{k}+{step}": f"T{k} T{k + step}" for step in (1, 2) for k in range(24 - step)}
+    with pytest.raises(InputError, match="all at once"):
+        build(table(points, links, "O C D"))

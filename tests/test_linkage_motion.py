@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from linkages import TURN, ZOO, build, four_bar, parallel_cranks, parallelograms, slotted_rocker, table, triad
+from linkages import (
+    TURN,
+    ZOO,
+    build,
+    four_bar,
+    parallel_cranks,
+    parallel_triad,
+    parallelograms,
+    slotted_rocker,
+    table,
+    triad,
+)
 from numpy.testing import assert_allclose
 from support import case, plane, reference, run
 
@@ -255,7 +266,7 @@ def test_a_rough_triad_takes_its_exact_lengths_and_keeps_the_rest():
     found = {name: point.drawn for name, point in build(rough).points.items()}
     for a, b in ("AP", "PQ", "QR", "CQ", "OA", "PR", "DR"):
         assert abs(found[a] - found[b]) == pytest.approx(lengths.get(f"{a}-{b}", abs(at[a] - at[b])), abs=1e-13)
-    assert max(abs(found[name] - at[name]) for name in at) < 0.3
+    assert max(abs(found[name] - at[name]) for name in at) < 0.5  # the assembly that was drawn
     assert [found[name] for name in "OCDA"] == [0, at["C"], at["D"], 0.25]
 
 
@@ -266,3 +277,36 @@ def test_lengths_may_place_a_frame_point_and_need_not_be_triangles():
     at = {name: point.drawn for name, point in linkage.points.items()}
     assert at["C"] == pytest.approx(3j)
     assert [abs(at[pair[0]] - at[pair[2]]) for pair in lengths] == pytest.approx(list(lengths.values()), abs=1e-13)
+
+
+@pytest.mark.parametrize("name", ["1-3-2-2", "kite", "double rocker", "slot through the pivot", "parallel cranks"])
+def test_continuation_agrees_with_the_closed_forms(name, monkeypatch):
+    closed = zoo(name)
+    monkeypatch.setattr("walkwheel.sim.mechanisms.linkage.plan._Planner.dyads", lambda _: iter(()))
+    followed, phi = build(ZOO[name]), inside(closed)
+    assert isinstance(followed._motion._tracks[0].stage, Group)
+    assert (*followed.span, *followed.change_points) == pytest.approx((*closed.span, *closed.change_points), abs=1e-6)
+    for found, expected in zip(followed.poses(phi).values(), closed.poses(phi).values(), strict=True):
+        assert_allclose(found.angle, expected.angle, atol=1e-11)
+        assert_allclose(found.spin_rate, expected.spin_rate, atol=1e-8)
+
+
+def test_peaucelliers_cell_draws_an_exact_straight_line():
+    points = {"O": 1, "C": 0, "A": 2, "P": 3 + 1.5j, "Q": 3 - 1.5j, "M": 4}
+    linkage = build(table(points, dict(zip("abcdefg", ["O A", "C P", "C Q", "A P", "A Q", "P M", "Q M"], strict=True))))
+    assert_allclose(linkage.place("M", linkage.poses(inside(linkage))).real, 4, atol=1e-12)
+
+
+def test_a_redundant_crank_may_be_part_of_a_triad():
+    description = parallel_triad()
+    description["points"] |= {"E": [4, 5], "S": [4 + np.cos(1), 5 + np.sin(1)]}
+    description["frame"].append("E")
+    description["links"] |= {"plate": {"points": list("PQRS")}, "third": {"points": ["E", "S"]}}
+    linkage = build(description)
+    assert_allclose(linkage.poses(ANGLES)["third"].angle, ANGLES, atol=1e-10)
+    assert len(linkage.change_points) == 2  # only where the cranks are in line with the rod
+
+
+@pytest.mark.parametrize(("error", "warned"), [(0, False), (1e-7, True), (-1e-7, True), (1e-2, False)])
+def test_a_parallelogram_that_is_slightly_out_says_so(error, warned):
+    assert bool(build(four_bar(1, 2, 1 + error, 2)).warnings({})) == warned

@@ -15,6 +15,7 @@ Placer = Callable[[FloatArray], Poses]  # the links that are placed already, at 
 MOST_TURNS = 24  # of the input, before the poses repeat
 _TURN = 2 * np.pi
 _NODES_IN_TURN = 360
+_NEAR_MISS = 1e-5  # a dyad with this little slack was probably meant to have none
 _ZOOM = np.linspace(0, 1, 129)
 _ZOOMS = 7  # each narrows a bracket 64 times or more
 
@@ -60,6 +61,7 @@ class Survey(NamedTuple):
     course: Course
     change_points: FloatArray = np.empty(0)
     flips: FloatArray = np.empty(0)  # where the smooth motion passes to the dyad's other side
+    nearly_flat: bool = False
 
 
 def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
@@ -81,8 +83,9 @@ def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
     if course.reach:
         flat = flat[(flat > course.reach[0] + 1e-4) & (flat < course.reach[1] - 1e-4)]
     course = course.with_nodes(dips[depths > IN_LINE]) if len(dips) else course
+    nearly_flat = bool(((np.abs(depths) > IN_LINE) & (np.abs(depths) < _NEAR_MISS)).any())
     if not len(flat):
-        return Survey(course)
+        return Survey(course, nearly_flat=nearly_flat)
     # The determinant changes sign at a root of odd order n, and grows 2ⁿ times from h to 2h beyond it.
     step = np.minimum(0.01, room_around(flat, course) / 8)
     near, far = (np.abs(dyad.slack(place(flat + times * step))[1]) + 1e-300 for times in (1, 2))
@@ -90,7 +93,7 @@ def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
     if not course.reach:
         start = quiet_angle(flat)
         course = course.over_periods(1 + int(((flips > start) & (flips < start + course.period)).sum()) % 2)
-    return Survey(course, flat, flips)
+    return Survey(course, flat, flips, nearly_flat)
 
 
 def room_around(angles: FloatArray, course: Course) -> FloatArray:
@@ -111,8 +114,8 @@ def _dips(slack: Callable[[FloatArray], FloatArray], phi: FloatArray, values: Fl
     before, here, after = values[:-2], values[1:-1], values[2:]
     gaps = np.diff(phi)
     steepest = np.maximum((before - here) / gaps[:-1], (after - here) / gaps[1:])
-    may_reach = here <= 2 * steepest * np.maximum(gaps[:-1], gaps[1:]) + IN_LINE
-    found = np.flatnonzero((here < before) & (here <= after) & (here >= -IN_LINE) & may_reach)
+    may_reach = here <= 2 * steepest * np.maximum(gaps[:-1], gaps[1:]) + _NEAR_MISS
+    found = np.flatnonzero((here < before - 1e-15) & (here <= after) & (here >= -_NEAR_MISS) & may_reach)
     low, high, each = phi[found], phi[found + 2], np.arange(len(found))
     dips = depths = np.empty(0)
     for _ in range(_ZOOMS if len(found) else 0):
@@ -122,6 +125,8 @@ def _dips(slack: Callable[[FloatArray], FloatArray], phi: FloatArray, values: Fl
         level = sizes <= sizes.min(axis=1, keepdims=True) + 1e-15
         best = (level.argmax(axis=1) + len(_ZOOM) - 1 - level[:, ::-1].argmax(axis=1)) // 2
         dips, depths = tried[each, best], sizes[each, best]
+        if (level.sum(axis=1) > 4).all():
+            break
         low, high = tried[each, np.maximum(best - 1, 0)], tried[each, np.minimum(best + 1, len(_ZOOM) - 1)]
     return dips, depths
 

@@ -62,9 +62,14 @@ class Linkage(Mechanism):
         return list(self._applied)
 
     def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
-        if not (self._motion.is_redundant and figures.get("peak_joint_force")):
-            return []
-        return ["Some joints are redundant, so rigid links don't decide how they share a load. The least is shown."]
+        found = [
+            f"{listing(links)} only just miss a change point, so they whip round or lock there. "
+            "If they are meant to run through it, as a parallelogram does, give exact `lengths`."
+            for links in self._motion.nearly_flat
+        ]
+        if self._motion.is_redundant and figures.get("peak_joint_force"):
+            found.append("Some joints are redundant, so rigid links can't decide their loads. The least are shown.")
+        return found
 
     def _bearer(self, point: str) -> str:
         """The link that a load or a spring at a pin acts on: the frame, or else a slider's block, or else the first."""

@@ -10,12 +10,12 @@ from ...kinematics.lagrange import LinkMotion, fixed_point, turning
 from ...scenario.units import spell
 from ..base import FRAME, Poses
 from .chain import Chain, Equations
-from .course import MOST_TURNS, Course, Survey, survey_dyad
+from .course import MOST_TURNS, Course, Placer, Survey, survey_dyad
 from .drawing import Drawing
 from .dyads import Dyad, Elbow, Stage, with_rotation
 from .group import Group
 from .plan import plan
-from .refusals import cannot_close, has_no_freedom, never_repeats
+from .refusals import cannot_close, has_no_freedom, is_drawn_singular, never_repeats
 from .shapes import IN_LINE, true_shape
 from .track import Track
 
@@ -94,6 +94,11 @@ def _with_supports(links: set[str], stages: list[Stage]) -> set[str]:
     return links
 
 
+def _starts_as_drawn(track: Track, place: Placer) -> bool:
+    phi = np.clip(_AT_DRAWING, *track.course.reach or (0, 0))
+    return all(abs(pose.angle[0]) < 1e-3 for pose in track.poses(phi, place(phi)).values())
+
+
 class Motion:
     """The poses of an assembled chain, on the branch that it is drawn on."""
 
@@ -111,6 +116,11 @@ class Motion:
         if self.course.reach:
             phi = np.clip(phi, *self.course.reach)
         return self._place(phi, self._tracks)
+
+    @property
+    def nearly_flat(self) -> list[list[str]]:
+        """The links of each dyad that only just misses a change point."""
+        return [track.stage.links for track in self._tracks if track.nearly_flat]
 
     @property
     def knots(self) -> list[float]:
@@ -171,19 +181,18 @@ class Motion:
         if survey.course.period > 2 * np.pi * (MOST_TURNS + 0.5):
             raise never_repeats(stage.links, MOST_TURNS)
         side = stage.drawn_side(self.chain.drawing.points) if isinstance(stage, Dyad) else 1.0
-        if abs(side) > _FLAT:
-            return Track(stage, survey, np.sign(side), place)
-        both = [Track(stage, survey, side, place) for side in (1.0, -1.0)]
-        scores = [self._oddness(track, place(track.course.grid), place(_AT_DRAWING)) for track in both]
-        if min(scores)[0]:
-            raise has_no_freedom(link for link in self.chain.moving if link in supports)
-        return both[(scores[1] < scores[0]) != (contrary and not max(scores)[0])]
+        tracks = [Track(stage, survey, each, place) for each in ([np.sign(side)] if abs(side) > _FLAT else [1.0, -1.0])]
+        if len(tracks) > 1 or isinstance(stage, Group):
+            tracks = [track for track in tracks if _starts_as_drawn(track, place)]
+        if not tracks:
+            raise is_drawn_singular(stage.links)
+        if len(tracks) > 1:
+            tracks.sort(key=lambda track: self._oddness(track, place), reverse=contrary)
+        return tracks[0]
 
-    def _oddness(self, track: Track, along: Poses, at_drawing: Poses) -> tuple[bool, bool, float]:
-        """For a dyad that is drawn flat: a branch must start as drawn, should move all its links, and is best a
-        parallelogram."""
-        strays = any(abs(pose.angle[0]) > 1e-3 for pose in track.poses(_AT_DRAWING, at_drawing).values())
-        poses = track.poses(track.course.grid, along).values()
+    def _oddness(self, track: Track, place: Placer) -> tuple[bool, float]:
+        """Of a flat dyad's two branches, the one that was meant moves all its links, and is best a parallelogram."""
+        poses = track.poses(track.course.grid, place(track.course.grid)).values()
         turned = [np.ptp(pose.angle) for pose in poses]
         moved = [np.abs(pose.pole.position - pose.pole.position[0]).max() / self.chain.size for pose in poses]
-        return strays, bool((np.add(turned, moved) < 1e-6).any()), float(min(turned))
+        return bool((np.add(turned, moved) < 1e-6).any()), float(min(turned))

@@ -10,8 +10,10 @@ from ..base import FRAME
 from .chain import Chain, Equations, Slide
 from .dyads import Bridge, Crossing, Elbow, Hinge, Piston, Rail, Rider, Slot, Stage
 from .group import Group
-from .refusals import has_more_freedom
+from .refusals import has_more_freedom, is_too_entangled
 from .shapes import IN_LINE
+
+_LARGEST_GROUP = 40  # links; the work of continuation grows as the cube
 
 
 def plan(chain: Chain, assembled: bool) -> list[Stage]:
@@ -123,4 +125,6 @@ class _Planner:
         smallest = needs[needs.sum(axis=1).argmin()]
         tied = {link for row in np.flatnonzero(smallest) for link in equations.pairs[row]}
         links = [link for link in self.loose if link in tied]
+        if len(links) > _LARGEST_GROUP:
+            raise is_too_entangled(links, _LARGEST_GROUP)
         return Group(Equations(self.chain, links, self.placed))

@@ -35,6 +35,22 @@ def cannot_close(links: Iterable[str], why: str = "") -> InputError:
     )
 
 
+def is_drawn_singular(links: Iterable[str]) -> InputError:
+    return InputError(
+        f"as drawn, {_named(links)} can swing while the input is held, and the input can't move them from there. "
+        "Draw the linkage at another angle of the input.",
+        "points",
+    )
+
+
+def is_too_entangled(links: Iterable[str], most: int) -> InputError:
+    return InputError(
+        f"{_named(links)} can only be placed all at once, and the limit for that is {most} links. "
+        "Join bars that make a rigid truss into one link, or choose another input.",
+        "links",
+    )
+
+
 def never_repeats(links: Iterable[str], turns: int) -> InputError:
     return InputError(
         f"the motion of {_named(links)} doesn't repeat within {turns} turns of the input. "

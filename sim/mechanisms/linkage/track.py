@@ -41,6 +41,7 @@ class Track:
     def __init__(self, stage: Stage, survey: Survey, side: float, place: Placer) -> None:
         """`side` is the dyad's at φ = 0."""
         self.stage, self.course, self._flips = stage, survey.course, survey.flips
+        self.nearly_flat = survey.nearly_flat
         self._first_side = side * (-1.0) ** int(np.searchsorted(self._flips, 0.0))
         self._start = quiet_angle(survey.change_points)
         low, high = self.course.reach or (self._start, self._start + self.course.period)
@@ -105,7 +106,7 @@ class Track:
                 error = max(error, np.abs(terms[-2:, 1]).max() / reach**2)
             if best is None or error < least:
                 best, least = Patch(centre, reach, series), error
-            if least < 1e-8:
+            if least < 1e-8 or least < min(error, 1e-4):  # good enough, or now only rounding grows
                 break
             reach /= 2
         assert best is not None
