@@ -179,7 +179,7 @@ def _refine(
             as_columns((start - centre) / size),
             bounds=(-limit, limit),
             xtol=1e-12,
-            gtol=None,
+            gtol=1e-15,
             max_nfev=60,
         )
         for start in starts

@@ -75,10 +75,9 @@ class Equations:
         self.bases = list(dict.fromkeys(link for pair in self.pairs for link in pair if link not in links))
         self._poles = {link: sum(shapes[link].values()) / len(shapes[link]) for link in [*links, *self.bases]}
         index = {link: place for place, link in enumerate(self._poles)}
-        self._a, self._b = (np.array([index[row[end]] for row in rows], int) for end in (0, 1))
-        self._arm_a, self._arm_b = (
-            np.array([row[2 + end] - self._poles[row[end]] for row in rows], complex) / self.size for end in (0, 1)
-        )
+        self._a, self._b = (np.array([index[pair[end]] for pair in self.pairs], int) for end in (0, 1))
+        self._arm_a: ComplexArray = np.array([(on_a - self._poles[a]) / self.size for a, _, on_a, *_ in rows])
+        self._arm_b: ComplexArray = np.array([(on_b - self._poles[b]) / self.size for _, b, _, on_b, *_ in rows])
         self._normal, self._weight = np.array([row[4] for row in rows], complex), np.array([row[5] for row in rows])
 
     def states(self, poses: Poses, links: Sequence[str]) -> FloatArray:
@@ -107,7 +106,7 @@ class Equations:
         state = np.concatenate([own, bases], axis=1)
         places, turn = _places(state), np.exp(1j * state[..., 2])
         turn_a, turn_b = turn[:, self._a], turn[:, self._b]
-        arm_a, arm_b = self._arm_a * turn_a, self._arm_b * turn_b
+        arm_a, arm_b = np.multiply(self._arm_a, turn_a), np.multiply(self._arm_b, turn_b)
         gap = places[:, self._a] + arm_a - places[:, self._b] - arm_b
         twist = self._weight * turn_a * turn_b.conj()
         return Posed(self._a, self._b, len(self.links), arm_a, arm_b, self._normal * turn_b, gap, twist)

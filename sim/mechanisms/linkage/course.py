@@ -33,6 +33,9 @@ class Course:
         grid = self.grid if self.reach else repeated(self.grid[:-1], self.period, low, high)
         return np.concatenate([[low], grid[(grid > low + 1e-12) & (grid < high - 1e-12)], [high]])
 
+    def clip(self, phi: FloatArray) -> FloatArray:
+        return np.clip(phi, self.reach[0], self.reach[1]) if self.reach else phi
+
     def with_nodes(self, extra: FloatArray) -> "Course":
         extra = extra[(extra > self.reach[0]) & (extra < self.reach[1])] if self.reach else extra % self.period
         grid = np.sort(np.concatenate([self.grid, extra]))

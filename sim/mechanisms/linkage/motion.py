@@ -95,7 +95,7 @@ def _with_supports(links: set[str], stages: list[Stage]) -> set[str]:
 
 
 def _starts_as_drawn(track: Track, place: Placer) -> bool:
-    phi = np.clip(_AT_DRAWING, *track.course.reach or (0, 0))
+    phi = track.course.clip(_AT_DRAWING)
     return all(abs(pose.angle[0]) < 1e-3 for pose in track.poses(phi, place(phi)).values())
 
 
@@ -113,9 +113,7 @@ class Motion:
 
     def poses(self, phi: FloatArray) -> Poses:
         """With the frame's. Beyond a limit, the linkage stays at it."""
-        if self.course.reach:
-            phi = np.clip(phi, *self.course.reach)
-        return self._place(phi, self._tracks)
+        return self._place(self.course.clip(phi), self._tracks)
 
     @property
     def nearly_flat(self) -> list[list[str]]:

@@ -10,7 +10,6 @@ from ..base import FRAME
 from .motion import Motion
 
 _BLOCK = complex(0.07, 0.04)  # half its length and half its height, as shares of a typical link
-_CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])
 
 
 class Outline(NamedTuple):
@@ -44,7 +43,9 @@ def outlines(motion: Motion) -> dict[str, Outline]:
 
 
 def _box(low: float, high: float, half_height: float) -> ComplexArray:
-    return np.where(_CORNERS.real > 0, high, low) + 1j * half_height * _CORNERS.imag
+    return np.array(
+        [complex(x, side * half_height) for x, side in ((high, 1), (low, 1), (low, -1), (high, -1), (high, 1))]
+    )
 
 
 def _body(points: list[complex]) -> Outline:

@@ -99,7 +99,7 @@ def _adjusted(shape: Shape, given: dict[frozenset[str], float], link: str) -> Sh
     rows, columns = np.repeat(np.arange(len(ends)), 4), (2 * ends[:, :, None] + [0, 1]).ravel()
     for _ in range(40):
         spans = places[ends[:, 1]] - places[ends[:, 0]]
-        slopes = as_columns(np.exp(1j * np.angle(spans))[:, None] * [-1, 1]).ravel()
+        slopes = as_columns(np.multiply.outer(np.exp(1j * np.angle(spans)), [-1, 1])).ravel()
         matrix = coo_array((slopes, (rows, columns)), shape=(len(ends), 2 * len(places)))
         step = lsqr(matrix, wanted - np.abs(spans), atol=1e-12, btol=1e-12, iter_lim=200)[0]
         places = places + as_complex(step.reshape(-1, 2))

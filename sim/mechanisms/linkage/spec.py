@@ -109,7 +109,7 @@ class PartSpec(Spec):
             return validate(table)
         respelled: dict[str, Any] = {}
         for key, value in table.items():
-            usual = cls.synonyms.get(key.lower(), key)
+            usual = cls.synonyms.get(key.lower()) or key
             if usual in respelled:
                 raise InputError(f'is given twice, as "{usual}" and under its other name. Remove one.', key)
             respelled[usual] = value
