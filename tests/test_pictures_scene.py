@@ -56,7 +56,9 @@ def test_the_soil_so_far_is_what_a_run_that_stopped_there_leaves(rows):
         sinkage[columns] = depths
     expected = np.interp(scene.rut.x, stopped.x, stopped.sinkage)
     assert ((expected > 0.005) & (scene.rut.sinkage > expected + 0.005)).any()
-    assert np.abs(sinkage - expected).max() < 0.002
+    # The prints are 80 mm deep, in columns 5 mm apart.
+    assert np.abs(sinkage - expected).max() < 0.005
+    assert np.abs(sinkage - expected)[expected > 0].mean() < 0.001
 
 
 @given(st.integers(1, 3000), st.integers(1, 60), st.integers(0, 99))

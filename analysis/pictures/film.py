@@ -24,7 +24,6 @@ from .style import early_end, fit_title, text_width, wrap
 from .timing import Timing, pace_text
 
 _MARGIN, _GAP, _LINE = 12.0, 8.0, 13.0
-_READING_WIDTH = 72.0
 _TRACE_HEIGHT, _TRACE_LEFT, _TRACE_BELOW = 58.0, 72.0, 32.0
 _CLOCK_BASELINE = _MARGIN + 0.9 * 13
 _ALIKE = 3.0  # machines within this ratio of size share a scale
@@ -89,7 +88,7 @@ class Film:
             stage.paint(brush, box, self._scales[index], self._force_scale, number)
             ended = now > self._ends[index] * (1 + 1e-9)
             reading = "ended" if ended else self._trace.reading(index, number)
-            place = complex(box.x1, box.y1 + 4 * point)
+            place = complex(box.x1, box.y1) - (6 + 13j) * point
             self._brush.readout(reading, place, 9.5, palette.series_colour(index), 1, bold=True)
         self._trace.paint(self._brush, number)
         self._brush.readout(self._clock(now), self._at(self._width - _MARGIN, _CLOCK_BASELINE), 12, palette.INK, 1)
@@ -132,12 +131,12 @@ class Film:
 
         captions, indent = [], _LINE * (count > 1)
         for result, label in zip(self._results, labels, strict=True):
-            room = width - indent - _READING_WIDTH
+            room = width - indent
             captions.append(
                 [(line, palette.INK) for line in wrap(label, room, 9.5)]
                 + [(line, palette.ALERT) for line in wrap(early_end(result), room, 9.5)]
             )
-        above = max(1, *map(len, captions)) * _LINE + 3
+        above = max(map(len, captions)) * _LINE + 3
         places = (divmod(index, columns) for index in range(count))
         return captions, [
             (_MARGIN + column * (width + _GAP), top + above + row * (height + above + _GAP), width, height)

@@ -10,7 +10,8 @@ from ...sim.ground.soil import Rut
 from .scene import Scene
 
 _EXTRA_POSES = 12_000  # between the rows asked for, so that a foot's passing isn't missed
-_POSE_STEP = np.radians(0.5)  # of the fastest carrier
+_LONGEST_CUT = np.radians(20)
+_POSE_STEP = np.radians(1)  # of the fastest carrier
 
 
 def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, FloatArray]]:
@@ -23,6 +24,8 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
         return
     visited = np.union1d(rows, _rows_between(scene, rows))
     shots = scene.at(visited)
+    # In a time-lapse the poses are too far apart to join up.
+    unbroken = np.abs(np.diff(shots.angles)).max(initial=0.0) < _LONGEST_CUT
     feet = [(index, outline) for index, body in enumerate(scene.bodies) for outline in body.feet]
     surface = float(rut.height.max())
     by_time = np.argsort(rut.pressed_at, kind="stable")
@@ -33,9 +36,15 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
         changed[0] = changed[0][sinkage[changed[0]] < rut.sinkage[changed[0]]]
         sinkage[changed[0]] = rut.sinkage[changed[0]]
         for index, outline in feet:
-            span = slice(step, last + 1)
+            span = slice(max(step - 1, 0), last + 1)
             placed = shots.origins[index, span, None] + outline * np.exp(1j * shots.angles[index, span, None])
-            changed += [_press(rut, sinkage, each, surface) for each in placed[placed.imag.min(axis=1) < surface]]
+            # A shoe's tips cut sideways through the soil between two poses.
+            tips = placed[:, [0, -1]]
+            cuts = np.stack([tips[:-1], tips[1:]], axis=-1).reshape(-1, 2) if unbroken else np.zeros((0, 2), complex)
+            for shapes in (placed[step > 0 :], cuts):
+                changed += [
+                    _press(rut, sinkage, each, surface) for each in shapes[np.imag(shapes).min(axis=1) < surface]
+                ]
         done, step = finished[last], last + 1
         columns = np.unique(np.concatenate(changed))
         yield columns, sinkage[columns]

@@ -91,7 +91,7 @@ class Stage:
             paint_slip(brush, place)
         if sliding.any():
             words = f"slip {np.abs(self.shots.slips[sliding, frame]).max():.3f} m/s"
-            brush.readout(words, complex(box.x1, box.y1) - (6 + 13j) * point, 8.5, palette.SLIP, 1)
+            brush.readout(words, complex(box.x1, box.y1) - (6 + 25j) * point, 8.5, palette.SLIP, 1)
 
     def _paint_trail(self, brush: Brush, trail: ComplexArray, colour: str) -> None:
         """It fades with age."""
