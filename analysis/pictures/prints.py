@@ -41,7 +41,7 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
             # A shoe's tips cut sideways through the soil between two poses.
             tips = placed[:, [0, -1]]
             cuts = np.stack([tips[:-1], tips[1:]], axis=-1).reshape(-1, 2) if unbroken else np.zeros((0, 2), complex)
-            for shapes in (placed[step > 0 :], cuts):
+            for shapes in (placed[min(step, 1) :], cuts):
                 changed += [
                     _press(rut, sinkage, each, surface) for each in shapes[np.imag(shapes).min(axis=1) < surface]
                 ]
