@@ -5,7 +5,30 @@ from typing import TYPE_CHECKING
 from ..sim.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from .export import export_csv
+    from .material_points import LinkPath, PointPath, find_cusps, link_motion, point_motion
+    from .parts import write_parts
+    from .pictures import animate, plot
+    from .report import write_report
+    from .studies import StudyError, optimise, sweep
     from .summary import summarize
+    from .tracing import TracingPoint, best_point_for_curve, best_point_for_line
 
-__all__ = ["summarize"]
-__getattr__ = lazy_names(__name__, {"summarize": ".summary"})
+__all__ = [
+    "LinkPath", "PointPath", "StudyError", "TracingPoint", "animate", "best_point_for_curve", "best_point_for_line",
+    "export_csv", "find_cusps", "link_motion", "optimise", "plot", "point_motion", "summarize", "sweep",
+    "write_parts", "write_report",
+]  # fmt: skip
+__getattr__ = lazy_names(
+    __name__,
+    {
+        **dict.fromkeys(["LinkPath", "PointPath", "find_cusps", "link_motion", "point_motion"], ".material_points"),
+        **dict.fromkeys(["TracingPoint", "best_point_for_curve", "best_point_for_line"], ".tracing"),
+        **dict.fromkeys(["StudyError", "optimise", "sweep"], ".studies"),
+        **dict.fromkeys(["animate", "plot"], ".pictures"),
+        "export_csv": ".export",
+        "summarize": ".summary",
+        "write_parts": ".parts",
+        "write_report": ".report",
+    },
+)

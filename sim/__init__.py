@@ -6,18 +6,23 @@ from .errors import InputError
 from .lazy import lazy_names
 
 if TYPE_CHECKING:
+    from .kinematics.curve_series import CurveSeries, curve_series
+    from .kinematics.curves import PlaneCurve, curve_from_curvature
     from .results.result import Result, open_result
     from .scenario.load import Scenario, load_scenario
     from .simulation import simulate
 
-__all__ = ["InputError", "Result", "Scenario", "load_scenario", "open_result", "simulate"]
+__all__ = [
+    "CurveSeries", "InputError", "PlaneCurve", "Result", "Scenario", "curve_from_curvature", "curve_series",
+    "load_scenario", "open_result", "simulate",
+]  # fmt: skip
 __getattr__ = lazy_names(
     __name__,
     {
-        "Result": ".results.result",
-        "open_result": ".results.result",
-        "Scenario": ".scenario.load",
-        "load_scenario": ".scenario.load",
+        **dict.fromkeys(["CurveSeries", "curve_series"], ".kinematics.curve_series"),
+        **dict.fromkeys(["PlaneCurve", "curve_from_curvature"], ".kinematics.curves"),
+        **dict.fromkeys(["Result", "open_result"], ".results.result"),
+        **dict.fromkeys(["Scenario", "load_scenario"], ".scenario.load"),
         "simulate": ".simulation",
     },
 )
