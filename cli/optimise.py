@@ -63,7 +63,8 @@ def _print(best: "Optimum", figure: str) -> None:
     from ..analysis.summary.figures import reading
 
     print(f"Tried {tally(best.statuses)}\n\n{'Best design' if best.feasible else 'Nearest design, NOT FEASIBLE'}")
-    rows = [(key, *str(value).partition(" ")[::2]) for key, value in best.values.items()]
+    parts = {key: str(value).partition(" ") for key, value in best.values.items()}
+    rows = [(key, number, unit) for key, (number, _, unit) in parts.items()]
     print_table([*rows, (figure, *reading(best.figures[figure], best._units[figure]))])
     if best.limits:
         print(f"\nLimits: {'all met' if best.feasible else 'NOT MET'}")

@@ -85,7 +85,7 @@ def test_limits_give_a_margin_and_a_verdict(tmp_path):
 
 
 def test_no_cell_starts_a_formula_and_negative_numbers_stay_numbers(tmp_path):
-    titles = ["=1+1", "+cmd", "-x", "@SUM(A1)", "\t=2", " =3", "a\n=4", "a\r=5"]
+    titles = ["=1+1", "+cmd", "-x", "@SUM(A1)", "\t=2", " =3", "a\n=4", "a\r=5", "-inf"]
     (tmp_path / "odd.toml").write_text(RIG.read_text().replace("mechanisms.drive", 'mechanisms."=evil"'))
     scenario = load_scenario(tmp_path / "odd.toml", {**SHORT, "terrain.friction": 0.01})
     sweep(scenario, {"title": titles, "terrain.slope": ["-10 deg"]}, tmp_path / "out", executor=Inline())

@@ -178,7 +178,8 @@ def test_a_killed_dask_worker_changes_nothing(table, tmp_path, monkeypatch, dask
     make_deadly(monkeypatch, "80 mm", tmp_path / "deaths", times=1)
     # With no failures allowed, Dask gives the design up, as it does by default after three.
     monkeypatch.setattr(dask.scheduler, "allowed_failures", 0)
-    assert swept(tmp_path / "out", scheduler=dask.scheduler_address) == table
+    with dask.get_client() as client:
+        assert swept(tmp_path / "out", executor=client.get_executor(), jobs=2) == table
     assert (tmp_path / "deaths").read_bytes()
 
 
@@ -197,11 +198,14 @@ def test_a_cluster_without_workers_stops_the_sweep(tmp_path, cli, dask, monkeypa
     assert "no workers" in done.err
 
 
-def test_an_unreachable_scheduler_gets_one_message(tmp_path, cli, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_closed_or_silent_port_gets_one_message(tmp_path, cli, monkeypatch, listening):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        done = cli(*COMMAND, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listening:
+            port.listen()
+        done = cli(*COMMAND, "--scheduler", f"tcp://127.0.0.1:{port.getsockname()[1]}")
     assert (done.code, done.err.count("\n")) == (2, 1)
     assert "no Dask scheduler answers" in done.err
     assert not list(tmp_path.iterdir())

@@ -75,6 +75,7 @@ def _edited(text: str, document: Document) -> str:
 
 def _update(layout: Any, old: Any, new: Any) -> None:
     """Of a table or a list. What is equal is left as it was typed."""
+    inline = type(layout) not in (tomlkit.TOMLDocument, AoT)
     if isinstance(new, dict):
         for key in old.keys() - new.keys():
             del layout[key]
@@ -85,7 +86,7 @@ def _update(layout: Any, old: Any, new: Any) -> None:
         tables = isinstance(before, dict) and isinstance(value, dict)
         if tables or (isinstance(before, list) and isinstance(value, list) and len(before) == len(value)):
             _update(layout[key], before, value)
-        elif isinstance(value, dict | list) and not isinstance(layout, tomlkit.TOMLDocument | AoT):
+        elif isinstance(value, dict | list) and inline:
             layout[key] = tomlkit.value(as_text(value))
         else:
             layout[key] = value

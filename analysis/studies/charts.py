@@ -42,6 +42,7 @@ _PANEL_INCHES = (3.9, 2.8)
 _MOST_CURVES = 6
 _MOST_MARKERS = 40
 _MOST_NAMES = 12
+_FEW_VALUES = 3  # each has its own tick
 _UNFINISHED, _OUTSIDE = "invalid, or ended early", "misses a limit"
 
 
@@ -92,6 +93,9 @@ def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]
 
 def _mark(axis: Axis, scale: Scale) -> None:
     axis.set_label_text(scale.label)
+    if scale.numeric and len(scale.names) <= _FEW_VALUES:
+        axis.set_ticks(scale.positions, [f"{position:g}" for position in scale.positions])
+        return
     if scale.numeric:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=not np.any(scale.positions % 1)))
         return
@@ -116,9 +120,8 @@ def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
     x = along.positions
     for place, name in enumerate(names):
         colour = palette.series_colour(place)
-        y, outside, unfinished = (
-            each.reshape(len(x), -1)[:, place] for each in (panel.values, sheet.outside, sheet.unfinished)
-        )
+        y = panel.values.reshape(len(x), -1)[:, place]
+        outside, unfinished = (each.reshape(len(x), -1)[:, place] for each in (sheet.outside, sheet.unfinished))
         dots = {"marker": "o", "markersize": 4 if len(x) <= _MOST_MARKERS else 1.5}
         (line,) = axes.plot(x, y, color=colour, linestyle="-" if along.numeric else "none", **dots)
         if name:

@@ -1,7 +1,9 @@
 """A Dask cluster as a study's workers."""
 
+import asyncio
 import logging
 import time
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from typing import Any
 
@@ -59,7 +61,7 @@ class Cluster(Workers):
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError('needs Dask. Install it with: pip install "walkwheel[cluster]"', "--scheduler") from None
     example = "such as tcp://127.0.0.1:8786"
@@ -72,11 +74,24 @@ def _connect(address: str) -> Any:
     # What Dask would log about a lost connection is said here in one sentence.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        # In a thread, because a notebook has an event loop running in this one.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(lambda: asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))).result()
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # as above
         cause = "" if isinstance(error, OSError) else f" ({error})"
         raise InputError(
             f"no Dask scheduler answers at {excerpt(address)}{cause}. "
-            "Check the address that `dask scheduler` printed, and that it is still running.",
+            "Check the address that `dask scheduler` printed (not its dashboard's), and that it is still running.",
             "--scheduler",
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A `Client` waits for ever at a port that is open but isn't a scheduler's, whatever its timeout."""
+    from distributed.core import rpc
+    from distributed.security import Security
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        if (await peer.identity())["type"] != "Scheduler":
+            raise ConnectionError

@@ -48,7 +48,7 @@ class Journal:
     def claim(self, grid: Grid) -> str | None:
         """Take a new journal for this sweep. Gives what differs, if it is another's."""
         facts = {
-            "its keys or values differ": json.dumps(grid.axes),
+            "its keys or values differ": json.dumps(grid.axes, default=str),
             "its scenario differs": json.dumps(self._family.document, default=str),
             "it was made by another version of walkwheel": version("walkwheel"),
         }

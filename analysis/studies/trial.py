@@ -3,11 +3,8 @@
 import tempfile
 import threading
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ...scenarios import examples
 from ...sim.errors import InputError
@@ -24,6 +21,7 @@ class Trial(NamedTuple):
     source: Source
     # Where to write the full result. A bare name means that the worker shares no disk, and sends the file back.
     keep: Path | None = None
+    ticket: str = ""  # differs at each attempt, or Dask would answer a second one with the first one's failure
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,6 @@ def refused(error: InputError) -> Outcome:
 
 def attempt(trial: Trial) -> Outcome:
     """Whatever goes wrong with the design is its outcome, so an exception always means a fault of the worker."""
-    _keep_freed_memory()
     with _ONE_AT_A_TIME:
         if trial.keep is None or trial.keep.is_absolute():
             return _guarded(trial.source, trial.keep)
@@ -57,15 +54,6 @@ def attempt(trial: Trial) -> Outcome:
 def warm_up() -> None:
     """Compile or load the kernel, and all else that a first run would."""
     _run(read_source(examples()["rig"]).load({"run.duration": "10 ms"})._source, None)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """glibc hands freed memory back at once, and faulting it in again takes longer than a short run does.
-
-    It stops doing so for blocks up to the size of the largest that it has seen freed, if that is under 32 MiB.
-    """
-    np.empty(30 << 20, np.uint8)
 
 
 def _guarded(source: Source, path: Path | None) -> Outcome:

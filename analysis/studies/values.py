@@ -44,7 +44,8 @@ class Interval(NamedTuple):
         own, other = parse_unit(self.unit), parse_unit(unit)
         if own.powers != other.powers:
             return self
-        return Interval(*(float(f"{end * own.size / other.size:.12g}") for end in (self.low, self.high)), unit)
+        low, high = (float(f"{end * own.size / other.size:.12g}") for end in (self.low, self.high))
+        return Interval(low, high, unit)
 
 
 def as_quantity(value: object) -> Quantity | None:

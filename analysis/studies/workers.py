@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from typing import Self, TypeVar
+from uuid import uuid4
 
 from ...sim.errors import InputError
 from .pool import Pool, usable_cores
@@ -130,7 +131,7 @@ class Workers:
     def _submit(self, trial: Trial) -> Future[Outcome]:
         executor = self._ready()
         try:
-            return executor.submit(attempt, trial)
+            return executor.submit(attempt, trial._replace(ticket=uuid4().hex))
         except Exception as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)

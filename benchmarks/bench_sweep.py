@@ -1,0 +1,29 @@
+"""A sweep's speed, its gain from a second process, and its memory against the number of designs."""
+
+import tempfile
+
+from harness import CASES, command, finish, show
+
+CRANK = "mechanisms.drive.crank.length=60 mm..100 mm"
+MASS = "chassis.mass=40 kg..80 kg"
+
+
+def sweep(jobs: int, *ranges: str) -> tuple[float, float]:
+    """Seconds from the command's start to its end, and the peak megabytes of its largest process."""
+    varied = [word for each in ranges for word in ("--vary", each)]
+    with tempfile.TemporaryDirectory() as folder:
+        return command("sweep", CASES / "rig.toml", *varied, "--jobs", jobs, "-o", folder)
+
+
+sweep(1, f"{CRANK}:2")  # compiles the kernel, if need be
+two, _ = sweep(2, f"{CRANK}:40", f"{MASS}:25")
+one, _ = sweep(1, f"{CRANK}:40", f"{MASS}:25")
+show("1000 designs of rig.toml on two processes, with heat maps", two, "s", most=60)
+show("The same on one process", one, "s")
+show("Gain from the second process", one / two, "×", least=1.6)
+
+# Three keys, so that no picture is drawn: its memory would hide any growth.
+few, many = (sweep(2, f"{CRANK}:{count}", f"{MASS}:20", "run.duration=0.1 s,0.2 s")[1] for count in (10, 100))
+show("Peak memory of a sweep of 400 designs", few, "MB")
+show("Peak memory of 4000 designs against that", many / few, "×", most=1.05)
+finish()
