@@ -24,7 +24,7 @@ def polylines(path, layer):
 
 
 def count_teeth(outline, module):
-    radius = np.abs(outline)
+    radius = np.abs(outline) + 1e-9 * np.arange(len(outline))  # so that no two points of a tip tie
     return len(find_peaks(np.append(np.roll(radius, -radius.argmin()), 0), prominence=module / 4)[0])
 
 

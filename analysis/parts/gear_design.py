@@ -19,6 +19,10 @@ _USUAL_TEETH, _USUAL_MODULE, _USUAL_BACKLASH = 48, 2.0, 0.1
 _MODULES = 0.05, 100.0
 
 
+class CutError(Exception):
+    """What goes wrong with the teeth, and where."""
+
+
 @dataclass(frozen=True)
 class GearDesign:
     """The wheel turns clockwise by φ about the origin, and the pinion counter-clockwise by θ about (distance, 0)."""

@@ -11,12 +11,12 @@ from ...sim.errors import InputError
 from ...sim.machine import Mount
 from ...sim.mechanisms.base import Gait
 from .drawing import Circle, Layers, cross_hair, drawing_files
-from .gear_design import GearDesign, design_gears
+from .gear_design import CutError, GearDesign, design_gears
 from .gear_picture import gear_picture
 from .mesh import Mesh
 from .outlines import MM, Edges, outline_of, region
 from .output import Output, table
-from .pair import WORST_ERROR, CutPair, cut_pair, running_fault
+from .pair import WORST_ERROR, CutPair, check_running, cut_pair
 
 _STEEL = 7850.0  # kg/m³
 _PITCH_POINTS = 16  # for each tooth
@@ -78,17 +78,18 @@ def _mounted(pair: CutPair) -> Mesh | None:
     distance = given * MM
     if abs(distance - design.distance) < 1e-9:
         return pair.mesh
-    if abs(distance - design.distance) > 2 * pair.module:
-        problem = f"the teeth {'jam' if distance < design.distance else 'come out of mesh'} at every angle"
-    else:
+    try:
+        if abs(distance - design.distance) > 2 * pair.module:
+            raise CutError(f"the teeth {'jam' if distance < design.distance else 'come out of mesh'} at every angle")
         mesh = pair.mesh_at(distance)
-        if not (problem := running_fault(mesh, mesh.interference)):
-            return mesh
-    raise InputError(
-        f"at {distance:g} mm {problem}. They are cut for {design.distance:g} mm: "
-        "mount them there, or make gear.centre_distance the same as this.",
-        "mounting_distance",
-    )
+        check_running(mesh, mesh.interference)
+    except CutError as fault:
+        raise InputError(
+            f"at {distance:g} mm {fault}. They are cut for {design.distance:g} mm: "
+            "mount them there, or make gear.centre_distance the same as this.",
+            "mounting_distance",
+        ) from None
+    return mesh
 
 
 def _figures(pair: CutPair, bore: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from shapely import Polygon
 
 from ...sim.arrays import ComplexArray, FloatArray
 from ...sim.errors import InputError
-from .gear_design import GearDesign
+from .gear_design import CutError, GearDesign
 from .mesh import Mesh
 from .outlines import outline_of
 from .pinion import Pinion, Style
@@ -16,7 +16,7 @@ from .teeth import CutGear, Tooth
 from .wheel import cut_wheel
 
 WORST_ERROR = np.radians(0.03)
-_GOOD_ERROR = np.radians(0.01)
+_GOOD_ERROR, _GOOD_STEPPED_ERROR = np.radians(0.01), np.radians(0.025)
 _WORST_OVERLAP = 0.004  # mm
 _THINNEST_ROOT = 0.4  # modules
 _LONGEST_EDGE = 1 / 8  # modules
@@ -36,7 +36,6 @@ _STYLES = tuple(
     )
 )
 _SEARCHED_TEETH = 400  # over all styles, which bounds the time
-_REMEDY = "Use more gear.teeth, or a law whose ratio changes more gently."
 
 
 @dataclass(frozen=True)
@@ -60,27 +59,6 @@ class CutPair:
         return {name: gear.measure(self.design.teeth_in_repeat, self.module) for name, gear in gears.items()}
 
     @cached_property
-    def fault(self) -> str:
-        """Why it can't be used, if so."""
-        design = self.design
-        for name, gear, wanted in (("pinion", self.pinion, design.teeth), ("wheel", self.wheel, design.wheel_teeth)):
-            if gear.count != wanted:
-                return f"the {name}'s teeth come out broken {design.place(gear.least_regular())}"
-        for name, teeth in self.teeth.items():
-            thinnest = min(teeth, key=lambda tooth: tooth.root)
-            if thinnest.root < _THINNEST_ROOT * self.module:
-                place = design.place(thinnest.phi)
-                return f"the {name}'s teeth come out broken {place}: one has a root of {thinnest.root:.2g} mm"
-        if problem := running_fault(self.mesh, self.mesh.overlap):
-            return problem
-        # No teeth can step from one ratio to the next, so that law is only warned of.
-        if self.mesh.transmission_error > WORST_ERROR and not design.law.stepped:
-            worst = self.mesh.phi[np.abs(self.mesh.errors).max(axis=0).argmax()]
-            error = np.degrees(self.mesh.transmission_error)
-            return f"the teeth come out too broken to carry the law {design.place(worst)}: they miss it by {error:.2g}°"
-        return ""
-
-    @cached_property
     def weaknesses(self) -> list[str]:
         """A sentence for each."""
         found, design = [], self.design
@@ -97,16 +75,18 @@ class CutPair:
                     "More gear.teeth, or less gear.backlash or gear.pressure_angle, would widen it."
                 )
         if (ratio := self.mesh.least_contact_ratio) < 1 and not design.law.stepped:
-            found.append(f"The least contact ratio is {ratio:.2f}, so the pair may knock. Use more gear.teeth.")
+            found.append(
+                f"The least contact ratio is {ratio:.2f}, so the pair may knock. "
+                "Try other gear.teeth, or a smaller gear.pressure_angle."
+            )
         return found
 
     @property
     def rank(self) -> tuple[float, ...]:
         """The least is the best."""
-        if self.fault:
-            return (np.inf,)
         error = self.mesh.transmission_error
-        return max(error, _GOOD_ERROR), len(self.weaknesses), self._strays, error
+        good = _GOOD_STEPPED_ERROR if self.design.law.stepped else _GOOD_ERROR
+        return max(error - good, 0), len(self.weaknesses), self._strays, error
 
     @cached_property
     def _strays(self) -> bool:
@@ -115,33 +95,59 @@ class CutPair:
         return any(gear.crossings(curve) != 2 * gear.count for gear, curve in gears)
 
 
-def running_fault(mesh: Mesh, overlap: FloatArray) -> str:
-    if overlap.max() > _WORST_OVERLAP:
-        place = mesh.design.place(mesh.phi[overlap.argmax()])
-        return f"the teeth jam {place}, with {overlap.max():.2g} mm of interference"
-    if mesh.lost.any():
-        return f"the teeth come out of mesh {mesh.design.place(mesh.phi[mesh.lost.argmax()])}"
-    return ""
-
-
 def cut_pair(design: GearDesign) -> CutPair:
     """Errors have keys relative to `gear`."""
-    tried: list[CutPair] = []
+    sound, faults = [], []
     for style in _STYLES[: 1 if design.law.is_circular else max(1, _SEARCHED_TEETH // design.teeth_in_repeat)]:
-        tried.append(_cut(design, style))
-        if tried[-1].rank[:3] == (_GOOD_ERROR, 0, False):
+        try:
+            sound.append(_cut(design, style))
+        except CutError as fault:
+            faults.append(fault)
+        if sound and not any(sound[-1].rank[:3]):
             break
-    best = min(tried, key=lambda pair: pair.rank)
-    if best.fault:
-        raise InputError(f"can't be cut with {design.teeth} teeth: {best.fault}. {_REMEDY}")
-    return best
+    if not sound:
+        gentler = "" if design.law.is_circular else ", or a law whose ratio changes more gently"
+        raise InputError(f"can't be cut with {design.teeth} teeth: {faults[0]}. Use more gear.teeth{gentler}.")
+    return min(sound, key=lambda pair: pair.rank)
+
+
+def check_running(mesh: Mesh, overlap: FloatArray) -> None:
+    if mesh.lost.any():
+        raise CutError(f"the teeth come out of mesh {mesh.design.place(mesh.phi[mesh.lost.argmax()])}")
+    if overlap.max() > _WORST_OVERLAP:
+        place = mesh.design.place(mesh.phi[overlap.argmax()])
+        raise CutError(f"the teeth jam {place}, with {overlap.max():.2g} mm of interference")
 
 
 def _cut(design: GearDesign, style: Style) -> CutPair:
-    pinion = Pinion(design, style)
+    blank = Pinion(design, style)
 
-    def finished(shape: Polygon, angles: FloatArray, curve: ComplexArray) -> CutGear:
-        return CutGear(outline_of(shape, design.tolerance, _LONGEST_EDGE * pinion.module), angles, curve)
+    def finished(name: str, count: int, shape: Polygon, angles: FloatArray, curve: ComplexArray) -> CutGear:
+        if shape.is_empty:
+            raise CutError(f"nothing is left of the {name}, whose teeth come out broken at every angle")
+        gear = CutGear(outline_of(shape, design.tolerance, _LONGEST_EDGE * blank.module), angles, curve)
+        if gear.count != count:
+            raise CutError(f"the {name}'s teeth come out broken {design.place(gear.least_regular())}")
+        return gear
 
-    wheel = finished(cut_wheel(design, pinion), *pinion.mating_curve())
-    return CutPair(design, pinion.module, wheel, finished(pinion.shape(), pinion.angles, pinion.pitch_curve))
+    pinion = finished("pinion", design.teeth, blank.shape(), blank.angles, blank.pitch_curve)
+    wheel = finished("wheel", design.wheel_teeth, cut_wheel(design, blank), *blank.mating_curve())
+    pair = CutPair(design, blank.module, wheel, pinion)
+    _check(pair)
+    return pair
+
+
+def _check(pair: CutPair) -> None:
+    design = pair.design
+    for name, teeth in pair.teeth.items():
+        thinnest = min(teeth, key=lambda tooth: tooth.root)
+        if thinnest.root < _THINNEST_ROOT * pair.module:
+            place = design.place(thinnest.phi)
+            raise CutError(f"the {name}'s teeth come out broken {place}: one has a root of {thinnest.root:.2g} mm")
+    mesh = pair.mesh
+    check_running(mesh, mesh.overlap)
+    # No teeth can step from one ratio to the next, so that law is only warned of.
+    if mesh.transmission_error > WORST_ERROR and not design.law.stepped:
+        place = design.place(mesh.phi[np.abs(mesh.errors).max(axis=0).argmax()])
+        error = np.degrees(mesh.transmission_error)
+        raise CutError(f"the teeth come out too broken to carry the law {place}: they miss it by {error:.2g}°")

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from shapely import Polygon
 
 from ...sim.arrays import ComplexArray, FloatArray, as_columns
-from .gear_design import ADDENDUM, DEDENDUM, GearDesign
+from .gear_design import ADDENDUM, DEDENDUM, CutError, GearDesign
 from .outlines import Edges, core, deburred, largest, outline_of, region
 
 _SAMPLES = 48  # of the cutting curve, for each tooth
@@ -29,6 +29,7 @@ class Pinion:
     def __init__(self, design: GearDesign, style: Style) -> None:
         self.design = design
         phi, points = _rounded_pitch_curve(design, style.rounding)
+        _check_slope(design, phi, points)
         lengths = np.append(0, np.cumsum(np.abs(np.diff(points))))
         self._curve = CubicSpline(lengths, points, bc_type="periodic")
         self.pitch_curve = points[:-1]
@@ -76,6 +77,16 @@ class Pinion:
         from_pitch_point = self.module * points.imag * normals / normals.imag
         rolled = self._centres[:, None] + self.module * (points.real - np.pi / 2) - from_pitch_point.real
         return self._from_rack(rolled, from_pitch_point).ravel()
+
+
+def _check_slope(design: GearDesign, phi: FloatArray, points: ComplexArray) -> None:
+    """A flank leans from the radius by the pressure angle and the curve's slope. At 90° it pushes through the centre."""
+    slopes = np.abs(np.angle(1j * np.diff(points) / (points[1:] + points[:-1])))
+    if slopes.max() + design.spec.pressure_angle >= np.pi / 2:
+        raise CutError(
+            f"the teeth jam {design.place(phi[slopes.argmax()])}, where the pitch curves "
+            f"slope by {np.degrees(slopes.max()):.0f}° and a flank would push through the wheel's centre"
+        )
 
 
 def _rack_tooth(pressure_angle: float, count: int) -> tuple[ComplexArray, ComplexArray]:

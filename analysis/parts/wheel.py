@@ -6,11 +6,12 @@ from contourpy import LineType, contour_generator
 from shapely import Polygon, affinity
 
 from ...sim.arrays import ComplexArray, FloatArray, as_columns, cross
-from .gear_design import ADDENDUM, GearDesign
+from .gear_design import ADDENDUM, CutError, GearDesign
 from .outlines import closed, core, deburred, holds, largest, outline_of, region, run_between, turns
 from .pinion import Pinion
 
 _CUTTER_ROOT = 1.05  # modules: the cutter trims any tip of the wheel that comes nearer the pinion's root
+_LONGEST_CUT = 120  # modules of path for one tooth, several times what a sound one takes
 _SHARP = np.radians(6)
 _FAN_STEP = np.radians(10)
 
@@ -27,7 +28,11 @@ def cut_wheel(design: GearDesign, pinion: Pinion) -> Polygon:
         first, last = (int(np.abs(cutter - bottoms[gap % len(bottoms)]).argmin()) for gap in (k + 1, k))
         tooth = np.append(run_between(cutter, first - 1, last + 1), 0)
         phi = _passage(design, tooth, pinion.meshing_angles[k], blank)
-        paths += [run for path in _envelope(design, tooth, phi) for run in _runs_within(near_blank, path)]
+        runs = [run for path in _envelope(design, tooth, phi) for run in _runs_within(near_blank, path)]
+        if sum(np.abs(np.diff(run)).sum() for run in runs) > _LONGEST_CUT * pinion.module:
+            place = design.place(pinion.meshing_angles[k])
+            raise CutError(f"the wheel's teeth come out broken {place}: the pinion ploughs through them")
+        paths += runs
     lines = shapely.MultiLineString([as_columns(path) for path in paths]).simplify(design.tolerance / 4, False)
     copies = [_turned(lines, 2 * np.pi * k / design.repeats) for k in range(design.repeats)]
     tight = core([blank.exterior, *copies])
