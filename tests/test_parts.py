@@ -171,5 +171,5 @@ def test_the_command_prints_the_check_or_gives_it_as_json(cli, tmp_path):
     assert outcome.code == 0
     assert re.search(r"Wheel teeth +40\n.*as mounted\n +Centre distance +144 mm", outcome.out, re.DOTALL)
     report = json.loads(cli(*arguments, "-o", "out", "--json").out)
-    assert report["mechanisms"]["drive"]["gears"]["centre_distance"] == 0.1435
+    assert report["mechanisms"]["drive"]["gears"]["centre_distance"] == pytest.approx(0.1435)
     assert set(report["files"]) == contents(tmp_path / "out").keys() == contents(tmp_path / "rig-parts").keys()

@@ -80,7 +80,7 @@ class Pinion:
 
 
 def _check_slope(design: GearDesign, phi: FloatArray, points: ComplexArray) -> None:
-    """A flank leans from the radius by the pressure angle and the curve's slope. At 90° it pushes through the centre."""
+    """A flank leans from the radius by the pressure angle and the curve's slope. At 90° it can't turn the wheel."""
     slopes = np.abs(np.angle(1j * np.diff(points) / (points[1:] + points[:-1])))
     if slopes.max() + design.spec.pressure_angle >= np.pi / 2:
         raise CutError(

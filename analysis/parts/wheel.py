@@ -33,7 +33,8 @@ def cut_wheel(design: GearDesign, pinion: Pinion) -> Polygon:
             place = design.place(pinion.meshing_angles[k])
             raise CutError(f"the wheel's teeth come out broken {place}: the pinion ploughs through them")
         paths += runs
-    lines = shapely.MultiLineString([as_columns(path) for path in paths]).simplify(design.tolerance / 4, False)
+    lines = shapely.MultiLineString([as_columns(path) for path in paths])
+    lines = lines.simplify(design.tolerance / 4, preserve_topology=False)
     copies = [_turned(lines, 2 * np.pi * k / design.repeats) for k in range(design.repeats)]
     tight = core([blank.exterior, *copies])
     # Turning the gaps, unlike thinning the teeth, leaves each flank true to the law.
