@@ -89,6 +89,12 @@ def test_a_sharp_change_does_not_ring(period, has_stride):
     assert high / low == pytest.approx(10)
 
 
+def test_a_rounded_table_for_a_linkage_is_smoothed_all_round():
+    degrees, phi = np.arange(10, 370, 0.25), np.linspace(-7, 7, 999)
+    pair = gear(text(degrees, 1 + 0.3 * np.sin(np.radians(degrees)), row="{:g},{:.3f}"), 2 * np.pi, False, 1)
+    assert pair.ratio_slope(phi) == pytest.approx(0.3 * np.cos(phi), abs=2e-3)
+
+
 def test_a_constant_table_is_a_circular_gear():
     assert gear("phi,U\n-45,3\n45,3").is_circular
 

@@ -21,6 +21,7 @@ _COLUMNS = (
 _SAME = 0.01  # Values of U that are this share apart count as one value, rounded twice.
 _MOST_LOBES = 24
 _RINGING = 0.05  # of U's range: a spline that overshoots its rows by more is ringing round a step
+_SMOOTH_CELLS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 _WIDEST_RANGE = 1000  # largest U over smallest
 
 
@@ -104,7 +105,7 @@ def _last_digit(values: FloatArray, coarsest: float) -> float:
 def _doubt(phi: FloatArray, ratio: FloatArray) -> float:
     """The standard deviation that rounding both columns leaves in U."""
     steps = np.diff(phi)
-    in_phi = _last_digit(phi, np.median(steps) / 10) if np.ptp(steps) > 1e-9 * steps.max() else 0.0
+    in_phi = _last_digit(phi, float(np.median(steps)) / 10) if np.ptp(steps) > 1e-9 * steps.max() else 0.0
     in_ratio = _last_digit(ratio, 2e-3 * ratio.min())
     steepness = np.sqrt(np.mean(np.gradient(ratio, phi) ** 2))
     return math.hypot(in_ratio, steepness * in_phi) / math.sqrt(12)
@@ -139,16 +140,17 @@ def _ratio_at_handover(phi: FloatArray, ratio: FloatArray, doubt: float, half: f
 
 
 def _through(phi: FloatArray, ratio: FloatArray, doubt: float, periodic: bool) -> PPoly:
-    """The smoothest curve that the rows' last digits allow, since their rounding would show as a ripple in force."""
+    """The simplest curve that the rows' last digits allow, since their rounding would show as a ripple in force."""
     degree = 5 if len(phi) > 8 else min(3, len(phi) - 1)
     between = np.linspace(phi[:-1], phi[1:], 6)
     low, high = np.minimum(ratio[:-1], ratio[1:]), np.maximum(ratio[:-1], ratio[1:])
-    for smoothing in dict.fromkeys((1.2 * len(phi) * doubt**2, 0.0)):
-        spline = splrep(phi, ratio, k=degree, s=smoothing, per=periodic, full_output=True)[0]
-        curve = PPoly.from_spline(spline)
-        values = curve(between)
+    smoothed = [cells for cells in _SMOOTH_CELLS if doubt and 2 * cells + degree < len(phi)]
+    for cells in (*smoothed, None):
+        knots = cells and np.quantile(phi, np.arange(1, cells) / cells)
+        curve = PPoly.from_spline(splrep(phi, ratio, k=degree, t=knots, per=periodic, full_output=True)[0])
+        misfit, values = curve(phi) - ratio, curve(between)
+        is_close = cells is None or (misfit.std() < 1.2 * doubt and np.abs(misfit).max() < 4 * doubt)
         overshoot = np.maximum(low - values, values - high)
-        is_close = np.abs(curve(phi) - ratio).max() <= 6 * doubt + 1e-9 * ratio.max()
         if is_close and np.all(overshoot <= np.minimum(_RINGING * np.ptp(ratio), low / 2)):
             return curve
     if periodic:

@@ -124,7 +124,7 @@ def _sections_at(header: _Header, offset: float | None) -> tuple[float, dict[int
     order = np.argsort(v)
     v = v[order]
     if offset is None:
-        offset = 0.0 if v[0] <= 0 <= v[-1] else (v[0] + v[-1]) / 2
+        offset = 0.0 if v[0] <= 0 <= v[-1] else float(v[0] + v[-1]) / 2
     nearest = np.abs(v - offset).argmin()
     if abs(v[nearest] - offset) < _ON_SECTION:
         return offset, {places[order[nearest]]: 1.0}

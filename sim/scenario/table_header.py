@@ -37,7 +37,7 @@ class Column:
 
 
 class Place(NamedTuple):
-    index: int
+    cell: int
     unit: str  # as the file has it, or ""
 
 
@@ -86,7 +86,7 @@ def _named_layout(rows: list[Row], start: int, columns: Sequence[Column], separa
         found = {column.key: place for column in columns if (place := _find(column, titles, header.line))}
         if not found or any(column.required and column.key not in found for column in columns):
             continue
-        if len({place.index for place in found.values()}) < len(found):
+        if len({place.cell for place in found.values()}) < len(found):
             continue
         below = [row for row in rows[at + 1 : start + 1] if not row.is_comment or row.line == header.line + 1]
         if len(below) > 1 and not below[0].numbers and (units := _row_of_units(below[0], found, columns)):
@@ -121,7 +121,7 @@ def _layout_by_position(rows: list[Row], start: int, columns: Sequence[Column], 
         return Layout(places, width, rows[start].line, rows[start].line)
     for index, column in enumerate(required):
         named = _find(column, titles, above.line)
-        if named and named.index != index and not above.is_comment:
+        if named and named.cell != index and not above.is_comment:
             raise InputError(f"line {above.line}: it isn't clear which column is which. {_example(columns)}")
         places[column.key] = Place(index, _split_title(titles[index], column.like)[1])
     return Layout(places, width, above.line, first.line)
@@ -209,7 +209,7 @@ def _find(column: Column, titles: list[str], line: int) -> Place | None:
 
 
 def _row_of_units(row: Row, places: dict[str, Place], columns: Sequence[Column]) -> dict[str, Place] | None:
-    cells = {key: "".join(row.cells[place.index :][:1]).strip("[]()") for key, place in places.items()}
+    cells = {key: "".join(row.cells[place.cell :][:1]).strip("[]()") for key, place in places.items()}
     if not any(_is_unit(_unit(cells[column.key]), column.like) for column in columns if column.key in places):
         return None
-    return {key: Place(place.index, _unit(cells[key]) or place.unit) for key, place in places.items()}
+    return {key: Place(place.cell, _unit(cells[key]) or place.unit) for key, place in places.items()}

@@ -44,7 +44,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def error(self, row: int | np.integer | None, problem: str) -> InputError:
+    def error(self, row: int | np.integer | IntArray | None, problem: str) -> InputError:
         """A problem in a row, or with None in the header."""
         return InputError(f"{self.name}, line {self.header_line if row is None else self.lines[row]}: {problem}")
 
