@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import ResultsArgument
-from .terminal import announce, progress_bar, warn
+from .plot import warn_of_early_ends
+from .terminal import announce, progress_bar
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result
@@ -25,7 +26,7 @@ def command(
 
     opened = [open_result(path) for path in results]
     write_page(opened, output or (results[0].with_suffix(".html") if len(results) == 1 else Path("comparison.html")))
-    warn([f"{each.path}: {each._store.ending.reason}" for each in opened if each.status != "complete"])
+    warn_of_early_ends(opened)
 
 
 def write_page(results: Sequence["Result"], path: Path) -> None:

@@ -1,5 +1,6 @@
 import re
 
+import h5py
 import numpy as np
 import pytest
 from report_pages import Page, report
@@ -8,6 +9,7 @@ from support import CASES, case, drive, run
 from walkwheel.analysis.report import write_report
 from walkwheel.analysis.report.thinning import Cloud, Signal
 from walkwheel.sim import InputError, simulate
+from walkwheel.sim.results.file_reader import UNFINISHED
 
 SHORT = {"run.duration": "2 s", "run.sample": "2 ms"}
 CIRCULAR = SHORT | drive(gear__law="circular")
@@ -100,6 +102,8 @@ def test_impulses_are_not_given_as_peaks(tmp_path):
         ("rig", {"run.sample": "4 s"}, "Shorten run.sample"),
         ("rig", {"run.duration": "1 ms"}, "No whole stride was measured"),
         ("rig", SHORT | {"run.channels": ["shaft"], "terrain.soil": "dry-sand"}, "The chassis' height varies"),
+        ("slider-crank", {"mechanisms.press.lengths.A-B": 60}, "The run is not complete: locked"),
+        ("slider-crank", {"mechanisms.press.lengths.A-B": 70}, "no finite peak of joint force"),
         ("jansen", {}, "There is no shaft torque. There is no joint force. The parts have no mass"),
     ],
 )
@@ -108,6 +112,14 @@ def test_odd_runs_get_a_plain_verdict(name, changes, words, tmp_path):
         page = report(result, tmp_path)
     assert words in page.text("verdict")
     assert not re.search(r"\b(nan|inf|None)\b", page.markup.split("</style>")[1])
+
+
+def test_a_run_that_was_killed_at_its_first_sample_says_so(tmp_path):
+    simulate(case("rig", SHORT), tmp_path / "run.h5").close()
+    with h5py.File(tmp_path / "run.h5", "r+") as file:
+        file.attrs.update(samples=1, status=UNFINISHED.status, reason=UNFINISHED.reason)
+    verdict = report(tmp_path / "run.h5", tmp_path).text("verdict")
+    assert verdict.startswith("The run is not complete: interrupted") and "only 0 s of the planned 2 s" in verdict
 
 
 def test_several_results_are_overlaid_and_their_differences_tabulated(tmp_path):

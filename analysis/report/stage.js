@@ -2,6 +2,8 @@
 
 const TRAIL_POINTS = 240;
 const ARROW_PIXELS = 56; // for the machine's weight
+const MOST_BAR_PIXELS = 9;
+const NAME_SIDES = [[0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8], [1, 0], [-1, 0], [0, -1], [0, 1]];
 
 /** A function that takes drawn points to the frame in which the origin and the angle are given. */
 function placement(x, y, angle) {
@@ -10,6 +12,12 @@ function placement(x, y, angle) {
 }
 
 const pairs = (flat) => Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+
+function distanceToBar([x, y], [[fromX, fromY], [toX, toY]]) {
+  const [alongX, alongY] = [toX - fromX, toY - fromY];
+  const share = clamp(((x - fromX) * alongX + (y - fromY) * alongY) / (alongX ** 2 + alongY ** 2) || 0, 0, 1);
+  return Math.hypot(fromX + share * alongX - x, fromY + share * alongY - y);
+}
 
 class Stage {
   constructor(data) {
@@ -83,7 +91,7 @@ class Stage {
   drawMachine(painter, now, mounts, bodyNumbers) {
     const shown = Array.from(bodyNumbers, (number) => {
       const body = this.bodies[number];
-      return { ...body, place: now.places[number], wide: Math.max(body.thickness * painter.scale, 1.2) };
+      return { ...body, place: now.places[number], wide: clamp(body.thickness * painter.scale, 1.2, MOST_BAR_PIXELS) };
     });
     for (const { plates, lines, bars, feet, colour, fill, place, wide } of shown) {
       const thin = { stroke: colour, thickness: Math.max(wide / 4, 0.7), place };
@@ -192,13 +200,27 @@ class Stage {
     painter.pen.fillStyle = COLOURS.muted;
     painter.pen.fillRect(10, 13, metres * painter.scale, 2);
     painter.text(metres < 1 ? `${tidy(1000 * metres)} mm` : `${tidy(metres)} m`, [16 + metres * painter.scale, 14]);
+    this.drawNames(painter, now);
+  }
+
+  /** Each point's name goes on the first side of it that is free of bars and of other names. */
+  drawNames(painter, now) {
+    const bars = this.bodies.flatMap((body, number) =>
+      body.bars.map((bar) => pairs(bar).map((end) => painter.pixel(...now.places[number](...end)))),
+    );
     const taken = [];
     for (const point of this.mounts.flatMap((mount) => mount.points)) {
       const [x, y] = painter.pixel(...now.point(point));
-      const width = painter.pen.measureText(point.name).width;
-      if (taken.some((other) => Math.abs(other.y - y) < 13 && x < other.x + other.width + 3 && other.x < x + width + 3)) continue;
-      taken.push({ x, y, width });
-      painter.text(point.name, [Math.min(x + 8, painter.width - width - 2), y - 10], "left", COLOURS.ink);
+      const half = painter.pen.measureText(point.name).width / 2;
+      const isFree = ([atX, atY]) =>
+        atX > half &&
+        atX < painter.width - half &&
+        taken.every((other) => Math.abs(other.y - atY) > 12 || Math.abs(other.x - atX) > half + other.half + 2);
+      const sides = NAME_SIDES.map(([right, down]) => [x + right * (half + 11), y + down * 15]).filter(isFree);
+      const place = sides.find((side) => bars.every((bar) => distanceToBar(side, bar) > 10)) ?? sides[0];
+      if (!place) continue;
+      taken.push({ x: place[0], y: place[1], half });
+      painter.text(point.name, place, "center", COLOURS.ink);
     }
   }
 }
