@@ -14,7 +14,7 @@ from .wording import counted
 
 STEADY = 1e-6  # A speed that varies by less than this share is constant.
 _FEET = Axis("Duty factor", DisplayUnit("%", 1.0))
-_MOST_STANCES = 1500  # in a row of the gait diagram
+_MOST_STANCES = 16_000  # in a gait diagram
 
 
 def timed(survey: Survey, signal: Signal, name: str = "", noise: float = 0.0) -> Trace:
@@ -94,9 +94,9 @@ def gait_charts(survey: Survey, colour: int | None) -> Iterator[Chart]:
     rows = [
         f"{foot.mechanism + ' ' if len(names) > 1 else ''}{foot.foot} · {100 * foot.duty_factor:.1f} %" for foot in feet
     ]
-    traces = []
+    traces, most = [], max(_MOST_STANCES // len(feet), 2)
     for row, foot in enumerate(feet):
-        times = np.pad(_fewer_stances(foot), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        times = np.pad(_fewer_stances(foot, most), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
         own = names.index(foot.mechanism) if colour is None else colour
         traces.append(Trace("", times, np.full(len(times), float(row)), "stances", colour=own))
     note = "A bar is a foot on the ground. Its duty factor is the share of time that it spends there, "
@@ -104,14 +104,16 @@ def gait_charts(survey: Survey, colour: int | None) -> Iterator[Chart]:
         note += "over whole turns of its mechanism."
     else:
         note += "over less than a whole turn of its mechanism. Lengthen run.duration for the true figure."
+    if any(len(foot.stances) > most for foot in feet):
+        note += " There are too many steps to draw, so the bars hide the shortest gaps."
     title = "Gait diagram" if colour is None else f"Gait diagram: {survey.label}"
     yield time_chart(survey, title, _FEET, traces, note=note, place="wide", rows=rows)
 
 
-def _fewer_stances(foot: Footfalls) -> FloatArray:
+def _fewer_stances(foot: Footfalls, most: int) -> FloatArray:
     """The shortest flights of a foot that chatters are closed up."""
     down, up = foot.stances.T
-    if len(down) <= _MOST_STANCES:
+    if len(down) <= most:
         return foot.stances
-    flights = np.sort(np.argsort(down[1:] - up[:-1])[1 - _MOST_STANCES :])
+    flights = np.sort(np.argsort(down[1:] - up[:-1])[1 - most :])
     return np.column_stack([down[np.append(0, flights + 1)], up[np.append(flights, -1)]])

@@ -149,7 +149,7 @@ class Stage {
         stretch(Math.max(left, x - reach), Math.min(right, x + reach), COLOURS.hard_ground);
       }
     }
-    const step = roundBelow(150 / painter.scale);
+    const step = roundBelow(200 / painter.scale);
     for (let k = Math.ceil((x - reach) / step); k * step < x + reach; k++) {
       const [at, level] = [k * step, height(k * step)];
       painter.shape([at, level, at, level - 5 / painter.scale], { stroke: COLOURS.ground_line });

@@ -48,6 +48,8 @@ def verdict(survey: Survey) -> Verdict:
     else:
         tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
         detail = f"{ran}. It has no [limits], so there is no pass or fail."
+    if cleared := [name for name, obstacle in summary.get("obstacles", {}).items() if obstacle["cleared"]]:
+        detail += f" The machine cleared {', '.join(cleared)}."
     return Verdict(tone, headline, detail, limits, list(_smooth(survey)), list(_hold(survey)), warnings)
 
 
@@ -133,6 +135,8 @@ def _hold(survey: Survey) -> Iterator[str]:
             harder |= peak.size > HARDER * max(survey.summary["mechanisms"][each][key] for each in having)
     if unbounded:
         yield f"There is no finite peak of {' or '.join(unbounded)}: see the warnings."
+    if survey.machine.model == "contact" and not survey.machine.spec.terrain.soil:
+        yield "Peaks at a landing or an impact depend on terrain.stiffness."
     if harder:
         yield "The start is the hardest part. It comes before run.settle, so the summary and its limits leave it out."
     if not any(
