@@ -154,6 +154,13 @@ def test_a_long_run_keeps_its_peaks(tmp_path):
             assert (part.min(), part.max()) == pytest.approx((whole.min(), whole.max()), rel=1e-6)
 
 
+def test_a_gait_with_too_many_steps_to_draw_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr("walkwheel.analysis.report.motion_charts._MOST_STANCES", 8)
+    page = report(run("rig", {"run.duration": "8 s", "run.sample": "5 ms"}), tmp_path)
+    assert [np.isnan(trace["x"]).sum() for trace in page.charts["Gait diagram"]["traces"]] == [2] * 4
+    assert "the bars hide the shortest gaps" in page.text("gait")
+
+
 def test_thinning_keeps_one_sample_in_a_million():
     values = np.random.default_rng(1).normal(size=1_000_000)
     values[654_321] = -9
