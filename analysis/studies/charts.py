@@ -13,6 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -32,6 +33,7 @@ _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # spares a search for each title's place
     "axes.edgecolor": palette.MUTED,
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": False,
@@ -60,7 +62,7 @@ def draw_sheet(sheet: Sheet, title: str, folder: Path) -> list[Path]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, (content, draw) in drawings.items():
             with replacing(folder / name) as temporary:
-                _page(content, title, draw).savefig(temporary, dpi=110, facecolor=palette.PAPER)
+                _page(content, title, draw).savefig(temporary, dpi="figure", facecolor=palette.PAPER)
     return [folder / name for name in drawings]
 
 
@@ -74,7 +76,9 @@ def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]
     columns = count if count < 4 else min(math.ceil(math.sqrt(count)), 4)
     rows, growth = math.ceil(count / columns), max(2 / columns, 1)
     width, height = _PANEL_INCHES[0] * columns * growth, _PANEL_INCHES[1] * rows * growth**0.5
-    figure = Figure((width, height + 0.9), layout="constrained")
+    figure = Figure((width, height + 0.9), dpi=110)
+    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06)
+    figure.set_layout_engine(layout)
     legend: Legend = {}
     for place, panel in enumerate(sheet.panels, start=1):
         axes = figure.add_subplot(rows, columns, place)
@@ -88,6 +92,9 @@ def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]
         figure.legend(
             legend.values(), legend, title=series, loc="outside lower center", ncols=int(width / 1.9), frameon=False
         )
+    # Laid out once here. Left to the saving, it would cost a second drawing.
+    layout.execute(figure)
+    figure.set_layout_engine(None)
     return figure
 
 

@@ -93,5 +93,6 @@ async def _greet(address: str) -> None:
     from distributed.security import Security
 
     async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
-        if (await peer.identity())["type"] != "Scheduler":
+        identity: Any = await peer.identity()
+        if identity["type"] != "Scheduler":
             raise ConnectionError
