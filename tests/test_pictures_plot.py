@@ -73,6 +73,14 @@ def test_a_channel_need_be_in_only_one_result(circular):
     assert [text.get_text().strip() for text in figure.legends[0].texts] == ["_a", "b"]
 
 
+def test_a_locked_run_says_so_and_its_last_moment_does_not_flatten_the_rest():
+    short_rod = {"mechanisms.press.lengths.A-B": 55, "mechanisms.press.points.B": [100, 20]}
+    figure = plot(run("slider-crank", short_rod), y="points/B/velocity/x")
+    assert figure.texts[-1].get_text().startswith("Not complete: locked at 0.62")
+    assert figure.axes[0].get_ylabel().endswith("peaks cut off")
+    assert np.abs(figure.axes[0].get_ylim()).max() < 2 < np.abs(figure.axes[0].lines[0].get_ydata()).max()
+
+
 def test_long_words_neither_overlap_nor_leave_the_figure():
     title = f"{AWKWARD} " * 9 + "x" * 200
     results = [run("step", {"run.duration": "0.2 s", "title": title})] * 3

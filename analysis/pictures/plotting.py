@@ -119,7 +119,7 @@ def _draw_panel(
     """`plain` is the colour of a lone curve, or None where colours stand for results."""
     rows, columns = axes.get_gridspec().get_geometry()  # pyright: ignore[reportOptionalMemberAccess]
     first = next(iter(series))
-    unit = _unit(first.y.path, first.y.unit, [each.y for each in series.values()])
+    unit = _unit(first.y.path, first.y.unit, [each.bounded_y for each in series.values()])
     if _is_path(list(series)):
         unit = x_unit
     key = {}
@@ -138,8 +138,11 @@ def _draw_panel(
         width = np.interp(order, [0, len(series) - 1], [2.1, 1.0]) if len(series) > 1 else 1.4
         look |= {"linewidth": width, "marker": "o" if len(x) == 1 else "", "rasterized": len(x) > _MOST_VECTOR_POINTS}
         axes.plot(x / x_unit.size, y / unit.size, **look)
-    shown = [_in_sight(curve.y.path, each.y) / unit.size for curve, each in series.items()]
+    shown = [_in_sight(curve.y.path, each.bounded_y) / unit.size for curve, each in series.items()]
     axes.set_ylim(axis_range(*shown))
+    if not 1e-4 < np.abs(axes.get_ylim()).max() < 1e7:
+        # A common factor would be written above the axis, where the legend is.
+        axes.yaxis.set_major_formatter("{x:.7g}")
     cut_off = largest_size(*(each.y for each in series.values())) / unit.size > 1.1 * largest_size(*shown)
     words = unit.label(first.panel) + ", peaks cut off" * cut_off
     axes.set_ylabel("\n".join(wrap(words, 125 if rows > 1 else 260, 9.5)))

@@ -17,6 +17,12 @@ TIME = Column("time", None, "s")
 class Series(NamedTuple):
     x: FloatArray
     y: FloatArray
+    ends_locked: bool = False
+
+    @property
+    def bounded_y(self) -> FloatArray:
+        """As a linkage is driven into its limit, its speeds and loads grow without bound. This leaves that out."""
+        return self.y[: max(int(0.98 * len(self.y)), 1)] if self.ends_locked else self.y
 
 
 def read_series(
@@ -39,7 +45,8 @@ def read_series(
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
             kept.append(np.array([x, y])[:, peak_rows(y, share) if one_way else slice(None)])
-    return [Series(*np.concatenate(kept, axis=1)) for kept in parts]
+    ends_locked = result.status == "locked" and stop == result._samples
+    return [Series(x, y, ends_locked) for x, y in (np.concatenate(kept, axis=1) for kept in parts)]
 
 
 def _numbers(column: Column, values: FloatArray) -> FloatArray:

@@ -42,7 +42,7 @@ class SpeedTrace:
             self._curves += read_series(result, [(TIME, column)], span, 500)
             speeds = column.of(result._read([column.path], rows_at(result, times).round().astype(int))[0])
             self._now.append(np.abs(as_complex(speeds)) if speeds.ndim > 1 else speeds)
-        largest = largest_size(*(curve.y for curve in self._curves))
+        largest = largest_size(*(curve.bounded_y for curve in self._curves))
         self._unit, self.time_unit = display_unit(chosen[0][1].unit, largest), display_unit("s", span[1] or 1.0)
         self._decimals = int(np.clip(2 - np.floor(np.log10(max(largest / self._unit.size, 0.01))), 0, 4))
 
@@ -58,7 +58,8 @@ class SpeedTrace:
         first, last = self._times[[0, -1]] / self.time_unit.size
         # With zero in sight, a ripple looks as large as it is.
         axes.set(
-            xlim=(first, last if last > first else first + 1), ylim=axis_range(np.zeros(1), *(y for _, y in shown))
+            xlim=(first, last if last > first else first + 1),
+            ylim=axis_range(np.zeros(1), *(curve.bounded_y / self._unit.size for curve in self._curves)),
         )
         name = self.names[0] if len(set(self.names)) == 1 and len(self.names[0]) < 14 else "Speed"
         axes.set_ylabel(f"{name}\n[{self._unit.name}]", fontsize=8.5)
@@ -66,7 +67,8 @@ class SpeedTrace:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
         axes.tick_params(labelsize=8, length=2)
         self._box = axes.bbox.frozen()
-        self._pixels = [as_complex(axes.transData.transform(np.column_stack(curve))) for curve in shown]
+        held = [np.column_stack([time, np.clip(speed, *axes.get_ylim())]) for time, speed in shown]
+        self._pixels = [as_complex(axes.transData.transform(curve)) for curve in held]
 
     def paint(self, brush: Brush, frame: int) -> None:
         now, box = self._times[frame], self._box

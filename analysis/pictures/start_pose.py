@@ -107,7 +107,7 @@ class _Pose(Artist):
         around = np.tile(_AROUND, 4)
         for name, place in _named_places(scene, shots):
             half = complex(text_width(name, 9) / 2, 4.5) * brush.point
-            beside = around.real * half.real + 1j * around.imag * half.imag
+            beside = np.real(around) * half.real + 1j * np.imag(around) * half.imag
             choices = view.pixels(np.array(place)) + beside + distances * around
             apart = crowd - choices[:, None]
             gaps = (np.abs(as_columns(apart)) - [half.real, half.imag]).max(axis=2).min(axis=1)
