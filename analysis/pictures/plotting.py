@@ -123,7 +123,7 @@ def _draw_panel(
     if _is_path(list(series)):
         unit = x_unit
     key = {}
-    for order, (curve, (x, y)) in enumerate(series.items()):
+    for order, (curve, (x, y, _)) in enumerate(series.items()):
         place = names.index(curve.name)
         look = _look(place, 0) if plain else _look(curve.result, place)
         if plain and len(names) == 1:
