@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 import h5py
 import numpy as np
@@ -152,6 +153,19 @@ def test_a_long_run_keeps_its_peaks(tmp_path):
         for start in (0, 20, 38):
             part, whole = shown["y"][shown["x"] >= start], exact[result["time"] >= start]
             assert (part.min(), part.max()) == pytest.approx((whole.min(), whole.max()), rel=1e-6)
+
+
+@pytest.mark.parametrize("followed_turns", [12, 0])
+def test_prints_in_soil_deepen_to_the_final_rut(followed_turns, tmp_path, monkeypatch):
+    monkeypatch.setattr("walkwheel.analysis.report.stage._MOST_FOLLOWED_TURNS", followed_turns)
+    result = run("rig", SHORT | {"terrain.soil": "dry-sand"})
+    prints, rut = report(result, tmp_path).data["stages"][0]["ground"]["prints"], result._store.rut
+    first = prints["first"].astype(int)
+    histories = [(prints["time"][start:end], prints["depth"][start:end]) for start, end in pairwise(first)]
+    assert [depths.max(initial=0) for _, depths in histories] == pytest.approx(rut.sinkage)
+    assert all((np.diff(times) > 0).all() and (np.diff(depths) >= 0).all() for times, depths in histories)
+    # No foot reaches as far as 0.6 m from the hub, which covers under 1 m a second.
+    assert all(times[0] > x - 0.6 for x, (times, _) in zip(rut.x, histories, strict=True) if len(times))
 
 
 def test_a_gait_with_too_many_steps_to_draw_says_so(tmp_path, monkeypatch):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.arrays import FloatArray, IntArray
+from ...sim.ground.soil import Rut
 from ...sim.machine import Mount
 from ..pictures import palette
 from ..pictures.decimation import peak_rows
@@ -24,6 +25,7 @@ _GROUND_BUCKETS = 30_000
 _SOIL_COLUMNS = 50_000
 _SOIL_FRAMES = 1500
 
+_MOST_FOLLOWED_TURNS = 12  # of all the carriers, through which feet are followed into the soil
 _POSES = 721
 _FRAMES_AT_ONCE = 2048
 _OUTLINE_POINTS = 400
@@ -137,13 +139,9 @@ def _prints(scene: Scene, crowd: int) -> dict[str, Any] | None:
     if rut is None or not len(rut.x):
         return None
     every = -(-len(rut.x) * crowd // _SOIL_COLUMNS)
-    rows = _evenly(scene.result._samples, max(_SOIL_FRAMES // crowd, 300))
-    changes = [
-        (columns[columns % every == 0], depths[columns % every == 0]) for columns, depths in soil_changes(scene, rows)
-    ]
-    columns, depths = map(np.concatenate, zip(*changes, strict=True))
-    times = np.repeat(scene.result._read(["time"], rows)[0], [len(own) for own, _ in changes])
-    order = np.argsort(columns, kind="stable")
+    columns, times, depths = _sinkings(scene, rut, max(_SOIL_FRAMES // crowd, 300))
+    kept = np.flatnonzero(columns % every == 0)
+    order = kept[np.argsort(columns[kept], kind="stable")]
     return {
         "x": packed(rut.x[::every]),
         "height": packed(rut.height[::every]),
@@ -152,3 +150,15 @@ def _prints(scene: Scene, crowd: int) -> dict[str, Any] | None:
         "depth": packed(depths[order]),
         "deepest": float(rut.sinkage.max()),
     }
+
+
+def _sinkings(scene: Scene, rut: Rut, frames: int) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Columns, the times at which they sank, and their depths then. In a long run each sinks once, all the way."""
+    result = scene.result
+    rows = _evenly(result._samples, frames)
+    time, *angles = result._read(["time", *(f"mechanisms/{name}/carrier/angle" for name in scene.machine.mounts)], rows)
+    if np.abs(np.diff(angles)).sum() > 2 * np.pi * _MOST_FOLLOWED_TURNS:
+        columns = np.flatnonzero(rut.sinkage)
+        return columns, rut.pressed_at[columns], rut.sinkage[columns]
+    columns, depths = zip(*soil_changes(scene, rows), strict=True)
+    return np.concatenate(columns), np.repeat(time, [len(each) for each in columns]), np.concatenate(depths)
