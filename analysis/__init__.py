@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 from ..sim.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from .energy import energy_breakdown
     from .export import export_csv
+    from .gait import gait_diagram
+    from .harmonics import speed_harmonics
     from .material_points import LinkPath, PointPath, find_cusps, link_motion, point_motion
     from .parts import write_parts
     from .pictures import animate, plot
@@ -15,9 +18,26 @@ if TYPE_CHECKING:
     from .tracing import TracingPoint, best_point_for_curve, best_point_for_line
 
 __all__ = [
-    "LinkPath", "PointPath", "StudyError", "TracingPoint", "animate", "best_point_for_curve", "best_point_for_line",
-    "export_csv", "find_cusps", "link_motion", "optimise", "plot", "point_motion", "summarize", "sweep",
-    "write_parts", "write_report",
+    "LinkPath",
+    "PointPath",
+    "StudyError",
+    "TracingPoint",
+    "animate",
+    "best_point_for_curve",
+    "best_point_for_line",
+    "energy_breakdown",
+    "export_csv",
+    "find_cusps",
+    "gait_diagram",
+    "link_motion",
+    "optimise",
+    "plot",
+    "point_motion",
+    "speed_harmonics",
+    "summarize",
+    "sweep",
+    "write_parts",
+    "write_report",
 ]  # fmt: skip
 __getattr__ = lazy_names(
     __name__,
@@ -26,6 +46,9 @@ __getattr__ = lazy_names(
         **dict.fromkeys(["TracingPoint", "best_point_for_curve", "best_point_for_line"], ".tracing"),
         **dict.fromkeys(["StudyError", "optimise", "sweep"], ".studies"),
         **dict.fromkeys(["animate", "plot"], ".pictures"),
+        "energy_breakdown": ".energy",
+        "gait_diagram": ".gait",
+        "speed_harmonics": ".harmonics",
         "export_csv": ".export",
         "summarize": ".summary",
         "write_parts": ".parts",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import JsonOption, ScenarioArgument, SetOption
-from .printing import _verdict
+from .printing import verdict_row
 from .studies import JobsOption, SchedulerOption, base_scenario, running, tally, varied
 from .terminal import announce, complain, print_table, warn
 
@@ -68,4 +68,4 @@ def _print(best: "Optimum", figure: str) -> None:
     print_table([*rows, (figure, *reading(best.figures[figure], best._units[figure]))])
     if best.limits:
         print(f"\nLimits: {'all met' if best.feasible else 'NOT MET'}")
-        print_table([_verdict(key, dict(limit), best._units.get(key, "")) for key, limit in best.limits.items()])
+        print_table([verdict_row(key, dict(limit), best._units.get(key, "")) for key, limit in best.limits.items()])

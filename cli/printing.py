@@ -31,12 +31,12 @@ def print_summary(result: "Result", as_json: bool) -> int:
             print_table(rows)
         if "limits" in summary:
             print(f"\nLimits: {'all met' if summary['limits_met'] else 'NOT MET'}")
-            print_table([_verdict(key, limit, units[key]) for key, limit in summary["limits"].items()])
+            print_table([verdict_row(key, limit, units[key]) for key, limit in summary["limits"].items()])
     warn(summary["warnings"])
     return 1 if summary["status"] != "complete" else 0 if summary.get("limits_met", True) else 3
 
 
-def _verdict(key: str, limit: dict[str, Any], unit: str) -> tuple[str, str, str]:
+def verdict_row(key: str, limit: dict[str, Any], unit: str) -> tuple[str, str, str]:
     from ..analysis.summary.figures import reading
 
     def text(value: float | None) -> str:

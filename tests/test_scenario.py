@@ -61,6 +61,8 @@ def test_quantities_that_would_be_misread_are_refused(text, like):
         ("duration", "duratoin", ["run.duratoin", '"duration"']),
         ('"60 kg"', '"-60 kg"', ["chassis.mass", "at least 0"]),
         ("[chassis]", "[chassis", ["line 6"]),
+        ("duration = ", "duration =\u00a0", ["line 4", "no-break"]),
+        (RIG, "# nothing yet", ["empty"]),
         ('"4 s"', "4 s", ["line 4", "quotes"]),
         ('"uniform"', '"uniformly"', ["gear.law", "balanced"]),
         ('"crank-mover"', '"crank"', ["mechanisms.drive.kind", "crank-mover"]),

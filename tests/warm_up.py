@@ -1,5 +1,6 @@
-"""Compile the kernel once, before the test processes would each do so."""
+"""Compile every entry of the kernel once, before the test processes would each do so."""
 
+from walkwheel.analysis import summarize
 from walkwheel.sim import load_scenario, simulate
 
-simulate(load_scenario("rig", {"run.duration": "10 ms", "run.model": "contact"}))
+summarize(simulate(load_scenario("step", {"run.duration": "10 ms"})))

@@ -20,8 +20,12 @@ Summary = dict[str, Any]
 
 def summarize(result: Result) -> Summary:
     """The run's figures in SI, its warnings and its verdict on `[limits]`. What doesn't apply is absent or None."""
-    machine, span = result._machine, measured_span(result)
-    found = scan(result, span)
+    span = measured_span(result)
+    return summary_of(result, span, scan(result, span))
+
+
+def summary_of(result: Result, span: Span, found: Scan) -> Summary:
+    machine = result._machine
     summary: Summary = {
         "title": result.scenario.title,
         "status": result.status,

@@ -1,7 +1,7 @@
 """One pass over a run's samples, in blocks, that gathers what the summary needs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -79,7 +79,8 @@ class Scan:
         return found + ["peak_joint_force"] * self.meets_change_point(mount)
 
 
-def scan(result: Result, span: Span) -> Scan:
+def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | None = None) -> Scan:
+    """`watch` is shown every block too, so that it needn't solve the joints again."""
     machine = result._machine
     paths = [path for path, channel in result._channels.items() if not channel.compute and "/contacts/" not in path]
     last = dict(zip(paths, (each[0] for each in result._read(paths, slice(-1, None))), strict=True))
@@ -88,6 +89,8 @@ def scan(result: Result, span: Span) -> Scan:
     ledger, clearance = _Ledger(), Clearance(result)
     for rows in result._blocks():
         window = result._window(rows)
+        if watch:
+            watch(window, rows)
         ledger.add(window)
         _watch_ground(window, found)
         if rows.stop <= span.settled:

@@ -25,6 +25,8 @@ def parse_document(text: str) -> Document:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:
         raise _syntax_error(str(error), text) from None
+    if not document:
+        raise InputError("is empty. `walkwheel examples rig` prints a scenario to start from.")
     _check_nesting(document, MAX_NESTING)
     return document
 
@@ -34,6 +36,8 @@ def _syntax_error(message: str, text: str) -> InputError:
     place = re.search(r"\(at line (\d+)", message)
     number = min(int(place[1]), len(lines)) if place else len(lines)
     cause = message.split(" (at ")[0]
+    if re.search(r"[^\S \t]", re.sub(r'"[^"]*"|#.*', "", lines[number - 1])):
+        return InputError("has a no-break or other special space. Retype the spaces on it.", f"line {number}")
     return InputError(
         f"not valid TOML: {cause[:1].lower()}{cause[1:]}, in {excerpt(lines[number - 1].strip())}. "
         'Check brackets, commas and repeated keys, and put words and quantities in straight quotes: "60 mm".',
