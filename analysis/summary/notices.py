@@ -74,7 +74,7 @@ def _last_quarter(result: Result, span: Span, paths: list[str]) -> tuple[float, 
 def _about_headway(result: Result, span: Span) -> Iterator[str]:
     machine = result._machine
     movers = [each for each in machine.mounts.values() if each.mechanism.gait and (each.spec.motor or each.chain)]
-    if machine.model != "contact" or not movers:
+    if machine.model != "contact" or not movers or result.status != "complete":
         return
     paths = ["chassis/position", *(f"mechanisms/{mount.name}/carrier/angle" for mount in movers)]
     _, (moved, *turned) = _last_quarter(result, span, paths)
