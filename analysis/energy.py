@@ -8,6 +8,7 @@ from ..sim.results.result import Result
 from .summary.scan import SINKS, STORES
 
 LEDGER = (*STORES, *SINKS)
+_ROUNDING = 1e-9  # of the largest term
 
 
 class EnergyBreakdown(NamedTuple):
@@ -33,6 +34,7 @@ def energy_breakdown(result: Result) -> EnergyBreakdown:
     driving = change("energy/positive_work")
     taken = {"driving": -driving, "braking": driving - change("energy/work")}
     taken |= {name: change(f"energy/{name}") for name in LEDGER}
+    noise = _ROUNDING * max(map(abs, taken.values()))
     drawn, heat = [], []
     for name, mount in result._machine.mounts.items():
         if mount.motor.kind == "dc":
@@ -42,8 +44,8 @@ def energy_breakdown(result: Result) -> EnergyBreakdown:
             drawn.append(count * change(motor + "electrical_energy"))
             heat.append(drawn[-1] - count * (change(motor + "work") + field))
     return EnergyBreakdown(
-        {name: -joules for name, joules in taken.items() if joules < 0},
-        {name: joules for name, joules in taken.items() if joules > 0},
+        {name: -joules for name, joules in taken.items() if joules < -noise},
+        {name: joules for name, joules in taken.items() if joules > noise},
         sum(drawn) if drawn else None,
         sum(heat) if heat else None,
     )

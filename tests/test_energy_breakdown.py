@@ -13,7 +13,7 @@ def test_a_climb_goes_into_height_and_the_drawbar():
     assert found.uses["potential"] == pytest.approx(lifted, rel=1e-6)
     assert found.uses["drawbar_work"] == pytest.approx(pulled, rel=1e-6)
     assert found.sources["driving"] == pytest.approx(lifted + pulled, rel=1e-6)
-    assert found.electrical is None
+    assert set(found.uses) == {"potential", "drawbar_work"} and found.electrical is None
 
 
 def test_a_descent_goes_into_braking():

@@ -13,9 +13,9 @@ from ...sim.results.result import Result
 from ...sim.results.window import Window
 from ..energy import LEDGER
 from ..harmonics import measured_strides
-from ..summary import summarize
+from ..summary import summary_of
 from ..summary.figures import figure_units
-from ..summary.scan import peak_series
+from ..summary.scan import peak_series, scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
 from .thinning import Cloud, Signal
@@ -57,7 +57,7 @@ class MountSurvey:
         for key, series in peak_series(view, window.machine).items():
             self.loads[key].add(first_row, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
-            self._joints[joint].add(first_row, np.broadcast_to(np.abs(force), window.time.shape))
+            self._joints[joint].add_peak(first_row, np.atleast_1d(np.abs(force)))
         self.shaking.add(view.shaking_force)
         if self.mount.motor.kind != "none":
             self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
@@ -85,7 +85,7 @@ class Survey:
 
     def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
         self.result, self.label, self.machine = result, label, result._machine
-        self.summary, self.span = summarize(result), measured_span(result)
+        self.span = measured_span(result)
         self.units = figure_units(self.machine)
         self.strides = measured_strides(result, self.span)
         self.harmonics = self.strides and self.strides.harmonics()
@@ -96,13 +96,15 @@ class Survey:
 
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
-        for rows in result._blocks():
-            window = result._window(rows)
+
+        def watch(window: Window, rows: slice) -> None:
             for key, values in self._whole_machine(window).items():
                 self.signals[key].add(rows.start, values)
             for mount in self.mounts.values():
                 mount.add(window, rows.start)
             progress(rows.stop / result._samples)
+
+        self.summary = summary_of(result, self.span, scan(result, self.span, watch))
 
     def _whole_machine(self, window: Window) -> dict[str, FloatArray]:
         chassis, lead = window.chassis, next(iter(window.mounts.values()))

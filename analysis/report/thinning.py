@@ -23,6 +23,11 @@ class Signal:
         kept = peak_rows(values, max(self._buckets * len(values) // self._samples, 1))
         self._blocks.append((first_row + kept, values[kept]))
 
+    def add_peak(self, first_row: int, sizes: FloatArray) -> None:
+        """Cheaper than `add`, for a signal of which only `peak` is wanted."""
+        kept = np.array([_first_peak(sizes), sizes.argmax()])
+        self._blocks.append((first_row + kept, sizes[kept]))
+
     @cached_property
     def kept(self) -> tuple[IntArray, FloatArray]:
         """Rows and values. Ask after the last block."""
@@ -36,7 +41,11 @@ class Signal:
         """The largest size, and the first sample that reaches it."""
         rows, values = self.kept
         sizes = np.nan_to_num(np.abs(values))
-        return Peak(float(sizes.max()), int(rows[np.argmax(sizes >= sizes.max() * (1 - _TIE))]))
+        return Peak(float(sizes.max()), int(rows[_first_peak(sizes)]))
+
+
+def _first_peak(sizes: FloatArray) -> int:
+    return int(np.argmax(sizes >= sizes.max() * (1 - _TIE)))
 
 
 class Cloud:
