@@ -60,6 +60,7 @@ class Rolled(NamedTuple):
     overlap: float  # mm
     gap: float  # mm
     error: float  # degrees, peak to peak, on the worse flank
+    plays: np.ndarray  # radians, for each pose and flank
 
 
 class Pair:
@@ -82,7 +83,7 @@ class Pair:
             overlaps += list(shapely.distance(self._edge, shapely.points(columns(sunk))))
             gaps.append(shapely.shortest_line(self._edge, shapely.LineString(columns(teeth))).length)
             plays.append([self._play(teeth, sense * most) for sense in (-1, 1)])
-        return Rolled(max(overlaps), max(gaps), np.degrees(np.ptp(plays, axis=0).max()))
+        return Rolled(max(overlaps), max(gaps), np.degrees(np.ptp(plays, axis=0).max()), np.array(plays))
 
     def _play(self, teeth, most):
         def touches(angle):

@@ -166,10 +166,10 @@ def test_a_table_that_the_scenario_reads_is_not_overwritten(tmp_path):
 
 
 def test_the_command_prints_the_check_or_gives_it_as_json(cli, tmp_path):
-    arguments = "parts", "rig", "--set", "mechanisms.drive.gear.law=circular", "--set", "mechanisms.drive.gear.teeth=20"
+    arguments = "parts", "rig", "--set", "mechanisms.drive.gear.law=circular", "--set", "mechanisms.drive.gear.teeth=16"
     outcome = cli(*arguments, "--set", "mechanisms.drive.gear.mounting_distance=144 mm")
     assert outcome.code == 0
-    assert re.search(r"Wheel teeth +40\n.*as mounted\n +Centre distance +144 mm", outcome.out, re.DOTALL)
+    assert re.search(r"Wheel teeth +32\n.*as mounted\n +Centre distance +144 mm", outcome.out, re.DOTALL)
     report = json.loads(cli(*arguments, "-o", "out", "--json").out)
     assert report["mechanisms"]["drive"]["gears"]["centre_distance"] == pytest.approx(0.1435)
     assert set(report["files"]) == contents(tmp_path / "out").keys() == contents(tmp_path / "rig-parts").keys()

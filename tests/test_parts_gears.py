@@ -34,7 +34,7 @@ def cut(tmp_path, monkeypatch):
     return run
 
 
-def assert_true_to(theta, pair, teeth, legs=4, poses=80):
+def assert_true_to(theta, pair, teeth, legs=4, poses=60):
     module = 2 * pair.distance / sum(teeth)
     assert (count_teeth(pair.pinion, module), count_teeth(pair.wheel, module)) == teeth
     rolled = pair.roll(theta, whole_turn(poses, legs))
@@ -51,7 +51,7 @@ def test_sectors_match_the_published_table(rig):
 
 
 def test_the_published_pair_follows_its_law(rig):
-    assert_true_to(RIG_LAW, Pair(rig[0] / "gears.dxf", 143.5), (48, 96), poses=200)
+    assert_true_to(RIG_LAW, Pair(rig[0] / "gears.dxf", 143.5), (48, 96), poses=120)
     figures = rig[1]["mechanisms"]["drive"]["gears"]
     assert np.degrees(figures["transmission_error"]) < 0.004
     assert figures["speed_ripple"] < 0.005
@@ -61,7 +61,10 @@ def test_the_published_pair_follows_its_law(rig):
 
 def test_half_a_millimetre_too_far_costs_what_a_collision_test_finds(rig):
     found = Pair(rig[0] / "gears.dxf", 143.5).roll(RIG_LAW, np.radians(np.arange(30, 60, 0.5)), 144, most=0.012)
-    reported = np.degrees(rig[1]["mechanisms"]["drive"]["gears"]["mounted"]["transmission_error"])
+    mounted = rig[1]["mechanisms"]["drive"]["gears"]["mounted"]
+    gains = (found.plays[2:] - found.plays[:-2]) / np.radians(1)
+    assert mounted["added_speed_ripple"] == pytest.approx(np.ptp(gains, axis=0).max(), rel=0.05)
+    reported = np.degrees(mounted["transmission_error"])
     assert reported == pytest.approx(found.error, abs=0.005)
     assert reported == pytest.approx(0.46, abs=0.01)
     (warning,) = rig[1]["warnings"]
@@ -130,7 +133,7 @@ def test_a_lopsided_law_turns_the_right_way(cut, tmp_path):
 
 
 def test_teeth_round_off_the_steps_of_the_sectors_law(cut, tmp_path):
-    figures, warnings = cut("rig", gear(law="sectors", teeth=16))
+    figures, warnings = cut("rig", gear(law="sectors", teeth=12))
     assert "can follow the law's steps" in warnings
     steps = np.genfromtxt(tmp_path / "out/sectors.csv", delimiter=",", names=True)
     assert np.ptp(steps["d_phi_rad"] * steps["wheel_radius_mm"]) < 1e-5

@@ -11,7 +11,7 @@ from ...sim.drive.gear import Gear, pitch_radii
 from ...sim.drive.sectors import teeth_in_period
 from ...sim.errors import InputError
 from ...sim.scenario.gear import GearSpec
-from .outlines import MM
+from .outlines import MM, polar
 
 ADDENDUM, DEDENDUM = 1.0, 1.25  # in modules
 FEWEST_TEETH, MOST_WHEEL_TEETH = 6, 2000
@@ -83,11 +83,11 @@ class GearDesign:
 
     def wheel_pitch(self, phi: FloatArray) -> ComplexArray:
         """The point of the wheel that is the pitch point at φ."""
-        return self.radii(phi)[0] * np.exp(1j * phi)
+        return polar(self.radii(phi)[0], phi)
 
     def pinion_pitch(self, phi: FloatArray) -> ComplexArray:
         """Likewise of the pinion, from its own centre."""
-        return -self.radii(phi)[1] * np.exp(-1j * self.law.shaft_angle(phi))
+        return -polar(self.radii(phi)[1], -self.law.shaft_angle(phi))
 
     def pitch_curves(self) -> tuple[ComplexArray, ComplexArray]:
         """The exact ones of the wheel and the pinion, each about its own centre."""
@@ -137,10 +137,11 @@ def design_gears(spec: GearSpec, law: Gear) -> tuple[GearDesign, list[str]]:
 
 
 def _check_one_turn(law: Gear) -> None:
-    if law.period > 2 * np.pi + 1e-9 and not law.is_circular:
+    periods = 2 * np.pi / law.period
+    if abs(periods - round(periods)) > 1e-6 and not law.is_circular:
         raise InputError(
-            f"repeats only after {law.period / (2 * np.pi):g} turns of the wheel, so no wheel can be cut for it. "
-            "Use circular.",
+            f"repeats every {np.degrees(law.period):g}° of the wheel, which doesn't divide a turn, "
+            "so no wheel can be cut for it. Use circular, or a table that repeats within a turn.",
             "law",
         )
 

@@ -4,9 +4,11 @@ import io
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from ...sim.arrays import as_columns
 from ..pictures import palette
 from ..pictures.style import fit_title, house_style
 from .mesh import Mesh
@@ -41,7 +43,9 @@ def _draw_pair(axes: Axes, pair: CutPair, bore: float, phi: float) -> None:
     gears = zip((pair.wheel, pair.pinion), design.pitch_curves(), (0, design.distance), turns, strict=True)
     for (gear, curve, centre, turn), colour in zip(gears, palette.SERIES, strict=False):
         outline, pitch = centre + gear.outline * turn, centre + closed(curve) * turn
-        axes.fill(outline.real, outline.imag, facecolor=palette.tint(colour, 0.75), edgecolor=colour, linewidth=0.6)
+        # A patch would take a second to find its own extent.
+        metal = PolyCollection([as_columns(outline)], facecolor=palette.tint(colour, 0.75), edgecolor=colour, lw=0.6)
+        axes.add_collection(metal)
         axes.plot(pitch.real, pitch.imag, color=palette.tint(colour, -0.3), linewidth=0.6, dashes=(6, 3))
         axes.add_patch(Circle((centre, 0), bore / 2, facecolor=palette.PAPER, edgecolor=colour, linewidth=0.6))
         axes.plot(centre, 0, "+", color=colour, markeredgewidth=0.6)

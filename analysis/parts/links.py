@@ -62,7 +62,9 @@ def link_parts(mechanism: Mechanism, pin: float | None, title: str) -> Output:
         cuts = [*map(region, slots), *(_disc(hole, pin / 2) for hole in set(plate.holes.values()))]
         if any(first.intersects(second) for first, second in combinations(cuts, 2)):
             warnings.append(f"A slot of {name} runs into a hole or another slot. Build that link in two layers.")
-    columns = dict(zip(("link", "point", "x_mm", "y_mm", "hole_mm"), zip(*rows, strict=True), strict=True))
+    columns: dict[str, tuple] = dict(
+        zip(("link", "point", "x_mm", "y_mm", "hole_mm"), zip(*rows, strict=True), strict=True)
+    )
     files = drawing_files("links", {**layers}, f"{title}: links") | {"links.csv": table(columns)}
     return Output(files, {"links": {"count": len(plates), "pin_diameter": pin / MM}}, warnings)
 

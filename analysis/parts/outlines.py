@@ -10,13 +10,17 @@ from ...sim.arrays import ComplexArray, FloatArray, as_columns, as_complex
 MM = 1e3  # in a metre
 
 
+def polar(radius: FloatArray, angle: FloatArray) -> ComplexArray:
+    return np.asarray(radius * np.exp(1j * angle), complex)
+
+
 def region(outline: ComplexArray) -> Polygon:
     return Polygon(as_columns(outline))
 
 
 def outline_of(shape: Polygon, tolerance: float = 0.0, longest: float = 1e12) -> ComplexArray:
     """Counter-clockwise, with the fewest edges that stay within `tolerance` and are no longer than `longest`."""
-    ring = shapely.orient_polygons(shape.simplify(tolerance).segmentize(longest)).exterior
+    ring = shapely.orient_polygons(shape.simplify(tolerance).segmentize(longest)).exterior  # pyright: ignore
     return as_complex(shapely.get_coordinates(ring)[:-1])
 
 
@@ -33,7 +37,8 @@ class Edges:
     """An outline, ready to be asked how far points are from it."""
 
     def __init__(self, outline: ComplexArray) -> None:
-        self._tree = shapely.STRtree(shapely.linestrings(as_columns(np.column_stack([outline, np.roll(outline, -1)]))))
+        ends = as_columns(np.column_stack([outline, np.roll(outline, -1)]))
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
 
     def distances(self, points: ComplexArray) -> FloatArray:
         return self._tree.query_nearest(shapely.points(as_columns(points)), return_distance=True, all_matches=False)[1]

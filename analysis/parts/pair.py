@@ -115,7 +115,7 @@ def check_running(mesh: Mesh, overlap: FloatArray) -> None:
     if mesh.lost.any():
         raise CutError(f"the teeth come out of mesh {mesh.design.place(mesh.phi[mesh.lost.argmax()])}")
     if overlap.max() > _WORST_OVERLAP:
-        place = mesh.design.place(mesh.phi[overlap.argmax()])
+        place = mesh.design.place(float(mesh.phi[overlap.argmax()]))
         raise CutError(f"the teeth jam {place}, with {overlap.max():.2g} mm of interference")
 
 
@@ -148,6 +148,6 @@ def _check(pair: CutPair) -> None:
     check_running(mesh, mesh.overlap)
     # No teeth can step from one ratio to the next, so that law is only warned of.
     if mesh.transmission_error > WORST_ERROR and not design.law.stepped:
-        place = design.place(mesh.phi[np.abs(mesh.errors).max(axis=0).argmax()])
+        place = design.place(float(mesh.phi[np.abs(mesh.errors).max(axis=0).argmax()]))
         error = np.degrees(mesh.transmission_error)
         raise CutError(f"the teeth come out too broken to carry the law {place}: they miss it by {error:.2g}°")

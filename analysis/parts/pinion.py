@@ -10,7 +10,7 @@ from shapely import Polygon
 
 from ...sim.arrays import ComplexArray, FloatArray, as_columns
 from .gear_design import ADDENDUM, DEDENDUM, CutError, GearDesign
-from .outlines import Edges, core, deburred, largest, outline_of, region
+from .outlines import Edges, core, deburred, largest, outline_of, polar, region
 
 _SAMPLES = 48  # of the cutting curve, for each tooth
 _RACK_FILLET = 0.2  # modules
@@ -56,7 +56,7 @@ class Pinion:
         """φ and the points of the wheel's pitch curve, rounded as the pinion's is."""
         design, count = self.design, _SAMPLES * self.design.teeth_in_repeat
         phi = (self.angles[:count] + 2 * np.pi * np.arange(design.repeats)[:, None] / design.repeats).ravel()
-        return phi, np.tile(design.distance - np.abs(self.pitch_curve[:count]), design.repeats) * np.exp(1j * phi)
+        return phi, polar(np.tile(design.distance - np.abs(self.pitch_curve[:count]), design.repeats), phi)
 
     def offset(self, modules: float) -> Polygon:
         return largest(region(self.pitch_curve).buffer(modules * self.module))
@@ -123,6 +123,6 @@ def _rounded_pitch_curve(design: GearDesign, rounding: float) -> tuple[FloatArra
 
     radius = smooth(design.radii(phi - 1e-9)[1] + design.radii(phi + 1e-9)[1]) / 2
     theta = 2 * np.pi * along + smooth(law.shaft_angle(phi) - 2 * np.pi * along)
-    points = -radius * np.exp(-1j * theta)
+    points = -polar(radius, -theta)
     points[-1] = points[0]
     return phi, points

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_columns
-from .outlines import Edges, holds, region, run_between, turns
+from .outlines import Edges, holds, region, turns
 
 # In modules.
 _ROOT_HEIGHT = 0.75  # a third of a tooth
@@ -64,7 +64,7 @@ class CutGear:
         ]
         bottoms = [int(floor[len(floor) // 2]) for floor in floors]
         return [
-            self._measure(*(run_between(values, first, last) for values in (points, heights, turn)), module)
+            self._measure(points[first : last + 1], heights[first : last + 1], turn[first : last + 1], module)
             for first, last in pairwise(bottoms)
         ]
 
