@@ -12,7 +12,7 @@ import shapely
 from cut_pair import columns, polylines
 from support import CASES, case, drive, reference
 
-from walkwheel.analysis.parts import write_parts
+from walkwheel.analysis.parts import gears, write_parts
 from walkwheel.sim import InputError, load_scenario
 
 NO_GEAR = drive(gear=None)
@@ -165,7 +165,8 @@ def test_a_table_that_the_scenario_reads_is_not_overwritten(tmp_path):
     assert list(contents(tmp_path)) == ["shoe.csv"]
 
 
-def test_the_command_prints_the_check_or_gives_it_as_json(cli, tmp_path):
+def test_the_command_prints_the_check_or_gives_it_as_json(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(gears, "gear_picture", lambda *_: b"")  # for speed
     arguments = "parts", "rig", "--set", "mechanisms.drive.gear.law=circular", "--set", "mechanisms.drive.gear.teeth=16"
     outcome = cli(*arguments, "--set", "mechanisms.drive.gear.mounting_distance=144 mm")
     assert outcome.code == 0

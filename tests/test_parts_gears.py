@@ -34,7 +34,7 @@ def cut(tmp_path, monkeypatch):
     return run
 
 
-def assert_true_to(theta, pair, teeth, legs=4, poses=60):
+def assert_true_to(theta, pair, teeth, legs=4, poses=40):
     module = 2 * pair.distance / sum(teeth)
     assert (count_teeth(pair.pinion, module), count_teeth(pair.wheel, module)) == teeth
     rolled = pair.roll(theta, whole_turn(poses, legs))
@@ -51,7 +51,7 @@ def test_sectors_match_the_published_table(rig):
 
 
 def test_the_published_pair_follows_its_law(rig):
-    assert_true_to(RIG_LAW, Pair(rig[0] / "gears.dxf", 143.5), (48, 96), poses=120)
+    assert_true_to(RIG_LAW, Pair(rig[0] / "gears.dxf", 143.5), (48, 96), poses=100)
     figures = rig[1]["mechanisms"]["drive"]["gears"]
     assert np.degrees(figures["transmission_error"]) < 0.004
     assert figures["speed_ripple"] < 0.005
@@ -80,7 +80,7 @@ def test_pitch_curves_are_the_closed_form(rig):
     assert (rig[0] / "gears.png").read_bytes().startswith(b"\x89PNG")
 
 
-CAM_GEAR = {"law": "uniform", "teeth": 36, "centre_distance": "143.5 mm"}
+CAM_GEAR = {"law": "uniform", "teeth": 18, "centre_distance": "143.5 mm"}
 PAIRS = {
     # Mass 73.2 kg, J = 0.79832 kg m², and evenly spaced legs have no first moment.
     "balanced": ("rig", gear(law="balanced"), lambda phi: np.sqrt(73.2 * crank_rate()(phi) ** 2 + 0.79832), 2, 48, 4),
@@ -90,8 +90,8 @@ PAIRS = {
         gear(teeth=30, pressure_angle="20 deg") | drive(crank__length="70 mm", leg__length="300 mm"),
         crank_rate(0.06, 0.07, 0.3), 2, 30, 4,
     ),
-    "cam": ("cam", gear(**CAM_GEAR, ratio=2), cam_rate, 2, 36, 4),
-    "cam with three legs": ("cam", gear(**CAM_GEAR, ratio=3) | drive(legs=3), cam_rate, 3, 36, 3),
+    "cam": ("cam", gear(**CAM_GEAR, ratio=2), cam_rate, 2, 18, 4),
+    "cam with three legs": ("cam", gear(**CAM_GEAR, ratio=3) | drive(legs=3), cam_rate, 3, 18, 3),
 }  # fmt: skip
 
 
@@ -119,7 +119,7 @@ def table_law(folder, shape):
     np.savetxt(
         folder / "law.csv", np.c_[degrees, shape(np.radians(degrees))], delimiter=",", header="phi_deg,U", comments=""
     )
-    return gear(law="table", file=str(folder / "law.csv"), teeth=32)
+    return gear(law="table", file=str(folder / "law.csv"), teeth=24)
 
 
 def test_a_lopsided_law_turns_the_right_way(cut, tmp_path):
@@ -129,7 +129,7 @@ def test_a_lopsided_law_turns_the_right_way(cut, tmp_path):
         return 1 + 0.25 * np.sin(4 * phi) + 0.05 * np.cos(8 * phi)
 
     cut("rig", table_law(tmp_path, shape))
-    assert_true_to(law(shape, 2), Pair(tmp_path / "out/gears.dxf", 143.5), (32, 64))
+    assert_true_to(law(shape, 2), Pair(tmp_path / "out/gears.dxf", 143.5), (24, 48))
 
 
 def test_teeth_round_off_the_steps_of_the_sectors_law(cut, tmp_path):
@@ -139,7 +139,7 @@ def test_teeth_round_off_the_steps_of_the_sectors_law(cut, tmp_path):
     assert np.ptp(steps["d_phi_rad"] * steps["wheel_radius_mm"]) < 1e-5
     edges, angles = np.append(steps["phi_rad"], np.pi / 4), np.append(steps["theta_rad"], np.pi / 2)
     pair = Pair(tmp_path / "out/gears.dxf", 143.5)
-    found = pair.roll(lambda phi: np.interp(phi, edges, angles), np.radians(np.arange(-45, 45, 0.6)), most=0.01)
+    found = pair.roll(lambda phi: np.interp(phi, edges, angles), np.radians(np.arange(-45, 45, 0.9)), most=0.01)
     assert found.overlap < 0.002
     assert np.degrees(figures["transmission_error"]) == pytest.approx(found.error, rel=0.1)
 

@@ -113,7 +113,7 @@ def cut_pair(design: GearDesign) -> CutPair:
 
 def check_running(mesh: Mesh, overlap: FloatArray) -> None:
     if mesh.lost.any():
-        raise CutError(f"the teeth come out of mesh {mesh.design.place(mesh.phi[mesh.lost.argmax()])}")
+        raise CutError(f"the teeth come out of mesh {mesh.design.place(float(mesh.phi[mesh.lost.argmax()]))}")
     if overlap.max() > _WORST_OVERLAP:
         place = mesh.design.place(float(mesh.phi[overlap.argmax()]))
         raise CutError(f"the teeth jam {place}, with {overlap.max():.2g} mm of interference")
