@@ -225,4 +225,4 @@ def test_refusals_write_nothing(keys, message, cut, tmp_path):
 def test_a_law_too_steep_for_teeth_is_refused_saying_where(cut, tmp_path):
     """The pitch curves' slope, U′/(U·(1 + U)), peaks 7° from the handover."""
     with pytest.raises(InputError, match=r"jam at carrier angle (3[5-9]|5[1-5])\.\d°"):
-        cut("rig", table_law(tmp_path, lambda phi: 1 + 0.9 * np.cos(4 * phi)))
+        cut("rig", table_law(tmp_path, lambda phi: 1 + 0.9 * np.cos(4 * phi)) | gear(teeth=48))
