@@ -25,9 +25,7 @@ def command(
         float | None,
         typer.Option(metavar="FACTOR", help="4 is four times slower, 0.5 twice as fast. Default: to suit the run."),
     ] = None,
-    fps: Annotated[
-        int | None, typer.Option(metavar="N", help="Frames a second. Default: 25 in a GIF, 30 in an MP4.")
-    ] = None,
+    fps: Annotated[int, typer.Option(metavar="N", help="Frames a second.")] = 25,
     width: Annotated[int | None, typer.Option(metavar="PIXELS", help="The picture's width.")] = None,
     title: TitleOption = None,
     labels: LabelOption = None,

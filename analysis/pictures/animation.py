@@ -25,7 +25,7 @@ def animate(
     start: Moment = None,
     end: Moment = None,
     slow: float | None = None,
-    fps: int | None = None,
+    fps: int = 25,
     width: int | None = None,
     title: str | None = None,
     labels: Iterable[str] | None = None,
@@ -40,7 +40,6 @@ def animate(
     results = listed(results, _MOST_RESULTS)
     path = check_target(path, _SUFFIXES)
     is_gif, several = path.suffix.lower() == ".gif", len(results) > 1
-    fps = (25 if is_gif else 30) if fps is None else fps
     # A GIF's frame lasts whole hundredths of a second, and browsers slow down any under two.
     if not 1 <= fps <= (most := 50 if is_gif else 120):
         raise InputError(f"{fps} is out of range. Use 1 to {most} frames a second.", "--fps")

@@ -18,7 +18,7 @@ _EXACT_COLOURS = 48  # the commonest ones, which fill areas. The rest of a GIF's
 _BLENDED_COLOURS = 110
 _H264 = (
     "-vf", "scale=out_color_matrix=bt709:flags=fast_bilinear,format=yuv420p",
-    "-c:v", "libx264", "-preset", "veryfast", "-crf", "20",
+    "-c:v", "libx264", "-preset", "superfast", "-crf", "22", "-bf", "0",
     "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1",
     "-movflags", "+faststart", "-f", "mp4",
 )  # fmt: skip
