@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray
-from ...sim.dynamics.kernel.soil import _STEEPEST
+from ...sim.dynamics.kernel.soil import STEEPEST
 from ...sim.ground.soil import Rut
 from .scene import Scene
 
@@ -65,9 +65,9 @@ def _press(rut: Rut, sinkage: FloatArray, outline: ComplexArray, top: float) -> 
 
     As in the soil model, straight skirts stand in for the outline where it is steep.
     """
-    left, right = (int((outline.imag + side * _STEEPEST * outline.real).argmin()) for side in (1, -1))
+    left, right = (int((outline.imag + side * STEEPEST * outline.real).argmin()) for side in (1, -1))
     core = np.roll(outline, -left)[: (right - left) % len(outline) + 1]
-    skirts = (top - core.imag[[0, -1]]).clip(0) * (np.array([-1, 1]) / _STEEPEST + 1j)
+    skirts = (top - core.imag[[0, -1]]).clip(0) * (np.array([-1, 1]) / STEEPEST + 1j)
     underside = np.concatenate([core[:1] + skirts[0], core, core[-1:] + skirts[1]])
     under = slice(*np.searchsorted(rut.x, underside.real[[0, -1]]))
     depth = np.minimum(rut.height[under] - np.interp(rut.x[under], underside.real, underside.imag), rut.sinkage[under])

@@ -19,8 +19,8 @@ LONGEST_SOIL_STEP = 2e-3  # s
 _UNLOADING_STIFFNESS = 1e9  # Pa/m
 _PRESSURE_DAMPING = 3.0  # s/m
 _SHEAR_DAMPING = 1.0  # s/m
-_STEEPEST = 3.0  # beyond this slope, straight skirts stand in for the outline
-_SKIRT_ANGLE = math.atan(_STEEPEST)
+STEEPEST = 3.0  # beyond this slope, straight skirts stand in for the outline
+_SKIRT_ANGLE = math.atan(STEEPEST)
 
 
 @internal
@@ -41,7 +41,7 @@ def _sink_one_side(
     for place in range(first, len(columns) if side > 0 else -1, side):
         x = world.column_start + place * world.column_spacing
         if (x - edge.real) * side >= 0:
-            point, slope = edge, side * _STEEPEST
+            point, slope = edge, side * STEEPEST
             y = edge.imag + slope * (x - edge.real)
         else:
             for _ in range(count - 1):
