@@ -1,5 +1,7 @@
 """The `walkwheel` command. Each subcommand is the function `command` in the file of its name."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -45,15 +47,23 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _set_up_process() -> None:
+    # The matrices here are tiny. Threads would only slow the start, and crowd a sweep's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the libraries' objects for garbage, as they load and again at exit, takes a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
     from .options import spread_lists
 
-    # The matrices here are tiny. Threads would only slow the start, and crowd a sweep's workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+    if arguments is None:
+        _set_up_process()
     try:
         build_app()(spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="walkwheel")
     except InputError as error:

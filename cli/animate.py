@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .options import ResultsArgument
-from .plot import EndOption, LabelOption, StartOption, TitleOption, warn_of_early_ends
-from .terminal import announce, complain, progress_bar
+from .plot import EndOption, LabelOption, StartOption, TitleOption
+from .terminal import announce, complain, progress_bar, warn_of_early_ends
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from .options import ResultArgument
-from .terminal import announce, printable, progress_bar, warn
+from .terminal import announce, printable, progress_bar, warn_of_early_ends
 
 
 def command(
@@ -33,5 +33,5 @@ def command(
     output = output or result.with_suffix(".csv")
     with progress_bar("Exporting") as progress:
         export_csv(opened, output, channels or (), every, progress=progress)
-    warn([opened._store.ending.reason] * (opened.status != "complete"))
+    warn_of_early_ends([opened])
     announce(output)

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import ResultsArgument
-from .terminal import announce, progress_bar, warn
+from .terminal import announce, progress_bar, warn_of_early_ends
 
 if TYPE_CHECKING:
-    from ..sim.results.result import Result
+    pass
 
 # `animate` takes these too.
 StartOption = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Start here, as in "1.5 s".')]
@@ -49,7 +49,3 @@ def command(
         plot(opened, output, y=y or (), x=x, start=start, end=end, title=title, labels=labels)
     announce(output)
     warn_of_early_ends(opened)
-
-
-def warn_of_early_ends(results: "list[Result]") -> None:
-    warn([f"{result.path}: {result._store.ending.reason}" for result in results if result.status != "complete"])

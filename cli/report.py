@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import ResultsArgument
-from .plot import warn_of_early_ends
-from .terminal import announce, progress_bar
+from .terminal import announce, progress_bar, warn_of_early_ends
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result

@@ -3,6 +3,10 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..sim.results.result import Result
 
 
 def printable(text: str) -> str:
@@ -19,6 +23,10 @@ def complain(text: str) -> None:
 def warn(sentences: list[str]) -> None:
     for sentence in sentences:
         complain(f"Warning: {sentence}")
+
+
+def warn_of_early_ends(results: "list[Result]") -> None:
+    warn([f"{result.path}: {result._store.ending.reason}" for result in results if result.status != "complete"])
 
 
 def announce(path: object) -> None:

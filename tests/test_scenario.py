@@ -8,6 +8,7 @@ from pytest import approx
 from support import CASES, case, drive
 
 from walkwheel.sim import InputError, load_scenario, simulate
+from walkwheel.sim.scenario import units
 from walkwheel.sim.scenario.units import to_si
 
 RIG = (CASES / "rig.toml").read_text()
@@ -119,6 +120,12 @@ def test_a_motor_of_another_kind_replaces_the_copied_one():
 def test_setting_a_schedule_replaces_the_speed():
     scenario = case("rig", drive(motor__schedule=[("0 s", "1 rad/s")]))
     assert scenario._spec.mechanisms["drive"].motor.commanded == ((0, 1),)
+
+
+@pytest.mark.parametrize("name", [*units._BASE_UNITS, *units._USUAL_UNITS])
+def test_the_usual_units_are_pints(name):
+    ours, pints = units.parse_unit(name), units._unit_from_pint(name)
+    assert (ours.size, ours.powers) == (approx(pints.size, rel=1e-14), pints.powers)
 
 
 def test_a_scenario_survives_pickling():

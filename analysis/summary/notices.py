@@ -132,7 +132,7 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
     durations = np.diff(span.stride_times)
     if durations.min() < _LEAST_SAMPLES_IN_STRIDE * spec.sample * (1 - 1e-6):
         yield (
-            f"A stride has only {durations.min() / spec.sample:.0f} samples, so peaks and ripples may be too low. "
+            f"A stride has only {durations.min() / spec.sample:.2g} samples, so peaks and ripples may be too low. "
             f"Shorten run.sample to {spell(durations.min() / 200, 'ms', 1)}."
         )
     if len(result._store.profile.points) > 2:

@@ -22,6 +22,15 @@ _SPELLINGS = {
     "Па": "Pa", "кПа": "kPa", "МПа": "MPa", "ГПа": "GPa",
     "В": "V", "А": "A", "мА": "mA", "Ом": "ohm", "Гн": "H", "мГн": "mH",
 }  # fmt: skip
+# Loading pint takes half a second, so the usual units are known without it. A test holds them to pint's.
+_BASE_UNITS = {"m": "meter", "kg": "gram", "s": "second", "A": "ampere", "rad": "radian"}
+_USUAL_UNITS = {
+    "mm": (1e-3, "m"), "cm": (1e-2, "m"), "g": (1e-3, "kg"), "ms": (1e-3, "s"), "min": (60, "s"), "h": (3600, "s"),
+    "deg": (math.pi / 180, "rad"), "turn": (2 * math.pi, "rad"), "rpm": (1, "turn/min"), "percent": (1e-2, ""),
+    "N": (1, "kg m/s^2"), "mN": (1e-3, "N"), "kN": (1e3, "N"), "J": (1, "N m"), "W": (1, "J/s"),
+    "Pa": (1, "N/m^2"), "kPa": (1e3, "Pa"), "MPa": (1e6, "Pa"), "GPa": (1e9, "Pa"),
+    "V": (1, "W/A"), "ohm": (1, "V/A"), "H": (1, "ohm s"), "mH": (1e-3, "H"),
+}  # fmt: skip
 _SUPERSCRIPTS = str.maketrans("⁻¹²³⁴−", "-1234-")
 _NUMBER = re.compile(
     r"\s*([-+]?(?:\d{1,3}(?:[ \u00a0\u202f]\d{3})+(?!\d)|\d+|(?=[.,]\d))(?:[.,]\d*)?(?:[eE][-+]?\d+)?)(.*)",
@@ -46,6 +55,16 @@ def _registry() -> Any:
 def _named_unit(name: str) -> Unit:
     if name in _SPELLINGS:
         return parse_unit(_SPELLINGS[name])
+    if name in _BASE_UNITS:
+        return Unit(1.0, frozenset({(_BASE_UNITS[name], 1)}))
+    if name in _USUAL_UNITS:
+        factor, definition = _USUAL_UNITS[name]
+        size, powers = parse_unit(definition)
+        return Unit(factor * size, powers)
+    return _unit_from_pint(name)
+
+
+def _unit_from_pint(name: str) -> Unit:
     try:
         size, root = _registry().get_root_units(name)
         powers = dict(_registry().Quantity(1, root).unit_items())
