@@ -1,0 +1,74 @@
+"""The product as a user gets it: built, installed outside the checkout, and used as the manual says."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+from pytest import approx
+
+ROOT = Path(__file__).parent.parent
+# These set the project up. This test does the first, and CI the others.
+SETUP = {"pip install .", "make run", "make test"}
+
+
+def call(*words, folder, **options):
+    done = subprocess.run([*map(str, words)], cwd=folder, capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == 0, f"{words}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.S | re.M)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [re.sub(r"\s+#.*", "", line).strip() for line in lines if line.strip() and not line.startswith("#")]
+
+
+def committed_copy(folder):
+    """A repository of the working tree as it is now."""
+    listed = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", folder=ROOT)
+    for name in filter(lambda name: (ROOT / name).is_file(), listed.split("\0")):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for words in (["init", "-q"], ["add", "."], [*author, "commit", "-qm", "Copy"]):
+        call("git", *words, folder=folder)
+    return folder
+
+
+def test_a_wheel_and_a_git_url_install_and_run_the_manual(tmp_path):
+    source, home = committed_copy(tmp_path / "source"), tmp_path / "venv"
+    venv.create(home)
+    # The dependencies are borrowed. The checkout's editable install is not, since a .pth file doesn't nest.
+    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    python, environment = home / "bin/python", os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    install = [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", "--ignore-installed"]
+
+    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path / "dist", folder=source)
+    call(*install, *(tmp_path / "dist").glob("*.whl"), folder=tmp_path)
+    where = call(python, "-c", "import walkwheel.sim as sim; print(sim.__file__)", folder=tmp_path)
+    assert Path(where.strip()).is_relative_to(home)
+    for page in ("README.md", "docs/tutorial.md", "docs/python.md"):
+        work = tmp_path / Path(page).stem
+        work.mkdir()
+        assert commands(page) or blocks(page, "python")
+        for line in commands(page):
+            if line not in SETUP:
+                assert shlex.split(line)[0] == "walkwheel"
+                # 3 is a complete run that misses a limit, as the tutorial's first designs are meant to.
+                call("sh", "-c", f"{line} || test $? = 3", folder=work, env=environment)
+        call(python, "-c", "\n".join(blocks(page, "python")), folder=work)
+
+    shutil.rmtree(next(home.glob("lib/*/site-packages/walkwheel")))
+    call(*install, f"git+{source.as_uri()}", folder=tmp_path)
+    summary = json.loads(call(home / "bin/walkwheel", "run", "rig", "--json", folder=tmp_path))
+    assert summary["mean_speed"] == approx(0.802655, abs=1e-6)

@@ -1,0 +1,37 @@
+"""Result files of every released format version must open, whole. Never rewrite the files in released/."""
+
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+
+from walkwheel.analysis import summarize
+from walkwheel.analysis.summary.figures import flatten
+from walkwheel.sim import open_result, simulate
+from walkwheel.sim.results.file_reader import FORMAT_VERSION
+
+FILES = sorted((Path(__file__).parent / "released").glob("*/*.h5"))
+
+
+def test_every_format_version_has_files():
+    assert {int(path.parent.name) for path in FILES} == set(range(1, FORMAT_VERSION + 1))
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_released_file_opens_whole(path):
+    result, names = open_result(path), []
+    with h5py.File(path) as file:
+        file.visit(names.append)
+        for name in names:
+            if isinstance(file[name], h5py.Dataset) and not name.startswith("scenario/"):
+                assert np.array_equal(result[name], file[name][()])
+    assert all(len(result[name]) == len(result["time"]) for name in result)
+
+    then, now = flatten(json.loads(path.with_suffix(".json").read_text())), flatten(summarize(result))
+    del then["warnings"]
+    assert {key: now[key] for key in then} == approx(then, rel=1e-6, abs=1e-9)
+    # Its scenario still runs, from the file alone.
+    assert simulate(result.scenario)["chassis/position"] == approx(result["chassis/position"], abs=2e-3)
