@@ -55,6 +55,12 @@ def test_every_example_is_listed_and_runs_from_its_printed_copy(cli, tmp_path, n
     assert summary["energy_error"] < (1e-6 if summary["model"] == "ideal" else 5e-3)
 
 
+def test_a_file_given_to_an_example_is_found_in_the_current_folder(cli, tmp_path):
+    (tmp_path / "road.csv").write_text("x [m],z [m]\n0,0\n1,0.05\n2,0.1\n")
+    summary = json.loads(cli("run", "rig", "--json", "--set", "terrain.profile.file=road.csv").out)
+    assert summary["height_ripple"] == approx(0.1, abs=2e-3)
+
+
 def test_an_unknown_example_names_the_nearest(cli):
     for command in ("examples", "run"):
         outcome = cli(command, "dc-strat")

@@ -32,6 +32,7 @@ def test_a_released_file_opens_whole(path):
 
     then, now = flatten(json.loads(path.with_suffix(".json").read_text())), flatten(summarize(result))
     del then["warnings"]
-    assert {key: now[key] for key in then} == approx(then, rel=1e-6, abs=1e-9)
+    for key, value in then.items():
+        assert now[key] == (approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value), key
     # Its scenario still runs, from the file alone.
     assert simulate(result.scenario)["chassis/position"] == approx(result["chassis/position"], abs=2e-3)

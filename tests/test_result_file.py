@@ -60,6 +60,13 @@ def test_channels_that_were_not_stored_are_computed(tmp_path):
     assert summarize(slim) == summarize(whole)
 
 
+@pytest.mark.parametrize("channels", ["links", ["time", "/chassis/position", "mechanisms/drive/links"]])
+def test_groups_are_named_alone_or_by_path(tmp_path, channels):
+    result = simulate(case("rig", {"run.duration": "1 ms", "run.channels": channels}), tmp_path / "some.h5")
+    with h5py.File(result.path) as file:
+        assert set(file[OWN]) == {"shaft", "carrier", "motor", "contacts", "links"}
+
+
 def test_a_wheels_rim_traces_a_cycloid_about_its_contact():
     wheel = {"kind": "wheel", "radius": "0.5 m", "motor": {"kind": "speed", "speed": "1 rad/s"}}
     result = run("rig", {"mechanisms.drive": wheel})

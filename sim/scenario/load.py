@@ -75,8 +75,10 @@ def load_scenario(scenario: str | os.PathLike[str], overrides: Mapping[str, Any]
 def read_source(scenario: str | os.PathLike[str]) -> Source:
     path, label = locate(scenario), os.fspath(scenario)
     content = read_bytes(path, MAX_SCENARIO_BYTES)
+    # A bundled example has no files of its own, so one that --set names is the user's.
+    folder = path.resolve().parent if os.path.isfile(scenario) else Path.cwd()
     with within(source=label):
-        return Source(label, parse_document(decode(content)), path.resolve().parent)
+        return Source(label, parse_document(decode(content)), folder)
 
 
 def locate(scenario: str | os.PathLike[str]) -> Path:

@@ -7,13 +7,26 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..bounds import MAX_MECHANISMS, MAX_SAMPLES
 from ..errors import InputError, excerpt
 from ..mechanisms.kinds import KINDS, spec_of
-from .fields import PAIR, Force, Length, Mass, Position, Spec, Text, Time, by_kind, named, quantity, word
+from .fields import PAIR, Force, Length, Mass, Position, Spec, Text, Time, by_kind, choose, named, quantity, word
 from .mechanism import MechanismSpec
 from .terrain import TerrainSpec
 from .units import spell
 
 CHANNEL_GROUPS = ("chassis", "shaft", "carrier", "motor", "contacts", "energy", "links", "points", "joints")
 Duration = Annotated[float, quantity("s", least=1e-9, most=1e7)]
+
+
+def _groups(listed: object) -> tuple[str, ...]:
+    """A group is named by itself, or by a path in the result file that lies in it or holds it."""
+    found: list[str] = []
+    for entry in listed if isinstance(listed, list) else [listed]:
+        parts = str(entry).strip("/ ").lower().split("/")
+        if parts == ["all"] or (parts[0] == "mechanisms" and len(parts) < 3):
+            found += CHANNEL_GROUPS
+        elif parts != ["time"]:
+            name = parts[2] if parts[0] == "mechanisms" else parts[0]
+            found.append("joints" if name == "loads" else choose(name, CHANNEL_GROUPS))
+    return tuple(found)
 
 
 class RunSpec(Spec):
@@ -24,7 +37,7 @@ class RunSpec(Spec):
     model: Annotated[str, word("ideal", "contact")] | None = None
     tolerance: Annotated[float, quantity("", least=1e-13, most=0.1)] | None = None
     method: Annotated[str, word("LSODA", "DOP853", "Radau")] | None = None
-    channels: tuple[Annotated[str, word(*CHANNEL_GROUPS)], ...] = CHANNEL_GROUPS
+    channels: Annotated[tuple[str, ...], BeforeValidator(_groups)] = CHANNEL_GROUPS
 
     @model_validator(mode="after")
     def _check(self) -> Self:
