@@ -96,6 +96,7 @@ def build_machine(scenario: Scenario) -> Machine:
         mass += spec.chassis.mass if spec.chassis else 0.0
         driving = sum(table.count for table in spec.mechanisms.values() if table.motor or table.chain)
         propelled = mass / max(driving, 1) if spec.chassis else 0.0
+        model = _choose_model(spec, list(mechanisms.values()))
         mounts: dict[str, Mount] = {}
         gears: dict[str, Gear] = {}
         for name in drive_order(spec.mechanisms):
@@ -106,8 +107,7 @@ def build_machine(scenario: Scenario) -> Machine:
             if table.chain:
                 source = mounts[table.chain.source]
                 chain = build_chain(table.chain, (source.mechanism, source.gear), (mechanism, gear))
-            mounts[name] = Mount(name, table, mechanism, gear, build_motor(table.motor), chain)
-        model = _choose_model(spec, list(mechanisms.values()))
+            mounts[name] = Mount(name, table, mechanism, gear, build_motor(table.motor, model), chain)
     return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, model)
 
 

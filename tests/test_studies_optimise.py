@@ -10,7 +10,7 @@ from study_support import CRANK, GEAR_TABLE, LAW, RIG, SHORT, STRIDE, Inline, qu
 
 from walkwheel.analysis import summarize
 from walkwheel.analysis.studies import optimise
-from walkwheel.analysis.studies.best_file import original_text, write_design
+from walkwheel.analysis.studies.best_file import write_design
 from walkwheel.analysis.studies.search import OutOfRuns, Score, Search
 from walkwheel.sim import load_scenario, open_result, simulate
 
@@ -113,7 +113,7 @@ def test_bad_input_is_refused(cli, tmp_path, arguments, words):
 
 
 def rewritten(scenario, path):
-    write_design(scenario._source, original_text(scenario._source), path)
+    write_design(scenario._source, path)
     return path.read_text(encoding="utf-8")
 
 

@@ -132,6 +132,13 @@ def test_a_vehicle_stalled_against_a_wall_finishes_and_says_so():
     assert all(any(words in warning for warning in summary["warnings"]) for words in ("didn't clear kerb", "stalled"))
 
 
+def test_a_tiny_inductance_does_not_make_a_vehicle_too_stiff_to_run():
+    motor = DC | {"current_limit": "8 A"}
+    without = figures("step", LEVEL | {"mechanisms.rear.motor": motor})
+    tiny = figures("step", LEVEL | {"mechanisms.rear.motor": motor | {"inductance": "0.1 uH"}})
+    assert (tiny["status"], tiny["distance"]) == ("complete", approx(without["distance"], rel=1e-5))
+
+
 def test_a_chassis_on_one_mover_overturns_and_the_run_is_saved(cli):
     outcome = cli("run", "rig", "--set", "chassis.pitch_inertia=2 kg m^2")
     assert (outcome.code, "overturned" in outcome.err) == (1, True)

@@ -10,31 +10,17 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
-from ...sim.bounds import MAX_SCENARIO_BYTES
-from ...sim.errors import InputError
 from ...sim.output import replacing
 from ...sim.scenario.document import Document
-from ...sim.scenario.files import decode, read_bytes
 from ...sim.scenario.load import Source
 from .values import as_text
 
 
-def original_text(source: Source) -> str:
-    """The file that the scenario was read from. Empty if it has gone, or came from a result file."""
-    if source.folder is not None:
-        name = Path(source.label).name
-        for path in (source.label, source.folder / name, source.folder / f"{name}.toml"):
-            with suppress(InputError):
-                if Path(path).resolve().parent == source.folder:
-                    return decode(read_bytes(Path(path), MAX_SCENARIO_BYTES))
-    return ""
-
-
-def write_design(source: Source, text: str, path: Path) -> None:
+def write_design(source: Source, path: Path) -> None:
     moved = {name: _find_again(source, name, path) for name in source.files}
     document = {key: value if key == "title" else _renamed(value, moved) for key, value in source.document.items()}
     with replacing(path) as temporary:
-        temporary.write_text(_edited(text, document), encoding="utf-8", errors="replace")
+        temporary.write_text(_edited(source.text, document), encoding="utf-8", errors="replace")
 
 
 def _find_again(source: Source, name: str, path: Path) -> str:

@@ -35,7 +35,7 @@ class Family(Source):
     @classmethod
     def of(cls, base: Base) -> "Family":
         source = base._source if isinstance(base, Scenario) else base if isinstance(base, Source) else read_source(base)
-        return cls(source.label, source.document, source.folder, source.files)
+        return cls(source.label, source.document, source.folder, source.files, source.text)
 
     def open_file(self, name: str) -> UserFile:
         if name not in self.opened:

@@ -15,7 +15,7 @@ from ...sim.arrays import FloatArray
 from ...sim.errors import InputError, within
 from ...sim.output import check_target
 from ...sim.scenario.units import parse_unit
-from .best_file import original_text, write_design
+from .best_file import write_design
 from .family import Base, Family, check_figure
 from .grid import MAX_DESIGNS
 from .search import OutOfRuns, Score, Search, population_size
@@ -70,7 +70,7 @@ def optimise(
     figure, sign = (minimise, 1) if maximise is None else (maximise, -1)
     assert figure is not None
     family = Family.of(scenario)
-    text, space = original_text(family), Space(family, vary)
+    space = Space(family, vary)
     runs = _RUNS_FOR_A_KEY * len(vary) if runs is None else runs
     check_whole(runs, 2 * population_size(len(vary)), MAX_DESIGNS, "--runs")
     check_whole(seed, 0, 2**63, "--seed")
@@ -86,7 +86,7 @@ def optimise(
         except (KeyboardInterrupt, StudyError) as stop:
             if target and judge.best and judge.best[0].violation == 0:
                 partial = target.with_suffix(".partial.toml")
-                write_design(family.load(judge.best[1])._source, text, partial)
+                write_design(family.load(judge.best[1])._source, partial)
                 stop.add_note(f"The best design so far is in {partial}.")
             raise
     assert judge.best is not None
@@ -94,7 +94,7 @@ def optimise(
     if math.isnan(score.cost):
         raise _nothing_to_compare(judge, figure, family.label)
     if target and score.violation == 0:
-        write_design(family.load(values)._source, text, target)
+        write_design(family.load(values)._source, target)
     return Optimum(
         score.violation == 0,
         values,

@@ -7,6 +7,7 @@ from ..scenario.drive import DcMotorSpec, SpeedMotorSpec, TorqueMotorSpec
 from ..scenario.fields import Spec
 
 _BANDWIDTH = 40.0  # rad/s, of the speed controller
+_SHORTEST_LAG = 1e-4  # s. A shorter L/R is far below what contact resolves, and would only make its equations stiff.
 
 
 class Motor(NamedTuple):
@@ -36,7 +37,7 @@ class Motor(NamedTuple):
         return proportional, (proportional + constant) * bandwidth / 4, bandwidth
 
 
-def build_motor(spec: Spec | None) -> Motor:
+def build_motor(spec: Spec | None, model: str) -> Motor:
     match spec:
         case SpeedMotorSpec():
             return Motor("speed", spec.commanded, spec.commanded[0][1])
@@ -44,9 +45,10 @@ def build_motor(spec: Spec | None) -> Motor:
             curve = spec.curve or ((0.0, spec.torque or 0.0),)
             return Motor("torque", curve, spec.initial_speed or None, spec.inertia, spec.efficiency)
         case DcMotorSpec():
+            negligible = model == "contact" and spec.inductance < _SHORTEST_LAG * spec.resistance
             return Motor(
                 "dc", spec.commanded, None, spec.inertia * spec.reduction**2, spec.efficiency, spec.reduction,
-                spec.voltage, spec.resistance, spec.inductance, spec.torque_constant,
+                spec.voltage, spec.resistance, 0.0 if negligible else spec.inductance, spec.torque_constant,
                 spec.current_limit or math.inf,
             )  # fmt: skip
     return Motor()

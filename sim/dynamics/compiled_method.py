@@ -27,7 +27,7 @@ def _pair(run: Run) -> Pair:
     return Pair(
         run.stepper, weights, np.append(method.C, 1.0), np.array(method.E, float), np.array(method.P, float),
         -1 / (method.error_estimator_order + 1), run.absolute, run.relative, motion,
-        np.zeros((len(weights), size)), np.zeros(size), np.zeros(size), np.zeros(size),
+        np.zeros((len(weights), size)), *np.zeros((4, size)),
     )  # fmt: skip
 
 

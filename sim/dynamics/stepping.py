@@ -31,7 +31,7 @@ def step_to_end(run: Run, keep: Callable[[FloatArray], None]) -> Ending:
     for first in range(0, count, BLOCK):
         places = np.arange(first, min(first + BLOCK, count))
         run.times = np.where(places == count - 1, spec.duration, places * spec.sample)
-        run.rows = np.zeros((len(places), run.width))
+        run.rows = np.empty((len(places), run.width))
         run.stepper["rows"] = 0
         ending = None
         try:

@@ -24,6 +24,7 @@ class Source:
     document: Document = field(repr=False)
     folder: Path | None = None
     files: Mapping[str, UserFile] = field(default_factory=dict, repr=False)
+    text: str = field(default="", repr=False)  # as the user wrote it, before any overrides
 
     def load(self, overrides: Mapping[str, Any] | None = None) -> "Scenario":
         used: dict[str, UserFile] = {}
@@ -37,7 +38,7 @@ class Source:
                 spec = ScenarioSpec.model_validate(resolve_likes(document), context={"open_file": open_file})
             except ValidationError as error:
                 raise _first_problem(error) from None
-        return Scenario(spec, Source(self.label, document, self.folder, used))
+        return Scenario(spec, Source(self.label, document, self.folder, used, self.text))
 
     def open_file(self, name: str) -> UserFile:
         if name in self.files:
@@ -78,7 +79,8 @@ def read_source(scenario: str | os.PathLike[str]) -> Source:
     # A bundled example has no files of its own, so one that --set names is the user's.
     folder = path.resolve().parent if os.path.isfile(scenario) else Path.cwd()
     with within(source=label):
-        return Source(label, parse_document(decode(content)), folder)
+        text = decode(content)
+        return Source(label, parse_document(text), folder, text=text)
 
 
 def locate(scenario: str | os.PathLike[str]) -> Path:

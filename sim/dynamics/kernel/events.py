@@ -51,10 +51,10 @@ def _pushes(
     here = there = 0.0
     for _ in range(2):
         _change_sides(model, scratch, root)
-        evaluate(model, scratch, time, state, rates, False)
+        evaluate(model, scratch, time, state, rates)
         there, here = -here, -side * now.theta_acceleration
     now.rest_side = resting
-    evaluate(model, scratch, time, state, rates, False)
+    evaluate(model, scratch, time, state, rates)
     return here, there
 
 
@@ -99,7 +99,7 @@ def guard(
 @internal
 def pass_event(model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray) -> tuple[int, int]:
     """Change the mode and the state at the nearest event. Gives the outcome, and the drive concerned."""
-    evaluate(model, scratch, time, state, rates, False)
+    evaluate(model, scratch, time, state, rates)
     _, kind, index, detail = guard(model, scratch, time, state, rates)
     if kind == _STOP:
         return detail, index
@@ -141,7 +141,7 @@ def _cross_edge(
         if min(here, there) > 0 and state[slot(root) + at.SPEED] ** 2 < 2 * here * _RESTING_SWING:
             scratch.drives[root].rest_side = heading
             state[slot(root) + at.ANGLE] -= overshoot
-    evaluate(model, scratch, time, state, rates, False)
+    evaluate(model, scratch, time, state, rates)
     _collide(model, scratch, state)
 
 

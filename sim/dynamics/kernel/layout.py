@@ -78,7 +78,7 @@ class Model(NamedTuple):
 
 
 CHASSIS_NOW = _record(
-    ints="touched_columns",
+    ints="touched_columns recording",  # without contact, feet are placed only to be recorded
     floats="pitch pitch_rate pitch_acceleration torque polar deepest longest_step contact_energy "
     "first_potential committed_at",
     planes="position velocity acceleration rotation force moment ground_force",

@@ -10,7 +10,7 @@ from .placing import slot
 from .plane import clip
 
 _STALL_SPEED = 1e-3  # rad/s, over which the gearbox's loss changes direction
-_LIMITER_GAIN = 10.0  # how many times faster than L/R the current settles on its limit
+_LIMITER_RATE = 4000.0  # 1/s at which the current settles on its limit, within 1 to 10 times R/L
 
 
 @inlined
@@ -51,7 +51,8 @@ def _dc_torque(
     voltage = clip(wanted, -abs(drive.voltage), abs(drive.voltage))
     if drive.inductance > 0:
         current = state[own + at.CURRENT]
-        holding, gain = back_emf + resistance * current, _LIMITER_GAIN * resistance
+        holding = back_emf + resistance * current
+        gain = clip(_LIMITER_RATE * drive.inductance, resistance, 10 * resistance)
         voltage = clip(voltage, holding - gain * (limit + current), holding + gain * (limit - current))
         rates[own + at.CURRENT] = (voltage - holding) / drive.inductance
     else:

@@ -27,7 +27,7 @@ def _probe(
         outcome, drive = pass_event(model, scratch, time, state, rates)
         return 0.0, outcome, drive
     else:
-        evaluate(model, scratch, time, state, rates, True)
+        evaluate(model, scratch, time, state, rates)
         if question == _GUARD:
             return guard(model, scratch, time, state, rates)[0], 0, 0
     return 0.0, 0, 0

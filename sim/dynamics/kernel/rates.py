@@ -17,16 +17,14 @@ _LONGEST_TURN = 0.25  # rad of a carrier in one step, so that no feature of a st
 
 
 @internal
-def evaluate(
-    model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray, with_feet: bool
-) -> None:
+def evaluate(model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray) -> None:
     """Fill `rates`, and leave everything else about this instant in `scratch`."""
     world, chassis, first = model.world[0], scratch.chassis[0], scratch.drives[0]
     for index in range(len(rates)):
         rates[index] = 0.0
     place_shafts(model, scratch, state)
     place_chassis(model, scratch, state)
-    place_links(model, scratch, rates, with_feet or world.support == at.CONTACT)
+    place_links(model, scratch, rates, chassis.recording != 0 or world.support == at.CONTACT)
     _limit_step(model, scratch)
     if world.support == at.CONTACT:
         _react_to_ground(model, scratch, time, state, rates)

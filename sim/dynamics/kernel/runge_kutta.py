@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...arrays import FloatArray
-from ...compiled import entry, inlined, internal
+from ...compiled import entry, inlined
 from . import layout as at
 from .events import guard, pass_event
 from .layout import Model, Records, Scratch
@@ -34,46 +34,52 @@ class Pair(NamedTuple):
     trial: FloatArray
     between: FloatArray
     spare: FloatArray
+    zeros: FloatArray
 
 
-@internal
+@inlined
+def _combine(base: FloatArray, stages: FloatArray, weights: FloatArray, step: float, total: FloatArray) -> None:
+    """total = base + step·Σ weight·stage. Two stages at a time, since short loops cost mostly their setting up."""
+    for stage in range(0, len(weights), 2):
+        other = min(stage + 1, len(weights) - 1)
+        first, second = stages[stage], stages[other]
+        weight, other_weight = step * weights[stage], step * weights[other] if other > stage else 0.0
+        if stage == 0:
+            for k in range(len(total)):
+                total[k] = base[k] + (weight * first[k] + other_weight * second[k])
+        else:
+            for k in range(len(total)):
+                total[k] += weight * first[k] + other_weight * second[k]
+
+
+@inlined
 def _interpolate(pair: Pair, state: FloatArray, step: float, share: float) -> None:
-    between = pair.between
-    for k in range(len(state)):
-        between[k] = 0.0
-    for stage in range(len(pair.stages)):
+    weights = pair.spare[: len(pair.stages)]
+    for stage in range(len(weights)):
         weight = 0.0
         for power in range(pair.dense_weights.shape[1] - 1, -1, -1):
             weight = (weight + pair.dense_weights[stage, power]) * share
-        for k in range(len(state)):
-            between[k] += weight * pair.stages[stage, k]
-    for k in range(len(state)):
-        between[k] = state[k] + step * between[k]
+        weights[stage] = weight
+    _combine(state, pair.stages, weights, step, pair.between)
 
 
 @inlined
 def _try_step(model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float) -> float:
-    """Leave the new state in `trial`, and give its error in multiples of the tolerance."""
-    stages, trial, errors = pair.stages, pair.trial, pair.spare
+    """Leave the new state in `trial`, and give its error in multiples of the tolerance.
+
+    The stage before it is left in `between`.
+    """
+    stages, errors = pair.stages, pair.spare
     for stage in range(1, len(stages)):
-        for k in range(len(state)):
-            trial[k] = 0.0
-        for earlier in range(stage):
-            weight = step * pair.weights[stage, earlier]
-            for k in range(len(state)):
-                trial[k] += weight * stages[earlier, k]
-        for k in range(len(state)):
-            trial[k] += state[k]
-        evaluate(model, scratch, time + step * pair.nodes[stage], trial, stages[stage], False)
+        point = pair.trial if stage == len(stages) - 1 else pair.between
+        _combine(state, stages, pair.weights[stage, :stage], step, point)
+        evaluate(model, scratch, time + step * pair.nodes[stage], point, stages[stage])
+    _combine(pair.zeros, stages, pair.error_weights, step, errors)
     for k in range(len(state)):
-        errors[k] = 0.0
-    for stage in range(len(stages)):
-        weight = step * pair.error_weights[stage]
-        for k in range(len(state)):
-            errors[k] += weight * stages[stage, k]
+        errors[k] /= pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k])
     total = 0.0
     for k in range(len(state)):
-        total += (errors[k] / (pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k]))) ** 2
+        total += errors[k] * errors[k]
     return math.sqrt(total) if total < math.inf else math.inf
 
 
@@ -83,14 +89,10 @@ def _stable_step(pair: Pair, step: float) -> float:
 
     Error control alone would hold the step on the edge of stability, where a parked machine hums for ever.
     """
-    stages, moved, changed = pair.stages, 0.0, 0.0
+    last, before, moved, changed = pair.stages[-1], pair.stages[-2], 0.0, 0.0
     for k in range(len(pair.motion)):
-        if pair.motion[k] > 0:
-            shift = 0.0
-            for stage in range(len(stages) - 1):
-                shift += (pair.weights[-1, stage] - pair.weights[-2, stage]) * stages[stage, k]
-            moved += (step * shift * pair.motion[k]) ** 2
-            changed += ((stages[-1, k] - stages[-2, k]) * pair.motion[k]) ** 2
+        shift, change = (pair.trial[k] - pair.between[k]) * pair.motion[k], (last[k] - before[k]) * pair.motion[k]
+        moved, changed = moved + shift * shift, changed + change * change
     run = pair.stepper[0]
     if moved > _STILL:
         run.stable_step = max(_STABLE * math.sqrt(moved / changed), step / 2)
@@ -106,7 +108,7 @@ def _find_event(model: Model, scratch: Scratch, pair: Pair, time: float, state: 
         if not time + low * step < time + middle * step < time + high * step:
             break
         _interpolate(pair, state, step, middle)
-        evaluate(model, scratch, time + middle * step, pair.between, pair.spare, False)
+        evaluate(model, scratch, time + middle * step, pair.between, pair.spare)
         if guard(model, scratch, time + middle * step, pair.between, pair.spare)[0] <= 0:
             high = middle
         else:
@@ -130,7 +132,7 @@ def advance(
     for _ in range(most):
         time = run.time
         if fresh:
-            evaluate(model, scratch, time, state, stages[0], False)
+            evaluate(model, scratch, time, state, stages[0])
             fresh, longest = False, scratch.chassis[0].longest_step
             if has_soil:
                 commit_soil(scratch, time)

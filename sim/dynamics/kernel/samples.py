@@ -59,8 +59,10 @@ def _put(row: FloatArray, column: int, values: tuple[float, ...]) -> int:
 def write_sample(
     model: Model, scratch: Scratch, time: float, state: FloatArray, rates: FloatArray, row: FloatArray
 ) -> None:
-    evaluate(model, scratch, time, state, rates, True)
     world, chassis = model.world[0], scratch.chassis[0]
+    chassis.recording = 1
+    evaluate(model, scratch, time, state, rates)
+    chassis.recording = 0
     if world.support == at.ROLLING:
         _load_stance_foot(model, scratch)
     work, elastic = 0.0, chassis.contact_energy
