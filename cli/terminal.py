@@ -42,13 +42,17 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
+    from ..sim.compiled import on_compiling
+
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda share: bar.update(task, completed=share, total=1.0)
+        waiting = "Compiling, which only the first runs need"
+        with on_compiling(lambda busy: bar.update(task, description=waiting if busy else description)):
+            yield lambda share: bar.update(task, completed=share, total=1.0)
 
 
 def print_table(rows: list[tuple[str, str, str]], indent: str = "  ") -> None:
     """A label, a number set to the right, and what follows it."""
-    labels, numbers = (max((len(row[place]) for row in rows), default=least) for place, least in enumerate((0, 0)))
+    labels, numbers = (max((len(row[place]) for row in rows), default=0) for place in (0, 1))
     for label, number, rest in rows:
         print(printable(f"{indent}{label:<{max(labels, 24)}}  {number:>{max(numbers, 9)}} {rest}".rstrip()))

@@ -3,12 +3,14 @@
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,6 +38,25 @@ def entry(function: Function) -> Function:
         return cast(Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
     finally:
         config.CACHE_DIR = usual
+
+
+@contextmanager
+def on_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
+    """`tell` hears when compiling starts, and when it ends. Loading from the cache doesn't count."""
+
+    class Listener(event.Listener):
+        depth = 0
+
+        def on_start(self, event: Any) -> None:
+            self.depth += 1
+            tell(True)
+
+        def on_end(self, event: Any) -> None:
+            self.depth -= 1
+            tell(self.depth > 0)
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 @cache

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numba
 import pytest
 
 from walkwheel.sim import compiled
@@ -24,6 +25,13 @@ def test_a_change_to_any_file_of_the_kernel_moves_the_cache(install, tmp_path):
     with (install / "dynamics/kernel/motors.py").open("a") as file:
         file.write("# changed\n")
     assert compiled._cache_folder.__wrapped__() != before
+
+
+def test_compiling_is_announced_once():
+    heard, double = [], numba.njit(lambda x: 2 * x)
+    with compiled.on_compiling(heard.append):
+        double(1), double(2)
+    assert heard == [True, False]
 
 
 def test_with_nowhere_to_cache_it_still_compiles(install, tmp_path, monkeypatch):
