@@ -44,6 +44,7 @@ class Machine:
     spec: ScenarioSpec
     mounts: dict[str, Mount]
     mass: float
+    propelled_mass: float  # by each driven mechanism. Zero on a stand.
     model: str
 
     @property
@@ -108,7 +109,7 @@ def build_machine(scenario: Scenario) -> Machine:
                 source = mounts[table.chain.source]
                 chain = build_chain(table.chain, (source.mechanism, source.gear), (mechanism, gear))
             mounts[name] = Mount(name, table, mechanism, gear, build_motor(table.motor, model), chain)
-    return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, model)
+    return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, propelled, model)
 
 
 def _first_twins(spec: ScenarioSpec) -> dict[str, str]:

@@ -3,36 +3,28 @@
 from functools import cache
 
 import numpy as np
-from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
-from ..drive.gear import Gear
 from ..errors import InputError
-from ..kinematics.splines import ORDER
 from ..machine import Machine, Mount
 from ..mechanisms.extent import swept_radius
 from ..scenario.units import spell
 from .feet import Core, box_core, foot_core
 from .kernel import layout as at
 from .kernel.layout import Model, Record, Records, Scratch
-from .tables import INERTIA_COLUMN, body_table, gear_table
+from .packing import Tables, fill
+from .tables import INERTIA_COLUMN
 
 STANDARD_GRAVITY = 9.81  # scales the contact, whatever the scenario's own gravity
 _DAMPING_RATIO = 1.0  # at 0.5 a wheel that spins in a corner chatters
 _SKIN_SHARE = 0.015  # of the hub height
-_MOTORS = {"none": at.NO_MOTOR, "speed": at.SPEED_MOTOR, "torque": at.TORQUE_MOTOR, "dc": at.DC_MOTOR}
-
-
-def fill(record: Record, **fields: complex) -> None:
-    for name, value in fields.items():
-        record[name] = value
 
 
 def assemble(machine: Machine) -> tuple[Model, Scratch]:
     """The model, as yet with no ground under it."""
     mounts, world = machine.in_drive_order, _world(machine)
     feet, cores = _feet(machine, world[0])
-    drives, tables = np.zeros(len(mounts), at.DRIVE), _Tables()
+    drives, tables = np.zeros(len(mounts), at.DRIVE), Tables()
     own_inertias = {}
     for index, mount in enumerate(mounts):
         own_feet = np.flatnonzero(feet["drive"] == index)
@@ -115,65 +107,6 @@ def _feet(machine: Machine, world: Record) -> tuple[Records, list[Core]]:
     return feet, [each[0] for each in found]
 
 
-def _pages(spline: PPoly) -> int:
-    return -(-spline.c.shape[2] // at.PAGE)
-
-
-def _paged(spline: PPoly) -> FloatArray:
-    padded = np.zeros((ORDER, spline.c.shape[1], _pages(spline) * at.PAGE))
-    padded[..., : spline.c.shape[2]] = spline.c
-    return padded.reshape(ORDER, -1, at.PAGE).transpose(1, 0, 2).ravel()
-
-
-class _Tables:
-    """Collects every drive's splines and pairs, end to end."""
-
-    def __init__(self) -> None:
-        self._made: dict[Gear, tuple[PPoly, PPoly]] = {}
-        self._splines: list[PPoly] = []
-        self._corners: list[int] = []
-        self._pairs: list[tuple[float, float]] = []
-
-    def _add(self, spline: PPoly) -> tuple[int, int]:
-        """Gives its first edge and its first page."""
-        if spline not in self._splines:
-            self._splines.append(spline)
-        before = self._splines[: self._splines.index(spline)]
-        return sum(len(each.x) for each in before), sum(each.c.shape[1] * _pages(each) for each in before)
-
-    def add_mount(self, drive: Record, mount: Mount, foot_poles: list[complex]) -> PPoly:
-        mechanism, gear, motor = mount.mechanism, mount.gear, mount.motor
-        if gear not in self._made:
-            self._made[gear] = gear_table(mount), body_table(mechanism, foot_poles)
-        by_shaft, body = self._made[gear]
-        drive["gear_edge"], drive["gear_page"] = self._add(by_shaft)
-        drive["body_edge"], drive["body_page"] = self._add(body)
-        fill(drive, first_corner=len(self._corners), sections=len(gear.corners) - 1, stepped=gear.stepped)
-        self._corners += list(np.searchsorted(by_shaft.x, gear.shaft_angle(gear.corners) - 1e-10 * gear.ratio))
-        fill(drive, shaft_period=gear.shaft_period, carrier_period=gear.period)
-        fill(drive, body_cells=body.c.shape[1], body_pages=_pages(body), body_columns=body.c.shape[2])
-        fill(drive, body_period=0.0 if mechanism.reach else mechanism.period)
-        drive["reach_low"], drive["reach_high"] = mechanism.reach or (-np.inf, np.inf)
-        fill(drive, count=mount.spec.count, mass=mechanism.mass, hub=mount.hub)
-        fill(drive, stride=mechanism.gait.stride if mechanism.gait else 0.0)
-        fill(drive, motor=_MOTORS[motor.kind], controlled=motor.controlled)
-        fill(drive, first_pair=len(self._pairs), pairs=len(motor.pairs))
-        self._pairs += motor.pairs
-        fill(
-            drive,
-            **{name: getattr(motor, name) for name in motor._fields[motor._fields.index("rotor_inertia") :]},
-        )
-        return body
-
-    def arrays(self) -> tuple[FloatArray, FloatArray, np.ndarray, FloatArray]:
-        return (
-            np.concatenate([spline.x for spline in self._splines]),
-            np.concatenate([_paged(spline) for spline in self._splines]),
-            np.array(self._corners, np.int64),
-            np.array(self._pairs, float).reshape(-1, 2),
-        )
-
-
 def _connect(drives: Records, index: int, mounts: list[Mount]) -> None:
     drive, mount = drives[index], mounts[index]
     fill(drive, root=index, source=-1, shaft_start=float(mount.gear.shaft_angle(mount.spec.phase)))
@@ -186,7 +119,6 @@ def _connect(drives: Records, index: int, mounts: list[Mount]) -> None:
 
 def _shaft_inertia(machine: Machine, root: Mount, own_inertias: dict[str, FloatArray]) -> float:
     """The typical inertia that one copy of a root shaft turns. A free shaft with none is refused."""
-    driving = sum(mount.spec.count for mount in machine.mounts.values() if mount.spec.motor or mount.chain)
     typical = least = root.motor.rotor_inertia
     shaft_speeds = {root.name: 1.0}
     for mount in machine.train(root):
@@ -195,9 +127,7 @@ def _shaft_inertia(machine: Machine, root: Mount, own_inertias: dict[str, FloatA
             shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
         share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.spec.count
         own, gait = own_inertias[mount.name], mount.mechanism.gait
-        propelled = 0.0
-        if gait and not machine.on_stand:
-            propelled = machine.mass / max(driving, 1) * (gait.stride / gait.stride_angle) ** 2
+        propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
         typical += share * (float(np.median(own)) + propelled)
         least += share * (own.min() + (propelled if machine.model == "ideal" else 0.0))
     if root.motor.kind != "speed" and least <= 1e-9 * typical:
