@@ -25,6 +25,7 @@ class Pair(NamedTuple):
     weights: FloatArray  # row s forms stage s. The last row forms the new state.
     nodes: FloatArray
     error_weights: FloatArray
+    shift_weights: FloatArray  # error_weights·weights
     dense_weights: FloatArray  # for each stage, its factors of u, u², …
     exponent: float  # of the error, in the next step's length
     absolute: FloatArray  # tolerance of each state
@@ -65,37 +66,33 @@ def _interpolate(pair: Pair, state: FloatArray, step: float, share: float) -> No
 
 @inlined
 def _try_step(model: Model, scratch: Scratch, pair: Pair, time: float, state: FloatArray, step: float) -> float:
-    """Leave the new state in `trial`, and give its error in multiples of the tolerance.
-
-    The stage before it is left in `between`.
-    """
+    """Leave the new state in `trial`, and give its error in multiples of the tolerance."""
     stages, errors = pair.stages, pair.spare
     for stage in range(1, len(stages)):
-        point = pair.trial if stage == len(stages) - 1 else pair.between
-        _combine(state, stages, pair.weights[stage, :stage], step, point)
-        evaluate(model, scratch, time + step * pair.nodes[stage], point, stages[stage])
+        _combine(state, stages, pair.weights[stage, :stage], step, pair.trial)
+        evaluate(model, scratch, time + step * pair.nodes[stage], pair.trial, stages[stage])
     _combine(pair.zeros, stages, pair.error_weights, step, errors)
-    for k in range(len(state)):
-        errors[k] /= pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k])
     total = 0.0
     for k in range(len(state)):
-        total += errors[k] * errors[k]
+        total += (errors[k] / (pair.absolute[k] + max(pair.relative[k], _ROUNDING) * abs(state[k]))) ** 2
     return math.sqrt(total) if total < math.inf else math.inf
 
 
 @inlined
 def _stable_step(pair: Pair, step: float) -> float:
-    """From the last two stages, the step at which the stiffest motion still dies away.
+    """The step at which the stiffest motion still dies away, just after `_try_step`.
 
-    Error control alone would hold the step on the edge of stability, where a parked machine hums for ever.
+    Error control alone would hold the step on the edge of stability, where the forces hum for ever. The error
+    is Σ e·rate over the stages, and so the Jacobian times Σ e·state, a sum in which steady motion cancels.
     """
-    last, before, moved, changed = pair.stages[-1], pair.stages[-2], 0.0, 0.0
+    shifts, errors, moved, changed = pair.between, pair.spare, 0.0, 0.0
+    _combine(pair.zeros, pair.stages, pair.shift_weights, step, shifts)
     for k in range(len(pair.motion)):
-        shift, change = (pair.trial[k] - pair.between[k]) * pair.motion[k], (last[k] - before[k]) * pair.motion[k]
+        shift, change = shifts[k] * pair.motion[k], errors[k] * pair.motion[k]
         moved, changed = moved + shift * shift, changed + change * change
     run = pair.stepper[0]
     if moved > _STILL:
-        run.stable_step = max(_STABLE * math.sqrt(moved / changed), step / 2)
+        run.stable_step = max(_STABLE * step * math.sqrt(moved / changed), step / 2)
     return run.stable_step
 
 
