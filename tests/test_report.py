@@ -9,7 +9,7 @@ from support import CASES, case, drive, run
 
 from walkwheel.analysis.report import write_report
 from walkwheel.analysis.report.thinning import Cloud, Signal
-from walkwheel.sim import InputError, simulate
+from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.results.file_reader import UNFINISHED
 
 SHORT = {"run.duration": "2 s", "run.sample": "2 ms"}
@@ -44,6 +44,22 @@ def test_noise_in_a_constant_signal_is_shown_as_constant(tmp_path):
         ("Shaking force by direction", ""),
     ):
         assert not page.trace(title, name)["y"].any()
+
+
+def test_the_verdict_says_what_the_ripple_leaves_out(tmp_path):
+    assert "leaves out" not in report(run("rig", CIRCULAR), tmp_path).text("verdict")
+    page = report(run("rig", CIRCULAR | {"run.duration": "2.4 s"}), tmp_path)
+    assert "over whole strides, so it leaves out the first 0.4 s." in page.text("verdict")
+
+
+def test_the_gait_diagram_names_the_mechanism_that_makes_no_whole_turn(tmp_path):
+    page = report(simulate(load_scenario("chain", {"run.duration": "6.5 s"})), tmp_path)
+    assert "No whole turn of front fits." in page.text("gait")
+
+
+def test_a_wheel_has_no_mid_stance(tmp_path):
+    page = report(simulate(load_scenario("step-wheels", {"run.duration": "5.5 s"})), tmp_path)
+    assert "Phase 0 is at a shaft angle of 0." in page.text("speed")
 
 
 def test_the_start_counts_though_the_summary_leaves_it_out(tmp_path):

@@ -145,6 +145,23 @@ def test_a_title_shows_as_typed(page):
     assert page.title() == page.inner_text("h1") == TITLE
 
 
+def test_the_shaking_force_s_scale_is_clear_of_its_curve_and_tables_stay_whole(browser, tmp_path):
+    with opened(browser, simulate(load_scenario("cam-study")), tmp_path, width=1100) as page:
+        chart = page.get_by_role("img", name="Shaking force by direction")
+        boxes = "(all) => all.map((each) => each.getBoundingClientRect().toJSON())"
+        labels, points = (chart.locator(part).evaluate_all(boxes) for part in (".textpoint text", ".point"))
+        assert chart.locator(".textpoint").all_text_contents() == ["0.02 N", "0.04 N"] and len(points) > 100
+        for label in labels:
+            assert not any(
+                label["left"] < point["right"]
+                and point["left"] < label["right"]
+                and label["top"] < point["bottom"]
+                and point["top"] < label["bottom"]
+                for point in points
+            )
+        assert set(page.locator("pre span").evaluate_all("(all) => all.map((t) => t.getClientRects().length)")) == {1}
+
+
 def test_a_comparison_fits_a_phone_and_shows_names_as_typed(browser, tmp_path):
     short = {"run.duration": "1.1 s", "run.sample": "5 ms", "run.settle": "0.05 s"}
     table = case("step")._source.document["mechanisms"]["rear"]

@@ -2,6 +2,7 @@
 
 const TIME_RANGE = [0, DATA.end / DATA.timeUnit.size || 1];
 const ROW_PIXELS = 26;
+const RING_ANGLES = [67.5, 112.5, 90, 45, 135].flatMap((angle) => [angle, -angle]);
 const CAN_DRAG = !matchMedia("(pointer: coarse)").matches; // A finger must be able to scroll the page.
 
 /** Plotly reads tags and entities in its text. */
@@ -28,11 +29,27 @@ function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
   return { ...trace, type: "scatterpolar", theta: x, r: y, hovertemplate: `%{r:.4~g} ${chart.y.unit} at %{theta:.0f}<extra></extra>` };
 }
 
-/** The direction in which a polar chart's scale covers the fewest points. */
-function clearestAngle(chart) {
-  const isNear = (angle, direction) => Math.cos(((angle - direction) * Math.PI) / 180) > 0.9;
-  const covered = (angle) => chart.traces.reduce((sum, { x }) => sum + x.filter((each) => isNear(angle, each)).length, 0);
-  return [67.5, -67.5, 112.5, -112.5].sort((one, other) => covered(one) - covered(other))[0];
+const ringStep = (chart) => roundBelow(chart.y.range[1] / 2);
+
+/** The sizes of a polar chart's rings, in the direction in which most of them are clear of its points. */
+function ringLabels(chart) {
+  const [step, rim] = [ringStep(chart), chart.y.range[1]];
+  const rings = [1, 2, 3, 4].map((count) => count * step).filter((ring) => ring < 0.88 * rim);
+  const place = (size, degrees) => [Math.cos, Math.sin].map((part) => (size / rim) * part((degrees * Math.PI) / 180));
+  const points = chart.traces.flatMap(({ x, y }) => Array.from(x, (degrees, i) => place(y[i], degrees)));
+  const isClear = ([x, y]) => points.every((point) => Math.abs(point[0] - x) > 0.22 || Math.abs(point[1] - y) > 0.08);
+  const choices = RING_ANGLES.map((angle) => [angle, rings.filter((ring) => isClear(place(ring, angle)))]);
+  const [angle, clear] = choices.sort((one, other) => other[1].length - one[1].length)[0];
+  const shown = clear.length ? clear : rings;
+  return {
+    type: "scatterpolar",
+    mode: "text",
+    r: shown,
+    theta: shown.map(() => angle),
+    text: shown.map((ring) => `${tidy(ring)} ${chart.y.unit}`),
+    textfont: { size: 11, shadow: "auto" },
+    hoverinfo: "skip",
+  };
 }
 
 function plotlyLayout(chart, timeRange) {
@@ -55,19 +72,8 @@ function plotlyLayout(chart, timeRange) {
     hoverlabel: { namelength: 32 },
   };
   if (chart.polar) {
-    const angle = clearestAngle(chart);
-    const radialaxis = {
-      ...lines,
-      angle,
-      tickangle: angle,
-      range: chart.y.range,
-      nticks: 4,
-      ticks: "",
-      ticksuffix: ` ${chart.y.unit}`,
-      tickfont: { size: 11, shadow: "auto" },
-      labelalias: { [`0 ${chart.y.unit}`]: " " },
-      showline: false,
-    };
+    const unmarked = { ticks: "", showticklabels: false, showline: false };
+    const radialaxis = { ...lines, ...unmarked, range: chart.y.range, tick0: 0, dtick: ringStep(chart) };
     return { ...layout, margin: { l: 40, r: 40, t: 28, b: 28 }, polar: { radialaxis, angularaxis: { ...lines, dtick: 45 } } };
   }
   const [xaxis, yaxis] = [axis(chart.x), { ...axis(chart.y), automargin: "left" }];
@@ -121,6 +127,7 @@ class Charts {
     this.addLegend(element, chart);
     const options = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, typesetMath: false };
     const traces = chart.traces.map((trace) => plotlyTrace(chart, trace));
+    if (chart.polar) traces.push(ringLabels(chart));
     await Plotly.newPlot(element, traces, plotlyLayout(chart, this.timeRange), { ...options, showAxisDragHandles: false });
     if (chart.polar) return;
     element.on("plotly_doubleclick", () => {

@@ -58,7 +58,7 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
     traces.insert(0, replace(timed(survey, own.signals["torque"], "total", noise), style="total"))
     note = "The parts add up to the total."
     if not survey.machine.on_stand:
-        note += " Inertia and gravity are those of the mechanism's own links. The chassis' act through the ground."
+        note += " Inertia and gravity cover the mechanism's own links. Those of the chassis act through the ground."
     if any(mount.gear.stepped for mount in survey.machine.mounts.values()):
         note += " The impacts of the teeth are not in it."
     yield time_chart(survey, "Shaft torque", _TORQUE, traces, note=note, place="wide")

@@ -43,7 +43,8 @@ def speed_charts(survey: Survey) -> Iterator[Chart]:
         phase, least, mean, most = survey.strides.profile()
         band = Trace("Least to most", np.append(phase, phase[::-1]), np.append(least, most[::-1]), "band", colour=0)
         traces = [band, Trace("Mean", phase, mean, colour=0)]
-        zero = "mid-stance" if next(iter(survey.machine.mounts.values())).mechanism.gait else "the drawn pose"
+        lead = next(iter(survey.machine.mounts.values())).mechanism
+        zero = "the drawn pose" if not lead.gait else "mid-stance" if len(lead.feet) > 1 else "at a shaft angle of 0"
         note = f"Over {counted(survey.strides.whole, f'whole {word}')}, by shaft angle. Phase 0 is {zero}."
         yield Chart(f"{speed.words} through the {word}", phase_axis(survey), speed, traces, note)
         if (shares := harmonic_shares(survey)) is not None:
@@ -100,10 +101,13 @@ def gait_charts(survey: Survey, colour: int | None) -> Iterator[Chart]:
         own = names.index(foot.mechanism) if colour is None else colour
         traces.append(Trace("", times, np.full(len(times), float(row)), "stances", colour=own))
     note = "A bar is a foot on the ground. Its duty factor is the share of time that it spends there, "
-    if all(foot.cycles for foot in feet):
-        note += "over whole turns of its mechanism."
+    short = list(dict.fromkeys(foot.mechanism for foot in feet if not foot.cycles))
+    if short == names:
+        note += "over less than a whole turn of its mechanism."
     else:
-        note += "over less than a whole turn of its mechanism. Lengthen run.duration for the true figure."
+        note += "over whole turns of its mechanism." + f" No whole turn of {' or '.join(short)} fits." * bool(short)
+    if short:
+        note += " Lengthen run.duration for the true figure."
     if any(len(foot.stances) > most for foot in feet):
         note += " There are too many steps to draw, so the bars hide the shortest gaps."
     title = "Gait diagram" if colour is None else f"Gait diagram: {survey.label}"

@@ -1,6 +1,7 @@
 """Putting the page together."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from importlib.resources import files
@@ -104,7 +105,7 @@ def _run(run: int, survey: Survey) -> dict[str, Any]:
         "status": survey.result.status,
         "verdict": verdict(survey),
         "file": path.name if path else "",
-        "toml": tomlkit.dumps(source.document).strip(),
+        "toml": re.split(r"(?<=\n\n)(?=\[)", tomlkit.dumps(source.document).strip()),  # by table
         "tables": list(source.files),
     }
 

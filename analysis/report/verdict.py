@@ -49,7 +49,8 @@ def verdict(survey: Survey) -> Verdict:
         tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
         detail = f"{ran}. It has no [limits], so there is no pass or fail."
     if cleared := [name for name, obstacle in summary.get("obstacles", {}).items() if obstacle["cleared"]]:
-        detail += f" The machine cleared {', '.join(cleared)}."
+        names = ", ".join(f"“{name}”" for name in cleared)
+        detail += f" The machine cleared the obstacle{'s' * (len(cleared) > 1)} {names}."
     return Verdict(tone, headline, detail, limits, list(_smooth(survey)), list(_hold(survey)), warnings)
 
 
@@ -96,8 +97,10 @@ def _smooth(survey: Survey) -> Iterator[str]:
         yield from _strongest_harmonic(survey)
     if not survey.strides:
         yield f"No whole {word} was measured, so this may not be the whole swing."
+    elif survey.span.first > survey.span.settled + 1:
+        yield f"That is over whole {word}s, so it leaves out the first {amount(survey.span.start, 's')}."
     if summary["model"] == "contact":
-        pitch = f", and pitches by up to {amount(summary['peak_pitch'], 'deg')}" * bool(summary["peak_pitch"])
+        pitch = f", and its pitch reaches {amount(summary['peak_pitch'], 'deg')}" * bool(summary["peak_pitch"])
         yield f"The chassis' height varies by {amount(summary['height_ripple'], 'mm')}{pitch}."
 
 

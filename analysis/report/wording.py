@@ -32,7 +32,7 @@ def amount(value: float | bool | None, unit: str) -> str:
 
 def load_name(key: str) -> str:
     """ "peak_shaft_torque" → "Shaft torque" """
-    return label(key.removeprefix("peak_"))
+    return "Ground force, normal" if key == "peak_ground_force" else label(key.removeprefix("peak_"))
 
 
 def figure_name(key: str) -> tuple[str, str]:
