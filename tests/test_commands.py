@@ -96,6 +96,7 @@ def test_means_use_whole_strides_counted_back_from_the_end():
 
 def test_coarse_samples_and_a_changing_speed_are_warned_of():
     assert "only 50 samples" in figures("rig", {"run.sample": "20 ms"})["warnings"][0]
+    assert "to 10 ms" in figures("rig", {"run.sample": "0.25 s", **drive(motor__speed="15 rpm")})["warnings"][0]
     ramp = drive(motor__schedule=[["0 s", "30 rpm"], ["4 s", "40 rpm"]])
     assert "still changing" in figures("rig", ramp)["warnings"][0]
 

@@ -124,6 +124,7 @@ def test_with_too_little_friction_it_slides_as_a_block():
     result = run("rig", CONTACT | {"terrain.slope": "20 deg", "terrain.friction": 0.3} | drive(motor__speed="0 rpm"))
     slope, speed = np.radians(20), result["chassis/velocity"][:, 0]
     assert (speed[1000] - speed[4000]) / 3 == approx(9.81 * (np.sin(slope) - 0.3 * np.cos(slope)), rel=1e-3)
+    assert any("slides" in warning for warning in summarize(result)["warnings"])
 
 
 def test_it_converges_to_the_ideal_model():
@@ -140,6 +141,7 @@ def test_a_round_wheel_rolls_without_bumps():
     summary = figures("rig", CONTACT | {"mechanisms.drive": wheel})
     assert summary["height_ripple"] < 1e-6
     assert summary["mean_speed"] == approx(0.32 * np.pi, rel=1e-6)
+    assert summary["mechanisms"]["drive"]["rms_shaft_torque"] < 1e-3
 
 
 @pytest.mark.parametrize("method", ["LSODA", "DOP853"])

@@ -159,3 +159,19 @@ def test_a_runaway_motor_ends_as_failed_instead_of_hanging():
     summary = figures("rig", {"chassis": None, "mechanisms.drive": wheel})
     assert summary["status"] == "failed"
     assert "too fast" in summary["warnings"][0]
+
+
+def test_a_free_crank_is_stopped_where_it_has_no_inertia():
+    """The links are massless, so all the inertia is the ram's, and that stands still when crank and rod are in line."""
+    result = run("slider-crank", {"mechanisms.press.motor": {"kind": "torque", "torque": "1 N m"}})
+    summary = summarize(result)
+    assert result["mechanisms/press/carrier/angle"][-1] == approx(np.arcsin(20 / 250), abs=2e-3)
+    assert summary["status"] == "failed"
+    assert "no inertia with its input at 5°" in summary["warnings"][0]
+
+
+def test_loads_are_left_out_where_a_speed_motor_forces_a_linkage_into_its_limit():
+    summary = figures("slider-crank", {"mechanisms.press.lengths.A-B": 60})
+    press = summary["mechanisms"]["press"]
+    assert (summary["status"], press["peak_shaft_torque"], press["work"]) == ("locked", None, None)
+    assert any("without bound" in warning for warning in summary["warnings"])

@@ -137,3 +137,21 @@ def test_a_free_shaft_with_no_inertia_is_refused():
     wheel = {"kind": "wheel", "radius": "1 m", "motor": {"kind": "torque", "torque": "1 N m"}}
     with pytest.raises(InputError, match=r"mechanisms\.drive: has no inertia"):
         simulate(case("rig", {"chassis": None, "mechanisms.drive": wheel}))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "told"),
+    [
+        ("mechanisms.driv.gear.law", "circular", r'mechanisms\.driv: .*Did you mean "drive"'),
+        ("mechanisms.drive.gear.ratio", "2:1", "Give a plain number"),
+        ("terrain.soil", {"name": "snow", "c": "1 kPa"}, '"cohesion"'),
+    ],
+)
+def test_a_slip_in_an_override_is_named(key, value, told):
+    with pytest.raises(InputError, match=told):
+        case("rig", {key: value})
+
+
+def test_a_torque_constant_may_be_given_as_back_emf():
+    scenario = case("dc-start", drive(motor__torque_constant="7 mV/rpm"))
+    assert scenario._spec.mechanisms["drive"].motor.torque_constant == approx(0.007 * 30 / np.pi)

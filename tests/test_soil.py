@@ -139,3 +139,10 @@ def test_a_users_own_parameters_give_the_named_soils_run():
 def test_a_bad_soil_is_refused_with_what_is_allowed(soil, told):
     with pytest.raises(InputError, match=told):
         case("rig", {"terrain.soil": soil})
+
+
+@pytest.mark.parametrize(("pull", "warned"), [(300, False), (650, True)])
+def test_a_pull_beyond_the_soils_shear_strength_is_warned_of(pull, warned):
+    """718 N × tan 28° is 382 N."""
+    summary = figures("rig", {"terrain.soil": "dry-sand", "chassis.drawbar": f"{pull} N"})
+    assert any("walls of its prints" in warning for warning in summary["warnings"]) == warned

@@ -25,8 +25,8 @@ def choose_curves(results: Sequence[Result], y: Sequence[str], x: str | None) ->
     """The curves of each panel."""
     with within("--x"):
         across = [[TIME] if x is None else select(result, [x]) for result in results]
-        if not all(across) or len({(column.unit, column.axis) for columns in across for column in columns}) > 1:
-            raise _not_one_series(x, across[0])
+    if not all(across) or len({(column.unit, column.axis) for columns in across for column in columns}) > 1:
+        raise _not_one_series(x, across[0])
 
     def curve(index: int, panel: str, name: str, column: Column) -> Curve:
         """Where `x` names several channels, each y goes against the one of its own point, link or mechanism."""

@@ -80,21 +80,7 @@ class Family(Source):
                 bad_limits.append(error)
         if unbuilt and not bad_limits:
             return Specimen(unbuilt[0], None)
-        fault = (bad_limits or [error for error in unread if isinstance(error, UnknownKeyError)] or unread)[0]
-        raise self._misspelt_name(fault) or fault
-
-    def _misspelt_name(self, fault: InputError) -> InputError | None:
-        """A key under a wrong name makes a new mechanism or obstacle, and the complaint is that this has no kind."""
-        *tables, last = fault.key.split(".")
-        holder: Any = self.document
-        for depth, name in enumerate(tables if last == "kind" else (), start=1):
-            if not isinstance(holder, dict):
-                break
-            if name not in holder and depth == len(tables) and tables[-2:-1] in (["mechanisms"], ["obstacles"]):
-                problem = f"is not in the scenario. {suggest(name, holder, tables[-2])}"
-                return UnknownKeyError(problem, ".".join(tables), fault.source)
-            holder = holder.get(name, {})
-        return None
+        raise (bad_limits or [error for error in unread if isinstance(error, UnknownKeyError)] or unread)[0]
 
 
 def check_figure(key: str, machine: Machine | None) -> None:

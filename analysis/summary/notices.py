@@ -15,6 +15,7 @@ _LEAST_SAMPLES_IN_STRIDE = 100
 _STEADY = 0.01  # the share by which strides may differ
 _STALLED = 0.02  # rad/s
 _NO_HEADWAY = 0.9  # slip
+_SLID = 0.05  # m
 _DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2}
 
 
@@ -84,6 +85,28 @@ def _about_headway(result: Result, span: Span) -> Iterator[str]:
     if abs(angle) > 0.5 and moved[0] / rolled < 1 - _NO_HEADWAY:
         where = "has bogged down" if machine.spec.terrain.soil else "is stuck"
         yield f"The machine {where}: at the end its feet slip, and it makes no headway."
+    elif abs(moved[0]) > 2 * abs(rolled) + _SLID:
+        yield "The machine slides: at the end it moves much farther than its feet roll."
+    elif moved[0] * rolled > 0 and abs(moved[0]) > _SLID:
+        yield from _about_soil_strength(result, np.sign(rolled))
+
+
+def _about_soil_strength(result: Result, heading: float) -> Iterator[str]:
+    """Soil shears at c·A + W·tan φ. The model lets a print's wall bear more, since it never breaks away."""
+    machine, soil = result._machine, result._machine.spec.terrain.soil
+    if soil is None or machine.spec.chassis is None:
+        return
+    weight, area = machine.mass * machine.gravity, 0.0
+    for mount in machine.mounts.values():
+        outlines = [(foot.width, foot.outline()) for foot in mount.mechanism.feet.values()]
+        area += mount.spec.count * max((width * np.abs(ring - ring[0]).max() for width, ring in outlines), default=0)
+    pull = heading * (machine.spec.chassis.drawbar - weight.real)
+    strength = soil.cohesion * area - weight.imag * np.tan(soil.friction_angle)
+    if pull > strength:
+        yield (
+            f"The machine pulls {pull:.0f} N, and the soil under its feet shears at {strength:.0f} N at most. The rest "
+            "comes from the walls of its prints, which never give way in this model. A real machine may bog down."
+        )
 
 
 def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Span, found: Scan) -> Iterator[str]:
@@ -96,6 +119,8 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
         )
     if rut and gait and rut.sinkage.max(initial=0) >= gait.hub_height:
         yield f"The hub of {mount.name} is buried in the soil. Only feet have contact, so the drag is too low."
+    if found.is_forced_into_limit(mount):
+        yield f"The loads in {mount.name} grow without bound as it is driven into its limit, so they are left out."
     if found.meets_change_point(mount):
         yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
     for (name, alarm), stretch in found.alarms.items():
@@ -133,7 +158,7 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
     if durations.min() < _LEAST_SAMPLES_IN_STRIDE * spec.sample * (1 - 1e-6):
         yield (
             f"A stride has only {durations.min() / spec.sample:.2g} samples, so peaks and ripples may be too low. "
-            f"Shorten run.sample to {spell(durations.min() / 200, 'ms', 1)}."
+            f"Shorten run.sample to {spell(float(f'{durations.min() / 200:.1g}'), 'ms')}."
         )
     if len(result._store.profile.points) > 2:
         return  # On uneven ground no two strides are alike, however long the run.

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, dot
 from ...sim.drive.gear import pitch_radii
+from ...sim.dynamics.kernel.events import LOCK_MARGIN
 from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Machine, Mount
 from ...sim.results.result import Result
@@ -63,19 +64,21 @@ class Scan:
             return any(low <= angle <= high for angle in mount.mechanism.change_points)
         return any((angle - low) % period <= high - low for angle in mount.mechanism.change_points)
 
+    def is_forced_into_limit(self, mount: Mount) -> bool:
+        """A prescribed speed can be kept up to a rocker's limit only by loads that grow without bound."""
+        reach, phi = mount.mechanism.reach, self.last[f"mechanisms/{mount.name}/carrier/angle"]
+        at_limit = reach is not None and min(abs(phi - end) for end in reach) < 2 * LOCK_MARGIN
+        return at_limit and (mount.motor.kind == "speed" or mount.chain is not None)
+
     def unbounded(self, mount: Mount, keys: Iterable[str]) -> list[str]:
         """The figures that have no finite value, whatever the samples show."""
         units = {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+        loads = [key for key in keys if key.startswith(("peak_", "rms_")) and units[key] in _IMPULSIVE_UNITS]
+        if self.is_forced_into_limit(mount):
+            return [*loads, "work"]
         # A motor that isn't held to a speed feels nothing of an impact.
         spared = () if mount.motor.kind == "speed" else ("peak_power", "peak_motor_torque", "rms_motor_torque")
-        found = [
-            key
-            for key in keys
-            if self.has_impacts
-            and key.startswith(("peak_", "rms_"))
-            and units[key] in _IMPULSIVE_UNITS
-            and key not in spared
-        ]
+        found = [key for key in loads if self.has_impacts and key not in spared]
         return found + ["peak_joint_force"] * self.meets_change_point(mount)
 
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 import numpy as np
+from scipy.interpolate import PPoly
 
-from ..arrays import FloatArray
 from ..errors import InputError
 from ..machine import Machine, Mount
 from ..mechanisms.extent import swept_radius
@@ -13,6 +13,7 @@ from .feet import Core, box_core, foot_core
 from .kernel import layout as at
 from .kernel.layout import Model, Record, Records, Scratch
 from .packing import Tables, fill
+from .shaft_inertia import shaft_inertia
 from .tables import INERTIA_COLUMN
 
 STANDARD_GRAVITY = 9.81  # scales the contact, whatever the scenario's own gravity
@@ -30,11 +31,13 @@ def assemble(machine: Machine) -> tuple[Model, Scratch]:
         own_feet = np.flatnonzero(feet["drive"] == index)
         fill(drives[index], first_foot=own_feet[0] if len(own_feet) else 0, feet=len(own_feet))
         body = tables.add_mount(drives[index], mount, [cores[foot].pole for foot in own_feet])
-        own_inertias[mount.name] = body.c[-1, :, INERTIA_COLUMN]
+        own_inertias[mount.name] = PPoly(body.c[..., INERTIA_COLUMN], body.x)
         _connect(drives, index, mounts)
     for drive, mount in zip(drives, mounts, strict=True):
         if mount.chain is None:
-            gains = mount.motor.controller(_shaft_inertia(machine, mount, own_inertias))
+            inertia, (low, high) = shaft_inertia(machine, mount, own_inertias)
+            fill(drive, reach_low=max(low, drive["reach_low"]), reach_high=min(high, drive["reach_high"]))
+            gains = mount.motor.controller(inertia)
             fill(drive, proportional_gain=gains[0], integral_gain=gains[1], bandwidth=gains[2])
     arcs = np.concatenate([np.zeros(0, at.ARC), *(core.arcs for core in cores)], dtype=at.ARC)
     scratch = Scratch(
@@ -115,25 +118,3 @@ def _connect(drives: Records, index: int, mounts: list[Mount]) -> None:
         start = mounts[source].spec.phase if chain.from_carrier else drives[source]["shaft_start"]
         fill(drive, root=drives[source]["root"], source=source, source_start=start)
         fill(drive, from_carrier=chain.from_carrier, chain_ratio=chain.ratio)
-
-
-def _shaft_inertia(machine: Machine, root: Mount, own_inertias: dict[str, FloatArray]) -> float:
-    """The typical inertia that one copy of a root shaft turns. A free shaft with none is refused."""
-    typical = least = root.motor.rotor_inertia
-    shaft_speeds = {root.name: 1.0}
-    for mount in machine.train(root):
-        if chain := mount.chain:
-            takeoff = machine.mounts[chain.source].gear.ratio if chain.from_carrier else 1.0
-            shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
-        share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.spec.count
-        own, gait = own_inertias[mount.name], mount.mechanism.gait
-        propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
-        typical += share * (float(np.median(own)) + propelled)
-        least += share * (own.min() + (propelled if machine.model == "ideal" else 0.0))
-    if root.motor.kind != "speed" and least <= 1e-9 * typical:
-        raise InputError(
-            "has no inertia at some angles, so its acceleration is undefined. "
-            "Give its input link or its motor an inertia, or drive it with a speed motor.",
-            f"mechanisms.{root.name}",
-        )
-    return typical

@@ -25,7 +25,8 @@ def _pair(run: Run) -> Pair:
     weights[:-1, : method.A.shape[1]], weights[-1] = method.A, method.B
     motion = np.where(is_energy(run.model), 0.0, 1 / run.absolute)
     return Pair(
-        run.stepper, weights, np.append(method.C, 1.0), np.array(method.E, float), method.E @ weights, np.array(method.P, float),
+        run.stepper, weights, np.append(method.C, 1.0), np.array(method.E, float), method.E @ weights,
+        np.array(method.P, float),
         -1 / (method.error_estimator_order + 1), run.absolute, run.relative, motion,
         np.zeros((len(weights), size)), *np.zeros((4, size)),
     )  # fmt: skip

@@ -9,6 +9,7 @@ from ..machine import Machine
 from .assemble import assemble
 from .kernel import layout as at
 from .kernel.samples import DRIVE_COLUMNS, FOOT_COLUMNS, MACHINE_COLUMNS
+from .shaft_inertia import ADD_INERTIA
 from .start import initial_state
 from .terrain import Terrain
 from .tolerances import state_tolerances
@@ -86,6 +87,9 @@ class Run:
             mount, phi = self.machine.in_drive_order[drive], self.scratch.drives[drive]["phi"]
             low, high = np.degrees(mount.mechanism.span)
             limit = min(low, high, key=lambda angle: abs(angle - np.degrees(phi)))
+            if not mount.mechanism.reach or abs(limit - np.degrees(phi)) > 0.01:
+                problem = f"{mount.name} has no inertia with its input at {np.degrees(phi):.0f}°"
+                raise Stopped("failed", f"The run failed at {when}: {problem}. {ADD_INERTIA}")
             raise Stopped(
                 "locked",
                 f"{mount.name} locked at {when}, with its input at {limit:.6g}°. "

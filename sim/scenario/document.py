@@ -74,7 +74,7 @@ def split_key(key: str) -> list[str]:
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
-    document = copy.deepcopy(document)
+    before, document = document, copy.deepcopy(document)
     for key, value in overrides.items():
         *tables, last = split_key(key)
         holder: Any = document
@@ -91,7 +91,22 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
         else:
             holder[slot] = _plain(value)
     _check_nesting(document, MAX_NESTING)
+    _refuse_misspelt_names(document, before)
     return document
+
+
+def _refuse_misspelt_names(document: Document, before: Document) -> None:
+    """A key set under a new name, with no kind for it, was meant for a mechanism or obstacle that exists."""
+    for path in (("mechanisms",), ("terrain", "obstacles")):
+        new, old = document, before
+        for part in path:
+            new, old = (each.get(find_key(each, part)) if isinstance(each, dict) else None for each in (new, old))
+        if not (isinstance(new, dict) and isinstance(old, dict)):
+            continue
+        for name, table in new.items():
+            if name not in old and isinstance(table, dict) and not {"kind", "like"} & {key.lower() for key in table}:
+                problem = f"is not in the scenario, and has no kind. {suggest(name, old, path[-1])}"
+                raise UnknownKeyError(problem, ".".join((*path, name)))
 
 
 def _slot(holder: object, part: str, key: str) -> Any:

@@ -1,12 +1,14 @@
 """The `motor` and `chain` tables of a mechanism."""
 
+from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import InputError
 from .fields import PAIR, Inertia, Number, Spec, Speed, Text, Time, Torque, one_of, quantity, word
+from .units import to_si
 
 
 def _rising(pairs: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -29,6 +31,13 @@ def _exactly_one(spec: Spec, first: str, second: str) -> None:
         raise InputError(f"has both {first} and {second}. Remove one.")
     if not any(given):
         raise InputError(f"is missing. Give {first} or {second}.", first)
+
+
+def _from_back_emf(value: object) -> object:
+    """Data sheets also give the constant in volts for a speed, which in SI is the same number."""
+    with suppress(InputError):
+        return f"{to_si(value, 'V s/rad')!r} N m/A"
+    return value
 
 
 class _SpeedCommand(Spec):
@@ -68,7 +77,7 @@ class DcMotorSpec(_SpeedCommand):
     kind: Literal["dc"]
     voltage: Annotated[float, quantity("V")]
     resistance: Annotated[float, quantity("ohm", above=0)]
-    torque_constant: Annotated[float, quantity("mNm/A", above=0)]
+    torque_constant: Annotated[float, quantity("mNm/A", above=0), BeforeValidator(_from_back_emf)]
     inertia: Inertia = 0.0
     reduction: Annotated[float, quantity("", above=0)] = 1.0
     inductance: Annotated[float, quantity("mH", least=0)] = 0.0

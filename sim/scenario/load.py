@@ -102,7 +102,7 @@ def _first_problem(failure: ValidationError) -> InputError:
     if isinstance(cause, InputError):
         return type(cause)(cause.problem, join_keys(key, cause.key))
     if detail["type"] == "missing":
-        return InputError("is missing. Add it: `walkwheel examples rig` prints a whole scenario.", key)
+        return InputError("is missing. Add it: `walkwheel examples` lists whole scenarios of every kind.", key)
     expected = {"tuple_type": "a list, in square brackets", "dict_type": "a table"}.get(detail["type"])
     fix = f"It should be {expected}" if expected else detail["msg"].replace("Input", "It")
     return InputError(f"{excerpt(detail['input'])} doesn't fit here. {fix}.", key)

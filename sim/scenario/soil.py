@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, model_validator
 
-from ..errors import within
+from ..errors import UnknownKeyError, within
 from .fields import Spec, choose, find_key, quantity
 
 # J. Y. Wong, Theory of Ground Vehicles, 2008: n, k_c in kN/m^(n+1), k_φ in kN/m^(n+2), c in kPa, φ in degrees.
@@ -60,6 +60,9 @@ class SoilSpec(Spec):
     def _start_from_name(cls, table: Any) -> Any:
         if isinstance(table, str):
             return {"name": table, **_named_soil(table)}
+        for symbol, key in {"c": "cohesion", "phi": "friction_angle", "K": "shear_length"}.items():
+            if isinstance(table, dict) and find_key(table, symbol) in table:
+                raise UnknownKeyError(f'unknown key. Did you mean "{key}"?', symbol)
         if isinstance(table, dict) and (key := find_key(table, "name")) in table:
             with within("name"):
                 return _named_soil(table[key]) | {own.lower(): value for own, value in table.items()}

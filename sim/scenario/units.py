@@ -109,14 +109,14 @@ def split_quantity(text: str) -> tuple[float, str]:
 
 def unit_size(unit: str, like: str) -> float:
     """The size of `unit` in SI, provided that it measures the same thing as the unit `like`."""
+    fix = f'Use a unit such as "{like}".' if like else "Give a plain number."
     try:
         parsed = parse_unit(unit)
     except InputError as error:
-        raise InputError(f'{error.problem} Use a unit such as "{like}".') from None
+        raise InputError(f"{error.problem} {fix}") from None
     except ArithmeticError:
         parsed = Unit(math.inf, frozenset())
     if parsed.powers != parse_unit(like).powers or not 0 < parsed.size < math.inf:
-        fix = f'Use a unit such as "{like}".' if like else "Give a plain number."
         raise InputError(f"{excerpt(unit)} is the wrong kind of unit here. {fix}")
     return parsed.size
 

@@ -1,0 +1,46 @@
+"""The inertia that a root shaft turns: for its speed controller, and to catch a free shaft that has none."""
+
+import numpy as np
+from scipy.interpolate import PPoly
+
+from ..errors import InputError
+from ..machine import Machine, Mount
+
+_NONE = 1e-9  # of the typical inertia
+_SHORT_OF = 1e-3  # rad before an angle of no inertia, where the speed is still finite
+ADD_INERTIA = "Give its input link or its motor an inertia, or drive it with a speed motor."
+
+
+def shaft_inertia(machine: Machine, root: Mount, inertias: dict[str, PPoly]) -> tuple[float, tuple[float, float]]:
+    """The typical inertia at one copy of the shaft, and the range of its carrier's angle in which there is some.
+
+    `inertias` holds each mechanism's J(φ).
+    """
+    typical = elsewhere = root.motor.rotor_inertia
+    shaft_speeds = {root.name: 1.0}
+    for mount in machine.train(root):
+        if chain := mount.chain:
+            takeoff = machine.mounts[chain.source].gear.ratio if chain.from_carrier else 1.0
+            shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
+        share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.spec.count
+        own, gait = float(np.mean(inertias[mount.name].c[-1])), mount.mechanism.gait
+        propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
+        typical += share * (own + propelled)
+        elsewhere += share * (own * (mount is not root) + propelled * (machine.model == "ideal"))
+    if root.motor.kind == "speed" or elsewhere > _NONE * typical:
+        return typical, (-np.inf, np.inf)
+    return typical, _range_with_inertia(root, inertias[root.name])
+
+
+def _range_with_inertia(mount: Mount, inertia: PPoly) -> tuple[float, float]:
+    """A slider on massless links has none at its dead centres, where a free crank would turn infinitely fast."""
+    turning_points = np.append(inertia.derivative().roots(extrapolate=False), inertia.x)
+    turning_points = turning_points[np.isfinite(turning_points)]
+    ahead = turning_points[inertia(turning_points) <= _NONE * np.median(inertia.c[-1])] - mount.spec.phase
+    if not mount.mechanism.reach:
+        ahead = np.append(ahead % mount.mechanism.period, ahead % mount.mechanism.period - mount.mechanism.period)
+    if not inertia.c.any() or (np.abs(ahead) < 2 * _SHORT_OF).any():
+        problem = "has no inertia at the start, so its acceleration is undefined."
+        raise InputError(f"{problem} {ADD_INERTIA}", f"mechanisms.{mount.name}")
+    low, high = ahead[ahead < 0].max(initial=-np.inf), ahead[ahead > 0].min(initial=np.inf)
+    return mount.spec.phase + low + _SHORT_OF, mount.spec.phase + high - _SHORT_OF
