@@ -16,8 +16,9 @@ def sweep(jobs: int, *ranges: str) -> tuple[float, float]:
 
 
 sweep(1, f"{CRANK}:2")  # compiles the kernel, if need be
-two, _ = sweep(2, f"{CRANK}:40", f"{MASS}:25")
-one, _ = sweep(1, f"{CRANK}:40", f"{MASS}:25")
+# In turns, and the faster of two each, since single runs of this length differ by a fifth.
+times = [sweep(jobs, f"{CRANK}:40", f"{MASS}:25")[0] for jobs in (2, 1, 2, 1)]
+two, one = min(times[::2]), min(times[1::2])
 show("1000 designs of rig.toml on two processes, with heat maps", two, "s", most=60)
 show("The same on one process", one, "s")
 show("Gain from the second process", one / two, "×", least=1.6)

@@ -50,8 +50,7 @@ def build_app() -> typer.Typer:
 def _set_up_process() -> None:
     # The matrices here are tiny. Threads would only slow the start, and crowd a sweep's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Searching the libraries' objects for garbage, as they load and again at exit, takes a fifth of a short run.
-    gc.set_threshold(50_000)
+    # Otherwise the last thing that a command does is to search all the libraries' objects for garbage.
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
