@@ -33,7 +33,7 @@ def export_csv(
     """
     channels = [channels] if isinstance(channels, str) else list(channels)
     stored = [name for name, channel in result._channels.items() if not channel.compute or channel.group]
-    lead = f"mechanisms/{next(iter(result._machine.mounts))}/shaft/"
+    lead = f"mechanisms/{result._machine.lead.name}/shaft/"
     with within("--every"):
         places, by_angle = _places(result, every, lead)
     columns = select(result, ["time", *[lead + "angle"] * by_angle, *(channels or stored)])

@@ -5,7 +5,7 @@ import numpy as np
 from ..sim.drive.gear import pitch_radii
 from ..sim.machine import Machine, Mount
 from ..sim.mechanisms.reduction import reduce_inertia
-from .summary.figures import MECHANISM_FIGURES, geometry, label, reading
+from .summary.figures import geometry, label, mount_units, reading
 
 Row = tuple[str, str, str]  # a label, a number and a unit
 
@@ -26,7 +26,7 @@ def _range(name: str, values: np.ndarray, unit: str) -> Row:
 
 def _mount_rows(mount: Mount) -> list[Row]:
     mechanism, gear = mount.mechanism, mount.spec.gear
-    units = {**MECHANISM_FIGURES, **mechanism.figure_units}
+    units = mount_units(mount)
     rows = [(label(key), *reading(value, units[key])) for key, value in geometry(mount).items()]
     rows.append(("Moving mass", *reading(mechanism.mass, "kg")))
     if mechanism.reach:

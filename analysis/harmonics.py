@@ -49,7 +49,7 @@ def speed_harmonics(result: Result) -> SpeedHarmonics | None:
 
 def speed_channel(machine: Machine) -> str:
     """The channel whose uniformity matters. Of a vector, x is meant."""
-    return f"mechanisms/{next(iter(machine.mounts))}/carrier/speed" if machine.on_stand else "chassis/velocity"
+    return f"mechanisms/{machine.lead.name}/carrier/speed" if machine.on_stand else "chassis/velocity"
 
 
 def stride_phase(result: Result, name: str, rows: slice) -> FloatArray:
@@ -93,7 +93,7 @@ def measured_strides(result: Result, span: Span) -> Strides | None:
     if not span.strides:
         return None
     rows = slice(max(span.first - 1, 0), None)
-    time, phase = span.time[rows], stride_phase(result, next(iter(result._machine.mounts)), rows)
+    time, phase = span.time[rows], stride_phase(result, result._machine.lead.name, rows)
     speed = result._read([speed_channel(result._machine)], rows)[0].reshape(len(time), -1)[:, 0]
     # The strides begin between the first two samples.
     speed[0] = np.interp(span.start, time[:2], speed[:2])

@@ -52,6 +52,11 @@ class Machine:
         return self.spec.chassis is None
 
     @property
+    def lead(self) -> Mount:
+        """The scenario's first mechanism, whose strides a run is measured in."""
+        return next(iter(self.mounts.values()))
+
+    @property
     def has_box(self) -> bool:
         """Whether the chassis itself can touch the ground."""
         return self.model == "contact" and self.spec.chassis is not None and self.spec.chassis.size is not None

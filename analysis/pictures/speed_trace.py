@@ -19,7 +19,7 @@ from .timing import rows_at
 def _speed_of(result: Result, of_input: bool) -> tuple[str, Column]:
     """A vehicle's speed. On a stand, a traced point's where the input's is prescribed, and else the input's."""
     machine = result._machine
-    lead = next(iter(machine.mounts.values()))
+    lead = machine.lead
     if not (of_input or machine.on_stand):
         return "Speed", Column("chassis/velocity", 0, "m/s")
     if not of_input and lead.motor.kind == "speed" and lead.mechanism.traced:

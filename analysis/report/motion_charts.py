@@ -43,7 +43,7 @@ def speed_charts(survey: Survey) -> Iterator[Chart]:
         phase, least, mean, most = survey.strides.profile()
         band = Trace("Least to most", np.append(phase, phase[::-1]), np.append(least, most[::-1]), "band", colour=0)
         traces = [band, Trace("Mean", phase, mean, colour=0)]
-        lead = next(iter(survey.machine.mounts.values())).mechanism
+        lead = survey.machine.lead.mechanism
         zero = "the drawn pose" if not lead.gait else "mid-stance" if len(lead.feet) > 1 else "at a shaft angle of 0"
         note = f"Over {counted(survey.strides.whole, f'whole {word}')}, by shaft angle. Phase 0 is {zero}."
         yield Chart(f"{speed.words} through the {word}", phase_axis(survey), speed, traces, note)
@@ -72,7 +72,7 @@ def input_speed(survey: Survey) -> tuple[float, float]:
     """The mean and the ripple of a stand's input over its whole cycles, which the summary doesn't give."""
     assert survey.strides
     (_, phase, speed), span = survey.strides, survey.span
-    mean = (phase[-1] - phase[0]) * next(iter(survey.machine.mounts.values())).stride_angle / (span.end - span.start)
+    mean = (phase[-1] - phase[0]) * survey.machine.lead.stride_angle / (span.end - span.start)
     return float(mean), float(np.ptp(speed) / abs(mean))
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...sim.errors import InputError, UnknownKeyError, excerpt, suggest
+from ...sim.errors import InputError, UnknownKeyError, excerpt
 from ...sim.machine import Machine, build_machine
 from ...sim.scenario.files import UserFile
 from ...sim.scenario.load import Scenario, Source, read_source
-from ..summary.figures import figure_units
+from ..summary.figures import figure_units, suggest_figure
 from ..summary.limits import read_limits
 from .trial import Outcome, Trial, refused
 
@@ -87,6 +87,4 @@ def check_figure(key: str, machine: Machine | None) -> None:
     """Refuse a key that is not in this machine's summary."""
     if machine is None or key in (units := figure_units(machine)):
         return
-    same_name = [known for known in units if known.endswith(f".{key}")]
-    fix = f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, units, "figures")
-    raise UnknownKeyError(f"{excerpt(key)} is not a figure of the summary. {fix}")
+    raise UnknownKeyError(f"{excerpt(key)} is not a figure of the summary. {suggest_figure(key, units)}")

@@ -1,10 +1,12 @@
 """The summary's figures: which ones a machine has, their units, and their dotted keys."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from ...sim.errors import suggest
 from ...sim.machine import Machine, Mount
 from ...sim.mechanisms.extent import swept_radius
+from ...sim.scenario.units import from_si
 
 # Each with the unit that an engineer reads it in. The values themselves are in SI.
 MACHINE_FIGURES = {
@@ -49,13 +51,23 @@ MECHANISM_FIGURES = {
 def figure_units(machine: Machine) -> dict[str, str]:
     """Every dotted key that this machine's summary may have, in the order to show them, with its reading unit."""
     units = dict(MACHINE_FIGURES)
-    units |= {f"obstacles.{name}.cleared": "" for name in getattr(machine.spec.terrain, "obstacles", ())}
+    units |= {f"obstacles.{name}.cleared": "" for name in machine.spec.terrain.obstacles}
     if machine.spec.terrain.soil:
         units |= {f"soil.{key}": unit for key, unit in SOIL_FIGURES.items()}
     for name, mount in machine.mounts.items():
-        own = {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
-        units |= {f"mechanisms.{name}.{key}": unit for key, unit in own.items()}
+        units |= {f"mechanisms.{name}.{key}": unit for key, unit in mount_units(mount).items()}
     return units
+
+
+def mount_units(mount: Mount) -> dict[str, str]:
+    """The figures that every mechanism has, and then those of its kind."""
+    return {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+
+
+def suggest_figure(key: str, known: Collection[str]) -> str:
+    """The fix for a key that isn't a figure. Most often its mechanism has been left off."""
+    same_name = [each for each in known if each.endswith(f".{key}")]
+    return f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, known, "figures")
 
 
 def flatten(summary: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -74,8 +86,6 @@ def label(key: str) -> str:
 
 def reading(value: float | bool | None, unit: str) -> tuple[str, str]:
     """A figure's number and unit as they are shown. Rounding noise in a dimensional figure reads as 0."""
-    from ...sim.scenario.units import from_si
-
     if value is None:
         return "–", ""
     if isinstance(value, bool):

@@ -42,13 +42,15 @@ class Clearance:
 
 def obstacles_cleared(result: Result) -> dict[str, dict[str, bool]]:
     """Cleared: at the end of the run, every hub is on the far side from where it began."""
+    if not result._store.profile.obstacles:
+        return {}
     ends = result._window(np.array([0, result._samples - 1]))
     x = np.array([view.point(view.mechanism.input_point).position.real for view in ends.mounts.values()])
     found = {}
     for name, (near, far) in result._store.profile.obstacles.items():
         from_beyond = x[:, 0].min() > far
         found[name] = {"cleared": bool(x[:, 1].max() < near if from_beyond else x[:, 1].min() > far)}
-    return {name: found[name] for name in getattr(result._machine.spec.terrain, "obstacles", ()) if name in found}
+    return {name: found[name] for name in result._machine.spec.terrain.obstacles if name in found}
 
 
 def soil_figures(result: Result, span: Span) -> dict[str, float | None] | None:

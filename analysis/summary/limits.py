@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...sim.errors import InputError, UnknownKeyError, suggest, within
+from ...sim.errors import InputError, UnknownKeyError, within
 from ...sim.machine import Machine
 from ...sim.scenario.load import Scenario
 from ...sim.scenario.units import to_si
-from .figures import figure_units, flatten
+from .figures import figure_units, flatten, suggest_figure
 
 
 def read_limits(scenario: Scenario, machine: Machine) -> dict[str, dict[str, float]]:
@@ -16,9 +16,7 @@ def read_limits(scenario: Scenario, machine: Machine) -> dict[str, dict[str, flo
     for key, limit in machine.spec.limits.items():
         with within(f"limits.{key}", scenario._source.label):
             if key not in units:
-                same_name = [known for known in units if known.endswith(f".{key}")]
-                fix = f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, units, "figures")
-                raise UnknownKeyError(f"is not a figure of the summary. {fix}")
+                raise UnknownKeyError(f"is not a figure of the summary. {suggest_figure(key, units)}")
             found[key] = bounds = {}
             for side, value in (("min", limit.min), ("max", limit.max)):
                 if value is not None:

@@ -162,7 +162,7 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
         )
     if len(result._store.profile.points) > 2:
         return  # On uneven ground no two strides are alike, however long the run.
-    speeds = result._read([f"mechanisms/{next(iter(result._machine.mounts))}/shaft/speed"], slice(None))[0]
+    speeds = result._read([f"mechanisms/{result._machine.lead.name}/shaft/speed"], slice(None))[0]
     at_ends = np.interp(span.stride_times[[0, -1]], span.time, speeds)
     # On hard ground the speed at one instant is too noisy to tell a trend from.
     drifts = result._machine.model == "ideal" or span.strides == 1

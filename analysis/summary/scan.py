@@ -14,7 +14,7 @@ from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Machine, Mount
 from ...sim.results.result import Result
 from ...sim.results.window import MountWindow, Window
-from .figures import MECHANISM_FIGURES
+from .figures import MECHANISM_FIGURES, mount_units
 from .ground import Clearance
 from .span import Span
 from .tally import Tally
@@ -72,7 +72,7 @@ class Scan:
 
     def unbounded(self, mount: Mount, keys: Iterable[str]) -> list[str]:
         """The figures that have no finite value, whatever the samples show."""
-        units = {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+        units = mount_units(mount)
         loads = [key for key in keys if key.startswith(("peak_", "rms_")) and units[key] in _IMPULSIVE_UNITS]
         if self.is_forced_into_limit(mount):
             return [*loads, "work"]

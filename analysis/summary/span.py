@@ -69,7 +69,7 @@ def _at(result: Result, time: FloatArray, paths: list[str], moments: FloatArray)
 
 def _stride_times(result: Result, time: FloatArray, settle: float) -> FloatArray:
     """The bounds of the first mechanism's whole strides. Empty if none fits."""
-    lead = next(iter(result._machine.mounts.values()))
+    lead = result._machine.lead
     path, stride = f"mechanisms/{lead.name}/shaft/angle", lead.stride_angle * lead.gear.ratio
     angle = result._read([path], slice(None))[0]
     turned = angle[-1] - _at(result, time, [path], np.array([settle]))[path][0]

@@ -24,6 +24,7 @@ FORMAT, FORMAT_VERSION = "walkwheel", 1
 # What a file says of itself until its run ends, and so for good if the process is killed.
 UNFINISHED = Ending("interrupted", "The run was stopped before its end. The file holds what had been saved.")
 _DAMAGED = "is damaged or cut short. Copy it afresh, or run its scenario again."
+_PICKING_BLOCK = 1 << 16
 
 
 class FileStore:
@@ -77,22 +78,22 @@ class FileStore:
                 raise InputError(_DAMAGED) from None
             return Source(_text(group.attrs["name"]), document, None, {file.name: file for file in files})
 
+    @property
+    def profile(self) -> Profile:
+        return self._ground[0]
+
+    @property
+    def rut(self) -> Rut | None:
+        return self._ground[1]
+
     @cached_property
-    def _ground(self) -> Profile:
+    def _ground(self) -> tuple[Profile, Rut | None]:
         with self._reading():
             group = self._file["scenario"]
             obstacles = {name: (float(span[0]), float(span[1])) for name, span in group.get("obstacles", {}).items()}
             hard = [(float(start), float(end)) for start, end in group["hard"][()]]
-            return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, hard)
-
-    @property
-    def profile(self) -> Profile:
-        return self._ground
-
-    @property
-    def rut(self) -> Rut | None:
-        with self._reading():
-            return Rut(*self._file["scenario/rut"][()].T) if "scenario/rut" in self._file else None
+            rut = Rut(*group["rut"][()].T) if "rut" in group else None
+            return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, hard), rut
 
     def has(self, path: str) -> bool:
         with self._reading():
@@ -116,9 +117,6 @@ class FileStore:
 
     def close(self) -> None:
         self._file.close()
-
-
-_PICKING_BLOCK = 1 << 16
 
 
 def _open(path: Path) -> h5py.File:
