@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..sim.results.result import Result
+from ..sim.results.result import Result, recording_of
 from .summary.scan import SINKS, STORES
 
 LEDGER = (*STORES, *SINKS)
@@ -26,21 +26,25 @@ def energy_breakdown(result: Result) -> EnergyBreakdown:
     A store that fell, or a load that pushed the machine on, is a source. The motors are the source "driving"
     while they give power, and the use "braking" while they take it. Terms that are zero are left out.
     """
-    ends = np.array([0, result._samples - 1])
+    ends = np.array([0, recording_of(result).samples - 1])
 
     def change(path: str) -> float:
-        return float(np.diff(result._read([path], ends)[0])[0])
+        return float(np.diff(recording_of(result).read([path], ends)[0])[0])
 
     driving = change("energy/positive_work")
     taken = {"driving": -driving, "braking": driving - change("energy/work")}
     taken |= {name: change(f"energy/{name}") for name in LEDGER}
     noise = _ROUNDING * max(map(abs, taken.values()))
     drawn, heat = [], []
-    for name, mount in result._machine.mounts.items():
+    for name, mount in recording_of(result).machine.mounts.items():
         if mount.motor.kind == "dc":
             motor, count = f"mechanisms/{name}/motor/", mount.spec.count
             # V·i = R·i² + d(½L·i²)/dt + k·ω·i. The stepper integrates both ends, and samples would miss a short surge.
-            field = mount.motor.inductance / 2 * float(np.diff(result._read([motor + "current"], ends)[0] ** 2)[0])
+            field = (
+                mount.motor.inductance
+                / 2
+                * float(np.diff(recording_of(result).read([motor + "current"], ends)[0] ** 2)[0])
+            )
             drawn.append(count * change(motor + "electrical_energy"))
             heat.append(drawn[-1] - count * (change(motor + "work") + field))
     return EnergyBreakdown(

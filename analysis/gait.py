@@ -6,7 +6,7 @@ import numpy as np
 
 from ..sim.arrays import FloatArray
 from ..sim.machine import Mount
-from ..sim.results.result import Result
+from ..sim.results.result import Result, recording_of
 from .summary.span import Span, measured_span
 
 _SPARE = 1e-6  # of a cycle, by which the first one may fall short
@@ -32,11 +32,11 @@ def gait_diagram(result: Result) -> list[Footfalls]:
 
 
 def footfalls(result: Result, span: Span) -> list[Footfalls]:
-    machine, found = result._machine, []
+    machine, found = recording_of(result).machine, []
     for mount in machine.mounts.values():
         if machine.on_stand or not mount.mechanism.feet:
             continue
-        phi = result._read([f"mechanisms/{mount.name}/carrier/angle"], slice(None))[0]
+        phi = recording_of(result).read([f"mechanisms/{mount.name}/carrier/angle"], slice(None))[0]
         cycles, start = _whole_cycles(span, phi, mount.mechanism.period)
         for foot in mount.mechanism.feet:
             down = _is_down(result, mount, foot, phi)
@@ -48,12 +48,14 @@ def footfalls(result: Result, span: Span) -> list[Footfalls]:
 
 
 def _is_down(result: Result, mount: Mount, foot: str, phi: FloatArray) -> np.ndarray:
-    if result._machine.model == "ideal":
+    if recording_of(result).machine.model == "ideal":
         # By angle, since a machine with no mass puts no force on the ground.
         feet = list(mount.mechanism.feet)
         return np.floor(phi / mount.stride_angle + 0.5) % len(feet) == feet.index(foot)
     path = f"mechanisms/{mount.name}/contacts/{foot}/force"
-    return np.concatenate([result._read([path], rows)[0].any(axis=1) for rows in result._blocks()])
+    return np.concatenate(
+        [recording_of(result).read([path], rows)[0].any(axis=1) for rows in recording_of(result).blocks()]
+    )
 
 
 def _stances(time: FloatArray, down: np.ndarray) -> FloatArray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..sim.arrays import ComplexArray, FloatArray
 from ..sim.machine import Machine
-from ..sim.results.result import Result
+from ..sim.results.result import Result, recording_of
 from .summary.span import Span, measured_span
 
 ORDERS = 12
@@ -54,8 +54,10 @@ def speed_channel(machine: Machine) -> str:
 
 def stride_phase(result: Result, name: str, rows: slice) -> FloatArray:
     """A mechanism's shaft angle in strides. It is whole at mid-stance, or in a linkage's drawn pose."""
-    mount = result._machine.mounts[name]
-    return result._read([f"mechanisms/{name}/shaft/angle"], rows)[0] / (mount.stride_angle * mount.gear.ratio)
+    mount = recording_of(result).machine.mounts[name]
+    return recording_of(result).read([f"mechanisms/{name}/shaft/angle"], rows)[0] / (
+        mount.stride_angle * mount.gear.ratio
+    )
 
 
 class Strides(NamedTuple):
@@ -93,8 +95,10 @@ def measured_strides(result: Result, span: Span) -> Strides | None:
     if not span.strides:
         return None
     rows = slice(max(span.first - 1, 0), None)
-    time, phase = span.time[rows], stride_phase(result, result._machine.lead.name, rows)
-    speed = result._read([speed_channel(result._machine)], rows)[0].reshape(len(time), -1)[:, 0]
+    time, phase = span.time[rows], stride_phase(result, recording_of(result).machine.lead.name, rows)
+    speed = (
+        recording_of(result).read([speed_channel(recording_of(result).machine)], rows)[0].reshape(len(time), -1)[:, 0]
+    )
     # The strides begin between the first two samples.
     speed[0] = np.interp(span.start, time[:2], speed[:2])
     phase[0] = phase[-1] - np.sign(phase[-1] - phase[0]) * span.strides

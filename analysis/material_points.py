@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from ..sim.arrays import FloatArray, as_columns, as_complex, dot
 from ..sim.errors import InputError, excerpt, suggest, within
+from ..sim.inputs.units import to_si
 from ..sim.kinematics.lagrange import LinkMotion, PointMotion
 from ..sim.mechanisms.base import Mechanism
-from ..sim.results.result import Result
-from ..sim.scenario.load import Scenario
-from ..sim.scenario.mechanism import MechanismSpec
-from ..sim.scenario.units import to_si
+from ..sim.mechanisms.spec import MechanismSpec
+from ..sim.results.result import Result, recording_of
+from ..sim.scenario.load import Scenario, description_of, source_of
 
 Source = Scenario | Result
 Quantity = float | str  # in SI, or with its unit
@@ -146,14 +146,16 @@ class Subject:
                 f"{excerpt(source)} is not a scenario or a result. Get one from `load_scenario`.", "source"
             )
         scenario = source.scenario if isinstance(source, Result) else source
-        tables = scenario._spec.mechanisms
+        tables = description_of(scenario).mechanisms
         if name is None and len(tables) > 1:
             raise InputError(f"is missing. Choose from: {', '.join(tables)}.", "mechanism")
         self.name = _known(next(iter(tables)) if name is None else name, list(tables), "mechanism")
         self._result = source if isinstance(source, Result) else None
-        with within(source=scenario._source.label), within(f"mechanisms.{self.name}"):
+        with within(source=source_of(scenario).label), within(f"mechanisms.{self.name}"):
             built = (
-                self._result._machine.mounts[self.name].mechanism if self._result else _build(_Same(tables[self.name]))
+                recording_of(self._result).machine.mounts[self.name].mechanism
+                if self._result
+                else _build(_Same(tables[self.name]))
             )
         self.mechanism: Mechanism = built
         if over_ground and built.gait is None:
@@ -209,7 +211,10 @@ class Subject:
             return channels(self.motion(link, phi).timed(*rates))
         if (result := self._result) is None:
             raise InputError("is missing. Give the input's angles, or pass a result instead of a scenario.", "angles")
-        blocks = [channels(result._window(rows).mounts[self.name].link(link)) for rows in result._blocks()]
+        blocks = [
+            channels(recording_of(result).window(rows).mounts[self.name].link(link))
+            for rows in recording_of(result).blocks()
+        ]
         return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
 
     def _check_reach(self, phi: FloatArray, key: str) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..sim.arrays import FloatArray
-from ..sim.results.result import Result
+from ..sim.results.result import Result, recording_of
 
 _RATES = {"position": ("velocity",), "angle": ("speed", "angular_velocity")}
 
@@ -12,12 +12,12 @@ def between_samples(result: Result, paths: list[str], places: FloatArray) -> dic
     """At fractional sample numbers. Positions and angles follow a cubic through their rates, and all else a line."""
     rows = places.astype(np.int64)
     if np.array_equal(rows, places):
-        return dict(zip(paths, result._read(paths, rows), strict=True))
+        return dict(zip(paths, recording_of(result).read(paths, rows), strict=True))
     rates = {path: rate for path in paths if (rate := _rate_of(result, path))}
     wanted = list({"time", *paths, *rates.values()})
     before, after = (
-        dict(zip(wanted, result._read(wanted, each), strict=True))
-        for each in (rows, np.minimum(rows + 1, result._samples - 1))
+        dict(zip(wanted, recording_of(result).read(wanted, each), strict=True))
+        for each in (rows, np.minimum(rows + 1, recording_of(result).samples - 1))
     )
     share, lasting, values = places - rows, after["time"] - before["time"], {}
     for path in paths:

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from ..sim.arrays import FloatArray
-from ..sim.results.result import Result
+from ..sim.results.result import Result, recording_of
 
 _AXES = ("x", "y")
 
@@ -31,10 +31,10 @@ def select(result: Result, names: Iterable[str]) -> list[Column]:
     for name in (part.strip().strip("/") for listed in names for part in listed.split(",") if part.strip()):
         paths, axes = _matching(result, name), range(2)
         if not paths and name[-2:-1] in ("/", ".", ":") and name[-1] in _AXES:
-            paths = [path for path in _matching(result, name[:-2]) if result._channels[path].width == 2]
+            paths = [path for path in _matching(result, name[:-2]) if recording_of(result).channels[path].width == 2]
             axes = [_AXES.index(name[-1])]
-        for path in paths or [result._known(name)]:
-            channel = result._channels[path]
+        for path in paths or [recording_of(result).known(name)]:
+            channel = recording_of(result).channels[path]
             columns |= {Column(path, axis, channel.unit): None for axis in (axes if channel.width == 2 else [None])}
     return list(columns)
 

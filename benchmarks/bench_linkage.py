@@ -9,6 +9,7 @@ from pylinkage.simulation import Linkage
 
 from walkwheel.analysis.material_points import point_motion
 from walkwheel.sim import load_scenario
+from walkwheel.sim.scenario.load import description_of
 
 POSES = 3600
 ANGLES = 2 * np.pi * np.arange(1, POSES + 1) / POSES
@@ -36,7 +37,7 @@ def main() -> None:
     show("3600 poses with velocities and accelerations", 1e3 * own_time, "ms")
     show("The same in pylinkage, compiled", 1e3 * peer_time, "ms")
     show("3600 poses: speed against pylinkage", peer_time / own_time, "times", least=2)
-    build = scenario._spec.mechanisms["lambda"].build
+    build = description_of(scenario).mechanisms["lambda"].build
     show("Building it once: assembly, limits and change points", 1e3 * best_time(build, 50), "ms")
 
 

@@ -30,17 +30,18 @@ def command(
     """Print a cam's curve, the path of its rollers' centres, as CSV."""
     import numpy as np
 
+    from ..sim.inputs.units import spell
     from ..sim.mechanisms.cam_mover.curve_table import choose_cam, curve_table
-    from ..sim.scenario.units import spell
+    from ..sim.scenario.load import description_of, source_of
 
     loaded = load(scenario, settings)
-    with within(source=loaded._source.label):
-        name, mover = choose_cam(loaded._spec.mechanisms, mechanism)
+    with within(source=source_of(loaded).label):
+        name, mover = choose_cam(description_of(loaded).mechanisms, mechanism)
     last, spacing = math.pi / mover.legs if to is None else _angle(to, "--to"), _angle(step, "--step")
     if last / spacing > _MOST_ROWS:
         raise InputError(f"{excerpt(step)} gives more than {_MOST_ROWS} rows. Use a larger step.", "--step")
     angles = np.append(spacing * np.arange(max(math.ceil(last / spacing - 1e-6), 1)), last)
-    with within(source=loaded._source.label):
+    with within(source=source_of(loaded).label):
         columns, series_error = curve_table(name, mover, angles, series)
     rows = np.column_stack(list(columns.values())).round(14) + 0.0
     np.savetxt(sys.stdout, rows, "%.10g", ",", header=",".join(columns), comments="")
@@ -49,7 +50,7 @@ def command(
 
 
 def _angle(text: str, option: str) -> float:
-    from ..sim.scenario.units import to_si
+    from ..sim.inputs.units import to_si
 
     with within(option):
         angle = to_si(text, "deg")

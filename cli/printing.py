@@ -13,12 +13,13 @@ def print_summary(result: "Result", as_json: bool) -> int:
     """Gives the exit status."""
     from ..analysis.summary import summarize
     from ..analysis.summary.figures import figure_units, flatten, label, reading
+    from ..sim.results.result import recording_of
 
     summary = summarize(result)
     if as_json:
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
-        units, figures = figure_units(result._machine), flatten(summary)
+        units, figures = figure_units(recording_of(result).machine), flatten(summary)
         print(printable(f"{summary['title']}\n{summary['status'].capitalize()}, {summary['model']} model"))
         sections: dict[str, list[tuple[str, str, str]]] = {}
         for key in (key for key in units if key in figures):

@@ -26,7 +26,9 @@ def warn(sentences: list[str]) -> None:
 
 
 def warn_of_early_ends(results: "list[Result]") -> None:
-    warn([f"{result.path}: {result._store.ending.reason}" for result in results if result.status != "complete"])
+    from ..sim.results.result import recording_of
+
+    warn([f"{result.path}: {recording_of(result).ending.reason}" for result in results if result.status != "complete"])
 
 
 def announce(path: object) -> None:

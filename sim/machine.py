@@ -13,8 +13,9 @@ from .drive.motors import Motor, build_motor
 from .errors import InputError, within
 from .mechanisms.base import Mechanism
 from .mechanisms.extent import swept_radius
+from .mechanisms.spec import MechanismSpec
+from .mounting.spec import MountingSpec
 from .scenario.load import Scenario
-from .scenario.mechanism import MechanismSpec
 from .scenario.schema import ScenarioSpec
 
 
@@ -119,7 +120,7 @@ def build_machine(scenario: Scenario) -> Machine:
 
 def _first_twins(spec: ScenarioSpec) -> dict[str, str]:
     """For each mechanism, the first that has the same parts and gear. They are built and tabulated once."""
-    placing = dict.fromkeys(("like", "at", "count", "phase", "motor", "chain"))
+    placing = dict.fromkeys(MountingSpec.model_fields.keys() - {"gear"})
     parts = {name: vars(table) | placing for name, table in spec.mechanisms.items()}
     return {name: next(other for other in parts if parts[other] == parts[name]) for name in parts}
 

@@ -14,7 +14,7 @@ from .errors import InputError, within
 from .heap import keep_freed_memory
 from .interrupts import held_signals
 from .machine import Machine, build_machine
-from .results.result import Result, open_result
+from .results.result import Result, open_result, recording_of
 from .results.store import MemoryStore
 from .scenario.load import Scenario
 
@@ -81,7 +81,7 @@ def run_machine(
         writer.path.unlink()
         raise InputError(ending.reason, source=scenario._source.label)
     result = open_result(writer.path)
-    result._built = machine
+    recording_of(result)._machine = machine
     return result, signals
 
 

@@ -7,6 +7,7 @@ import pytest
 from support import drive, figures, plane, run
 
 from walkwheel.analysis import summarize
+from walkwheel.sim.results.result import recording_of
 
 ROLLER, GUIDE = "mechanisms/drive/rollers/roller0/", "mechanisms/drive/guides/guide0/"
 ROUND = {"cam__curvature": "0.02 /mm", "cam__growth": 0}
@@ -61,7 +62,7 @@ def test_without_a_width_there_is_no_stress():
 
 def test_the_roller_unrolls_the_cams_outline_in_a_turn():
     result = on_stand()
-    outline = result._machine.mounts["drive"].mechanism.parts()[0].outlines["CAM"][0]
+    outline = recording_of(result).machine.mounts["drive"].mechanism.parts()[0].outlines["CAM"][0]
     turned = np.trapezoid(result[ROLLER + "spin"], result["time"])
     assert -turned == pytest.approx(np.abs(np.diff(outline)).sum() / 0.01 + 2 * np.pi, rel=1e-5)
 

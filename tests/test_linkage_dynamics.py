@@ -10,6 +10,7 @@ from support import CASES, figures, plane, run
 
 from walkwheel.analysis import summarize
 from walkwheel.sim import load_scenario, open_result, simulate
+from walkwheel.sim.results.result import recording_of
 
 OWN = "mechanisms/it/"
 
@@ -75,7 +76,7 @@ def test_parallelograms_fall_freely_through_their_flat_positions(count):
 def test_newton_euler_and_lagrange_agree_on_the_torque(name):
     linkage = weighted(ZOO[name]) | turned("1 rad/s")
     result = simulate(scenario(linkage, "13 s", sample="50 ms"))
-    mechanism = result._machine.mounts["it"].mechanism
+    mechanism = recording_of(result).machine.mounts["it"].mechanism
     assert result.status == ("locked" if mechanism.reach else "complete")
     phi = result["time"][:-1]
     apart = np.subtract.outer(phi, mechanism.change_points) % mechanism.period
@@ -148,7 +149,7 @@ def test_a_walker_on_jansens_legs_travels_at_the_speed_of_its_feet():
     summary = summarize(result)
     assert (summary["status"], summary["warnings"]) == ("complete", [])
     # Without slip, the chassis moves against the sole of whichever foot is lowest.
-    leg = result._machine.mounts["rear1"].mechanism
+    leg = recording_of(result).machine.mounts["rear1"].mechanism
     poses = leg.poses(np.linspace(0, TURN, 3600, endpoint=False))
     foot = leg.point("F", poses)
     sole = (foot.velocity.real + 0.03 * poses["shin"].spin).reshape(3, -1)

@@ -13,8 +13,9 @@ from walkwheel.analysis.summary.figures import figure_units
 from walkwheel.cli import build_app
 from walkwheel.scenarios import examples
 from walkwheel.sim import bounds, load_scenario, simulate
+from walkwheel.sim.inputs.fields import Spec
 from walkwheel.sim.mechanisms.kinds import KINDS, spec_of
-from walkwheel.sim.scenario.fields import Spec
+from walkwheel.sim.results.result import recording_of
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -53,7 +54,8 @@ def test_the_commands_page_has_exactly_the_commands_and_flags():
 def test_every_figure_and_channel_is_described(name):
     result = simulate(load_scenario(name, {"run.duration": "20 ms", "run.settle": "0 s"}))
     figure_names = {
-        key.split(".")[-1] for key in [*figure_units(result._machine), *walkwheel.analysis.summarize(result)]
+        key.split(".")[-1]
+        for key in [*figure_units(recording_of(result).machine), *walkwheel.analysis.summarize(result)]
     }
     assert figure_names | {path.split("/")[-1] for path in result} <= code_words()
 

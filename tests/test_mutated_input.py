@@ -17,8 +17,9 @@ from support import CASES, REFERENCE, drive
 from walkwheel.analysis import summarize
 from walkwheel.scenarios import examples
 from walkwheel.sim import InputError, simulate
+from walkwheel.sim.inputs.files import UserFile, decode
+from walkwheel.sim.results.result import recording_of
 from walkwheel.sim.scenario.document import parse_document, with_overrides
-from walkwheel.sim.scenario.files import UserFile, decode
 from walkwheel.sim.scenario.load import Source
 
 LONGEST_RUN = 0.02  # s
@@ -95,7 +96,7 @@ def short_run(source):
     assert summary["status"] in STATUSES
     assert summary["status"] == "complete" or summary["warnings"]
     assert not any({"nan", "inf"} & set(warning.split()) for warning in summary["warnings"])
-    for name, channel in result._channels.items():
+    for name, channel in recording_of(result).channels.items():
         assert channel.compute or np.isfinite(result[name]).all(), name
     return summary["status"]
 

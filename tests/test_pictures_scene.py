@@ -11,6 +11,7 @@ from walkwheel.analysis.pictures.display import axis_range, channel_label, round
 from walkwheel.analysis.pictures.labels import result_labels
 from walkwheel.analysis.pictures.prints import soil_changes
 from walkwheel.analysis.pictures.scene import Scene
+from walkwheel.sim.results.result import recording_of
 
 
 def placed(scene, shots, link, drawn):
@@ -50,7 +51,7 @@ def test_the_soil_so_far_is_what_a_run_that_stopped_there_leaves(rows):
     """The front mover's prints are deepened by the rear one later, so they are not yet final."""
     vehicle = {"terrain.obstacles": None, "terrain.soil": "dry-sand", "run.sample": "1 ms"}
     scene = Scene(run("step", vehicle | {"run.duration": "6 s"}))
-    stopped = run("step", vehicle | {"run.duration": "2.3 s"})._store.rut
+    stopped = recording_of(run("step", vehicle | {"run.duration": "2.3 s"})).rut
     sinkage = np.zeros(len(scene.rut.x))
     for columns, depths in soil_changes(scene, rows):
         sinkage[columns] = depths

@@ -11,6 +11,7 @@ from walkwheel.analysis.report import write_report
 from walkwheel.analysis.report.thinning import Cloud, Signal
 from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.results.file_reader import UNFINISHED
+from walkwheel.sim.results.result import recording_of
 
 SHORT = {"run.duration": "2 s", "run.sample": "2 ms"}
 CIRCULAR = SHORT | drive(gear__law="circular")
@@ -175,7 +176,7 @@ def test_a_long_run_keeps_its_peaks(tmp_path):
 def test_prints_in_soil_deepen_to_the_final_rut(followed_turns, tmp_path, monkeypatch):
     monkeypatch.setattr("walkwheel.analysis.report.stage._MOST_FOLLOWED_TURNS", followed_turns)
     result = run("rig", SHORT | {"terrain.soil": "dry-sand"})
-    prints, rut = report(result, tmp_path).data["stages"][0]["ground"]["prints"], result._store.rut
+    prints, rut = report(result, tmp_path).data["stages"][0]["ground"]["prints"], recording_of(result).rut
     first = prints["first"].astype(int)
     histories = [(prints["time"][start:end], prints["depth"][start:end]) for start, end in pairwise(first)]
     assert [depths.max(initial=0) for _, depths in histories] == pytest.approx(rut.sinkage)

@@ -8,8 +8,8 @@ from pytest import approx
 from support import CASES, case, drive
 
 from walkwheel.sim import InputError, load_scenario, simulate
-from walkwheel.sim.scenario import units
-from walkwheel.sim.scenario.units import to_si
+from walkwheel.sim.inputs import units
+from walkwheel.sim.inputs.units import to_si
 
 RIG = (CASES / "rig.toml").read_text()
 

@@ -9,6 +9,7 @@ from support import CASES, case, drive, figures, reference, run
 
 from walkwheel.analysis import summarize
 from walkwheel.sim import InputError, open_result, simulate
+from walkwheel.sim.results.result import recording_of
 
 SOILS = reference("soils")
 CAM = tomllib.loads((CASES / "cam.toml").read_text())["mechanisms"]["drive"]
@@ -54,7 +55,7 @@ def test_a_lighter_second_pass_hardly_deepens_the_rut():
     )
     loads = [result[f"mechanisms/{name}/loads/ground_force"][-500:, 1].mean() for name in wheels]
     assert loads[1] / loads[0] == approx(0.25, abs=0.08)
-    rut, x = result._store.rut, result["chassis/position"][-1, 0]
+    rut, x = recording_of(result).rut, result["chassis/position"][-1, 0]
     once, twice = (rut.sinkage[np.abs(rut.x - place) < 0.2].mean() for place in (x - 0.4, x - 1.6))
     assert 0.995 * once < twice < 1.05 * once
 
@@ -64,7 +65,7 @@ def test_net_pull_never_exceeds_the_soils_strength(pull):
     result = run("rig", bekkers_wheel("sandy-loam", **{"chassis.drawbar": f"{pull} N", "run.duration": "9 s"}))
     traction, load = result["mechanisms/drive/loads/ground_force"][250:].T
     # The print is at most as long as the chord at the deepest sinkage.
-    deepest = result._store.rut.sinkage.max()
+    deepest = recording_of(result).rut.sinkage.max()
     area = 0.1 * 2 * np.sqrt(0.6 * deepest)
     if pull < 700:
         assert np.all(traction < 1720 * area + load * np.tan(np.radians(29)))
@@ -110,7 +111,7 @@ def test_obstacles_stay_hard_and_the_rut_is_saved(tmp_path):
     scenario = case("rig", bekkers_wheel("sandy-loam", **{"terrain.obstacles.ramp": ramp}))
     simulate(scenario, tmp_path / "rut.h5").close()
     result = open_result(tmp_path / "rut.h5")
-    height, rut = result["chassis/position"][:, 1], result._store.rut
+    height, rut = result["chassis/position"][:, 1], recording_of(result).rut
     assert height[-1] == approx(0.33 - 1000 / 2.4e6, abs=1e-5)
     assert rut.x[rut.sinkage > 0].max() < 0.5
     assert rut.sinkage.max() == approx(0.3 - height.min(), abs=3e-4)

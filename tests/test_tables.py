@@ -5,8 +5,8 @@ import pytest
 from support import REFERENCE, reference
 
 from walkwheel.sim import InputError
-from walkwheel.sim.scenario.files import UserFile
-from walkwheel.sim.scenario.tables import Column, read_table
+from walkwheel.sim.inputs.files import UserFile
+from walkwheel.sim.inputs.tables import Column, read_table
 
 COLUMNS = (Column(("x", "distance", "путь"), "mm"), Column(("z", "height", "высота", "y"), "mm"))
 ASSUMING = tuple(Column(column.names, "mm", assume="mm") for column in COLUMNS)

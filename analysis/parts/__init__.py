@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...sim.errors import InputError, excerpt, within
+from ...sim.inputs.units import to_si
 from ...sim.machine import Mount, build_machine
 from ...sim.mechanisms.base import Mechanism
 from ...sim.output import check_target
-from ...sim.scenario.load import Scenario
-from ...sim.scenario.units import to_si
+from ...sim.scenario.load import Scenario, source_of
 from .drawing import Layers, cross_hair, drawing_files
 from .folder import RECORD, write_folder
 from .gears import gear_parts
@@ -40,7 +40,7 @@ def write_parts(
     A design that can't be cut raises `InputError`, and nothing is written. Files that an earlier export wrote to
     the folder, and this one doesn't, are removed.
     """
-    folder, source = Path(folder), scenario._source
+    folder, source = Path(folder), source_of(scenario)
     check_target(folder / RECORD)
     pin_diameter = None if pin is None else _pin_diameter(pin)
     mounts = build_machine(scenario).mounts

@@ -10,7 +10,7 @@ from ...sim.bounds import MAX_TEETH
 from ...sim.drive.gear import Gear, pitch_radii
 from ...sim.drive.sectors import teeth_in_period
 from ...sim.errors import InputError
-from ...sim.scenario.gear import GearSpec
+from ...sim.mounting.gear import GearSpec
 from .outlines import MM, polar
 
 ADDENDUM, DEDENDUM = 1.0, 1.25  # in modules

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ...sim.errors import InputError, within
-from ...sim.results.result import Result
-from ...sim.scenario.units import spell, to_si
+from ...sim.inputs.units import spell, to_si
+from ...sim.results.result import Result, recording_of
 from .labels import one_line, result_labels
 
 Moment = str | float | None  # "1.5 s", or a number of seconds
@@ -28,7 +28,7 @@ def chosen_labels(results: Sequence[Result], labels: Iterable[str] | None) -> li
 
 
 def end_time(result: Result) -> float:
-    return float(result._read(["time"], slice(result._samples - 1, None))[0][0])
+    return float(recording_of(result).read(["time"], slice(recording_of(result).samples - 1, None))[0][0])
 
 
 def time_range(results: Sequence[Result], start: Moment, end: Moment) -> tuple[float, float]:

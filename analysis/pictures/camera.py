@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ...sim.arrays import ComplexArray, FloatArray
-from ...sim.ground.soil import surface_heights
+from ...sim.ground.rut import surface_heights
 from .scene import Body, Scene, Snapshots
 
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)

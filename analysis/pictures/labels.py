@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...sim.results.result import Result
+from ...sim.scenario.load import source_of
 from ..summary.figures import flatten
 
 _MOST_KEYS = 2  # that a label spells out
@@ -16,7 +17,7 @@ def one_line(text: str) -> str:
 
 def differing_inputs(results: Sequence[Result]) -> dict[str, list[Any]]:
     """Each dotted scenario key that isn't the same in all, with its values as typed. None where it is absent."""
-    inputs = [flatten(result.scenario._source.document) for result in results]
+    inputs = [flatten(source_of(result.scenario).document) for result in results]
     rows = {key: [each.get(key) for each in inputs] for keys in inputs for key in keys}
     return {key: values for key, values in rows.items() if any(value != values[0] for value in values)}
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.transforms import BboxBase
 
 from ...sim.arrays import ComplexArray, FloatArray
-from ...sim.ground.soil import Rut, surface_heights
+from ...sim.ground.rut import Rut, surface_heights
 from ...sim.mechanisms.base import circle
 from . import palette
 from .brush import Brush

@@ -5,7 +5,8 @@ from posixpath import commonpath
 from typing import NamedTuple
 
 from ...sim.errors import InputError, excerpt, within
-from ...sim.results.result import Result, UnknownChannelError
+from ...sim.results.recording import UnknownChannelError
+from ...sim.results.result import Result, recording_of
 from ..selection import Column, select
 from .display import channel_label
 from .series import TIME
@@ -38,7 +39,7 @@ def choose_curves(results: Sequence[Result], y: Sequence[str], x: str | None) ->
     panels: dict[object, list[Curve]] = {}
     if y:
         for index, column in _selected(results, y):
-            name = channel_label(column.name, len(results[index]._machine.mounts) > 1)
+            name = channel_label(column.name, len(recording_of(results[index]).machine.mounts) > 1)
             panels.setdefault((column.unit, column.axis), []).append(curve(index, "", name, column))
     else:
         for index, result in enumerate(results):
@@ -60,7 +61,7 @@ def choose_curves(results: Sequence[Result], y: Sequence[str], x: str | None) ->
 
 def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
     """Each curve's panel, its name, and its column."""
-    machine = result._machine
+    machine = recording_of(result).machine
     mounts = machine.mounts.values()
 
     def column(path: str, axis: int | None = None) -> Column:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from ...sim.arrays import FloatArray
 from ...sim.output import check_target
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from . import palette
 from .arguments import Moment, chosen_labels, end_time, listed, time_range
 from .display import DisplayUnit, axis_range, channel_label, display_unit, largest_size
@@ -104,7 +104,7 @@ def _draw(
             axes, {curve: series[curve] for curve in curves}, peers, x_unit, None if len(results) > 1 else plain
         )
         if row == rows - 1:
-            several = any(len(result._machine.mounts) > 1 for result in results)
+            several = any(len(recording_of(result).machine.mounts) > 1 for result in results)
             words = axis_words([each.x for each in series], (channel_label(each.x.name, several) for each in series))
             axes.set_xlabel("\n".join(wrap(x_unit.label(words), 330, 9.5)))
         else:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray
 from ...sim.dynamics.kernel.soil import STEEPEST
-from ...sim.ground.soil import Rut
+from ...sim.ground.rut import Rut
+from ...sim.results.result import recording_of
 from .scene import Scene
 
 _EXTRA_POSES = 12_000  # between the rows asked for, so that a foot's passing isn't missed
@@ -53,7 +54,7 @@ def soil_changes(scene: Scene, rows: IntArray) -> Iterator[tuple[IntArray, Float
 def _rows_between(scene: Scene, rows: IntArray) -> IntArray:
     """From when the machine first came near to where it is at the first row, up to the last."""
     carriers = [f"mechanisms/{name}/carrier/angle" for name in scene.machine.mounts]
-    position, *angles = scene.result._read(["chassis/position", *carriers], slice(0, int(rows[-1]) + 1))
+    position, *angles = recording_of(scene.result).read(["chassis/position", *carriers], slice(0, int(rows[-1]) + 1))
     first = int(np.argmax(np.abs(position[:, 0] - position[rows[0], 0]) < 2 * scene.machine.reach))
     turned = np.cumsum(np.abs(np.diff(np.array(angles)[:, first:], prepend=np.array(angles)[:, [first]])).max(axis=0))
     marks = np.linspace(0, turned[-1], min(int(turned[-1] / _POSE_STEP) + 1, _EXTRA_POSES))

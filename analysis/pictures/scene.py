@@ -13,10 +13,10 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_complex
 from ...sim.ground.profile import Profile
-from ...sim.ground.soil import Rut, surface_heights
+from ...sim.ground.rut import Rut, surface_heights
 from ...sim.machine import Machine, Mount
 from ...sim.mechanisms.base import FRAME, Link, Mechanism
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from . import palette
 
@@ -64,7 +64,7 @@ class Snapshots(NamedTuple):
 
 class Scene:
     def __init__(self, result: Result) -> None:
-        self.result, self.machine = result, result._machine
+        self.result, self.machine = result, recording_of(result).machine
         self.on_stand = self.machine.on_stand
         self.slope = self.machine.spec.terrain.slope
         mounts = self.machine.mounts.values()
@@ -127,10 +127,10 @@ class Scene:
     def _window(self, rows: IntArray | FloatArray) -> Window:
         """Only the recorded angles and places are interpolated, so the links still join."""
         whole = rows.astype(np.int64)
-        before, share = self.result._window(whole), rows - whole
+        before, share = recording_of(self.result).window(whole), rows - whole
         if not share.any():
             return before
-        after = self.result._window(np.minimum(whole + 1, self.result._samples - 1))
+        after = recording_of(self.result).window(np.minimum(whole + 1, recording_of(self.result).samples - 1))
 
         def read(path: str) -> FloatArray:
             early, late = before.read(path).T, after.read(path).T
@@ -168,12 +168,12 @@ class Scene:
 
     @cached_property
     def profile(self) -> Profile:
-        return self.result._store.profile
+        return recording_of(self.result).profile
 
     @cached_property
     def rut(self) -> Rut | None:
         """The soil's final prints, if there is soil. `prints.py` gives them at earlier times."""
-        return self.result._store.rut
+        return recording_of(self.result).rut
 
     def ground(self, left: float, right: float) -> ComplexArray:
         """The untouched surface between two values of x."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim.arrays import FloatArray
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ..selection import Column
 from .decimation import peak_rows
 from .timing import rows_at
@@ -33,11 +33,11 @@ def read_series(
     first, stop = int(first + 1e-6), int(np.ceil(last - 1e-6)) + 1
     paths = list(dict.fromkeys(column.path for pair in pairs for column in pair))
     parts: list[list[FloatArray]] = [[] for _ in pairs]
-    for block in result._blocks(first):
+    for block in recording_of(result).blocks(first):
         if block.start >= stop:
             break
         rows = slice(block.start, min(block.stop, stop))
-        values = dict(zip(paths, result._read(paths, rows), strict=True))
+        values = dict(zip(paths, recording_of(result).read(paths, rows), strict=True))
         share = -(-buckets * (rows.stop - rows.start) // (stop - first))
         for pair, kept in zip(pairs, parts, strict=True):
             x, y = (_numbers(column, values[column.path]) for column in pair)
@@ -45,7 +45,7 @@ def read_series(
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
             kept.append(np.array([x, y])[:, peak_rows(y, share) if one_way else slice(None)])
-    ends_locked = result.status == "locked" and stop == result._samples
+    ends_locked = result.status == "locked" and stop == recording_of(result).samples
     return [Series(x, y, ends_locked) for x, y in (np.concatenate(kept, axis=1) for kept in parts)]
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...sim.arrays import FloatArray, as_complex
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ..selection import Column
 from . import palette
 from .brush import Brush
@@ -18,13 +18,17 @@ from .timing import rows_at
 
 def _speed_of(result: Result, of_input: bool) -> tuple[str, Column]:
     """A vehicle's speed. On a stand, a traced point's where the input's is prescribed, and else the input's."""
-    machine = result._machine
+    machine = recording_of(result).machine
     lead = machine.lead
     if not (of_input or machine.on_stand):
         return "Speed", Column("chassis/velocity", 0, "m/s")
     if not of_input and lead.motor.kind == "speed" and lead.mechanism.traced:
         # The liveliest one: a crank pin's steady speed would say nothing.
-        view = result._window(np.linspace(0, result._samples - 1, 200).astype(int)).mounts[lead.name]
+        view = (
+            recording_of(result)
+            .window(np.linspace(0, recording_of(result).samples - 1, 200).astype(int))
+            .mounts[lead.name]
+        )
         point = max(lead.mechanism.traced, key=lambda name: float(np.abs(view.point(name).velocity).std()))
         return f"Speed of {point}", Column(f"mechanisms/{lead.name}/points/{point}/velocity", None, "m/s")
     return "Input speed", Column(f"mechanisms/{lead.name}/carrier/speed", None, "rad/s")
@@ -40,7 +44,7 @@ class SpeedTrace:
         self._curves, self._now = [], []
         for result, (_, column) in zip(results, chosen, strict=True):
             self._curves += read_series(result, [(TIME, column)], span, 500)
-            speeds = column.of(result._read([column.path], rows_at(result, times).round().astype(int))[0])
+            speeds = column.of(recording_of(result).read([column.path], rows_at(result, times).round().astype(int))[0])
             self._now.append(np.abs(as_complex(speeds)) if speeds.ndim > 1 else speeds)
         largest = largest_size(*(curve.bounded_y for curve in self._curves))
         self._unit, self.time_unit = display_unit(chosen[0][1].unit, largest), display_unit("s", span[1] or 1.0)

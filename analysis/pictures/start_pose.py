@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...sim.arrays import ComplexArray, as_columns
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from . import palette
 from .brush import Brush
 from .camera import follow
@@ -120,7 +120,7 @@ class _Pose(Artist):
 
 def _named_places(scene: Scene, shots: Snapshots) -> list[tuple[str, complex]]:
     """The points that the user drew, unless several mechanisms walk. Then each mechanism, at its top."""
-    views = scene.result._window(np.zeros(1, int)).mounts
+    views = recording_of(scene.result).window(np.zeros(1, int)).mounts
     if len(views) == 1 or scene.on_stand:
         drawn = [view for view in views.values() if view.mechanism.gait is None]
         return [(name, complex(view.point(name).position[0])) for view in drawn for name in view.mechanism.points]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray
 from ...sim.errors import InputError
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from .arguments import Moment, time_range
 from .display import quantity_text, round_up
 
@@ -61,13 +61,15 @@ def _pace(duration: float, legible: float, may_cut: bool) -> float:
 def turning_speed(result: Result, first: float, last: float) -> float:
     """A speed, in rad/s, that the fastest carrier seldom passes between two times."""
     rows = rows_at(result, np.linspace(first, last, 400)).round().astype(int)
-    speeds = result._read([f"mechanisms/{name}/carrier/speed" for name in result._machine.mounts], rows)
+    speeds = recording_of(result).read(
+        [f"mechanisms/{name}/carrier/speed" for name in recording_of(result).machine.mounts], rows
+    )
     return float(np.quantile(np.abs(speeds), 0.75, axis=1).max())
 
 
 def rows_at(result: Result, times: FloatArray) -> FloatArray:
     """Sample numbers, with fractions. After its end, a run stays at its last sample."""
-    time = result._read(["time"], slice(None))[0]
+    time = recording_of(result).read(["time"], slice(None))[0]
     return np.interp(times, time, np.arange(len(time), dtype=float))
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray
 from ...sim.drive.motors import Motor
+from ...sim.inputs.units import parse_unit
 from ...sim.results.channels import TORQUE_PARTS
-from ...sim.scenario.units import parse_unit
+from ...sim.results.result import recording_of
 from ..energy import LEDGER
 from ..harmonics import stride_phase
 from ..pictures.decimation import peak_rows
@@ -66,8 +67,12 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
         rows, phase = found
         shaft = f"mechanisms/{name}/shaft/torque"
         paths = [shaft, *(f"{shaft}_from_{key}" for key in keys)]
-        blocks = (slice(block.start, min(block.stop, rows.stop)) for block in survey.result._blocks(rows.start))
-        torques = np.hstack([survey.result._read(paths, block) for block in blocks if block.start < block.stop])
+        blocks = (
+            slice(block.start, min(block.stop, rows.stop)) for block in recording_of(survey.result).blocks(rows.start)
+        )
+        torques = np.hstack(
+            [recording_of(survey.result).read(paths, block) for block in blocks if block.start < block.stop]
+        )
         kept = peak_rows(torques.T, _STRIDE_BUCKETS)
         traces = [
             replace(trace, x=phase[kept], y=values[kept] * trace.y.any(), compared=trace.style == "total")

@@ -12,7 +12,8 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
+from ...sim.scenario.load import source_of
 from ..pictures import palette
 from ..pictures.display import display_unit
 from ..pictures.labels import result_labels, shared_title
@@ -40,7 +41,7 @@ class LoadSection(NamedTuple):
 
 def render_page(results: Sequence[Result], progress: Callable[[float], None]) -> str:
     labels, several = result_labels(results), len(results) > 1
-    crowd = sum(len(result._machine.mounts) for result in results)
+    crowd = sum(len(recording_of(result).machine.mounts) for result in results)
     surveys = [
         Survey(result, label, crowd, lambda share, run=run: progress((run + share) / len(results)))
         for run, (result, label) in enumerate(zip(results, labels, strict=True))
@@ -98,7 +99,7 @@ def _cards(
 
 
 def _run(run: int, survey: Survey) -> dict[str, Any]:
-    source, path = survey.result.scenario._source, survey.result.path
+    source, path = source_of(survey.result.scenario), survey.result.path
     return {
         "label": survey.label,
         "colour": run_style(run)["colour"],

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...sim.results.result import recording_of
 from ..summary.tally import Peak
 from .survey import Survey
 from .wording import amount, load_name
@@ -43,7 +44,9 @@ def joint_peaks(survey: Survey, name: str) -> Iterator[Moment]:
 
 def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, remark: str = "") -> Moment:
     own, time = survey.machine.mounts[mechanism].mechanism, float(survey.span.time[peak.row])
-    phi = survey.result._read([f"mechanisms/{mechanism}/carrier/angle"], slice(peak.row, peak.row + 1))[0][0]
+    phi = recording_of(survey.result).read([f"mechanisms/{mechanism}/carrier/angle"], slice(peak.row, peak.row + 1))[0][
+        0
+    ]
     degrees = round(float(np.degrees(phi)), 1) + 0.0
     angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
     is_zero = peak.size <= survey.noise(mechanism, unit)

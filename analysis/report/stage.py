@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...sim.arrays import FloatArray, IntArray
-from ...sim.ground.soil import Rut
+from ...sim.ground.rut import Rut
 from ...sim.machine import Mount
+from ...sim.results.result import recording_of
 from ..pictures import palette
 from ..pictures.decimation import peak_rows
 from ..pictures.prints import soil_changes
@@ -34,8 +35,8 @@ _OUTLINE_POINTS = 400
 def stage_data(survey: Survey, marked_rows: Iterable[int], crowd: int) -> dict[str, Any]:
     """`marked_rows` are shown exactly. `crowd` is how many mechanisms share the page."""
     result, machine, scene = survey.result, survey.machine, Scene(survey.result)
-    rows = np.union1d(_evenly(result._samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
-    position, pitch = result._read(["chassis/position", "chassis/angle"], rows)
+    rows = np.union1d(_evenly(recording_of(result).samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
+    position, pitch = recording_of(result).read(["chassis/position", "chassis/angle"], rows)
     turns = np.exp(1j * (scene.slope + np.linspace(pitch.min(), pitch.max(), 9)))
     swept = scene.swept * turns[:, None]
     return {
@@ -72,7 +73,7 @@ def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[s
     poses = mechanism.poses(angles)
     bodies = {body.link: place for place, body in enumerate(scene.bodies) if body.mount == mount.name}
     names = list(mechanism.points)
-    phi = survey.result._read([f"mechanisms/{mount.name}/carrier/angle"], rows)[0]
+    phi = recording_of(survey.result).read([f"mechanisms/{mount.name}/carrier/angle"], rows)[0]
     turned = np.abs(np.diff(phi)).sum()
     return {
         "name": mount.name,
@@ -155,8 +156,10 @@ def _prints(scene: Scene, crowd: int) -> dict[str, Any] | None:
 def _sinkings(scene: Scene, rut: Rut, frames: int) -> tuple[IntArray, FloatArray, FloatArray]:
     """Columns, the times at which they sank, and their depths then. In a long run each sinks once, all the way."""
     result = scene.result
-    rows = _evenly(result._samples, frames)
-    time, *angles = result._read(["time", *(f"mechanisms/{name}/carrier/angle" for name in scene.machine.mounts)], rows)
+    rows = _evenly(recording_of(result).samples, frames)
+    time, *angles = recording_of(result).read(
+        ["time", *(f"mechanisms/{name}/carrier/angle" for name in scene.machine.mounts)], rows
+    )
     if np.abs(np.diff(angles)).sum() > 2 * np.pi * _MOST_FOLLOWED_TURNS:
         columns = np.flatnonzero(rut.sinkage)
         return columns, rut.pressed_at[columns], rut.sinkage[columns]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray
 from ...sim.machine import Mount
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from ..energy import LEDGER
 from ..harmonics import measured_strides
@@ -84,7 +84,7 @@ class Survey:
     """`crowd` is how many mechanisms share the page, in all its results."""
 
     def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
-        self.result, self.label, self.machine = result, label, result._machine
+        self.result, self.label, self.machine = result, label, recording_of(result).machine
         self.span = measured_span(result)
         self.units = figure_units(self.machine)
         self.strides = measured_strides(result, self.span)
@@ -92,7 +92,7 @@ class Survey:
         buckets = max(_BUCKETS // crowd, _LEAST_BUCKETS)
 
         def new_signal() -> Signal:
-            return Signal(buckets, result._samples)
+            return Signal(buckets, recording_of(result).samples)
 
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
@@ -102,7 +102,7 @@ class Survey:
                 self.signals[key].add(rows.start, values)
             for mount in self.mounts.values():
                 mount.add(window, rows.start)
-            progress(rows.stop / result._samples)
+            progress(rows.stop / recording_of(result).samples)
 
         self.summary = summary_of(result, self.span, scan(result, self.span, watch))
 

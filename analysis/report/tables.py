@@ -8,7 +8,8 @@ from zlib import crc32
 import tomlkit
 
 from ...sim.errors import InputError
-from ...sim.scenario.units import parse_unit, split_quantity
+from ...sim.inputs.units import parse_unit, split_quantity
+from ...sim.scenario.load import source_of
 from ..energy import energy_breakdown
 from ..pictures.labels import differing_inputs
 from ..summary.figures import flatten
@@ -59,7 +60,7 @@ def input_table(surveys: Sequence[Survey]) -> Table:
         for key, values in differing_inputs([survey.result for survey in surveys]).items()
         if not all(_same(values[0], value) for value in values)
     }
-    files = [survey.result.scenario._source.files for survey in surveys]
+    files = [source_of(survey.result.scenario).files for survey in surveys]
     for name in dict.fromkeys(name for own in files for name in own):
         contents = [own[name].content if name in own else None for own in files]
         if len(set(contents) - {None}) > 1:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
+from ...sim.results.result import recording_of
 from .motion_charts import STEADY, harmonic_shares, input_speed
 from .peaks import HARDER, joint_peaks, moment
 from .survey import Survey
@@ -29,7 +30,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(survey: Survey) -> Verdict:
-    summary, reason = survey.summary, survey.result._store.ending.reason
+    summary, reason = survey.summary, recording_of(survey.result).ending.reason
     limits = [_limit_row(survey, key, limit) for key, limit in summary.get("limits", {}).items()]
     warnings = [sentence for sentence in summary["warnings"] if sentence != reason]
     missed, but = sum(not row.met for row in limits), f", with {counted(len(warnings), 'warning')}" * bool(warnings)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError, UnknownKeyError, excerpt
+from ...sim.inputs.files import UserFile
 from ...sim.machine import Machine, build_machine
-from ...sim.scenario.files import UserFile
-from ...sim.scenario.load import Scenario, Source, read_source
+from ...sim.scenario.load import Scenario, Source, read_source, source_of
 from ..summary.figures import figure_units, suggest_figure
 from ..summary.limits import read_limits
 from .trial import Outcome, Trial, refused
@@ -34,7 +34,9 @@ class Family(Source):
 
     @classmethod
     def of(cls, base: Base) -> "Family":
-        source = base._source if isinstance(base, Scenario) else base if isinstance(base, Source) else read_source(base)
+        source = (
+            source_of(base) if isinstance(base, Scenario) else base if isinstance(base, Source) else read_source(base)
+        )
         return cls(source.label, source.document, source.folder, source.files, source.text)
 
     def open_file(self, name: str) -> UserFile:
@@ -51,7 +53,7 @@ class Family(Source):
     def trial(self, design: Mapping[str, Any], keep: Path | None = None) -> Trial | Outcome:
         """All that a worker needs, with the files that this design reads. Or else why the design is invalid."""
         try:
-            return Trial(replace(self.load(design)._source, folder=None), keep)
+            return Trial(replace(source_of(self.load(design)), folder=None), keep)
         except InputError as error:
             return refused(error)
 

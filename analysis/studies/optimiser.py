@@ -13,8 +13,9 @@ import numpy as np
 
 from ...sim.arrays import FloatArray
 from ...sim.errors import InputError, within
+from ...sim.inputs.units import parse_unit
 from ...sim.output import check_target
-from ...sim.scenario.units import parse_unit
+from ...sim.scenario.load import source_of
 from .best_file import write_design
 from .family import Base, Family, check_figure
 from .grid import MAX_DESIGNS
@@ -86,7 +87,7 @@ def optimise(
         except (KeyboardInterrupt, StudyError) as stop:
             if target and judge.best and judge.best[0].violation == 0:
                 partial = target.with_suffix(".partial.toml")
-                write_design(family.load(judge.best[1])._source, partial)
+                write_design(source_of(family.load(judge.best[1])), partial)
                 stop.add_note(f"The best design so far is in {partial}.")
             raise
     assert judge.best is not None
@@ -94,7 +95,7 @@ def optimise(
     if math.isnan(score.cost):
         raise _nothing_to_compare(judge, figure, family.label)
     if target and score.violation == 0:
-        write_design(family.load(values)._source, target)
+        write_design(source_of(family.load(values)), target)
     return Optimum(
         score.violation == 0,
         values,

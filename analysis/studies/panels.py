@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...sim.arrays import FloatArray
-from ...sim.scenario.units import from_si, parse_unit
+from ...sim.inputs.units import from_si, parse_unit
 from ..pictures.display import DisplayUnit
 from ..pictures.labels import one_line
 from ..summary.figures import label, pretty_unit

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...sim.arrays import FloatArray
 from ...sim.errors import InputError, within
+from ...sim.inputs.fields import find_key
+from ...sim.inputs.units import from_si, parse_unit
 from ...sim.scenario.document import resolve_likes, split_key
-from ...sim.scenario.fields import find_key
-from ...sim.scenario.units import from_si, parse_unit
+from ...sim.scenario.load import description_of
 from .family import MOST_READ, Family
 from .values import Interval, as_quantity, check_keys, parse_interval
 
@@ -39,7 +40,7 @@ class Space:
             present.append(from_si(quantity.si, interval.unit) if quantity else math.nan)
         specimen = family.specimen(self._samples())
         self.machine = specimen.machine
-        self.whole = np.array([type(_look_up(specimen.scenario._spec, key)) is int for key in vary])
+        self.whole = np.array([type(_look_up(description_of(specimen.scenario), key)) is int for key in vary])
         """Which keys take only whole numbers, such as a count of teeth."""
         for key in np.array(list(vary))[self.whole]:
             low, high, unit = self._intervals[key]

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ...scenarios import examples
 from ...sim.errors import InputError
-from ...sim.scenario.load import Source, read_source
+from ...sim.results.result import recording_of
+from ...sim.scenario.load import Source, read_source, source_of
 from ...sim.simulation import simulate
 from ..summary import summarize
 from ..summary.figures import figure_units, flatten
@@ -53,7 +54,7 @@ def attempt(trial: Trial) -> Outcome:
 
 def warm_up() -> None:
     """Compile or load the kernel, and all else that a first run would."""
-    _run(read_source(examples()["rig"]).load({"run.duration": "10 ms"})._source, None)
+    _run(source_of(read_source(examples()["rig"]).load({"run.duration": "10 ms"})), None)
 
 
 def _guarded(source: Source, path: Path | None) -> Outcome:
@@ -70,8 +71,8 @@ def _guarded(source: Source, path: Path | None) -> Outcome:
 def _run(source: Source, path: Path | None) -> Outcome:
     with simulate(source.load(), path) as result:
         summary = summarize(result)
-        found, reason = flatten(summary), result._store.ending.reason
-        units = {key: unit for key, unit in figure_units(result._machine).items() if key in found}
+        found, reason = flatten(summary), recording_of(result).ending.reason
+        units = {key: unit for key, unit in figure_units(recording_of(result).machine).items() if key in found}
         return Outcome(
             result.status,
             reason,

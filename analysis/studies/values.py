@@ -10,8 +10,8 @@ import tomlkit
 
 from ...sim.bounds import LARGEST_VALUE
 from ...sim.errors import InputError, excerpt
+from ...sim.inputs.units import parse_unit, split_quantity, to_si
 from ...sim.scenario.document import parse_value, split_key
-from ...sim.scenario.units import parse_unit, split_quantity, to_si
 
 # Both ends start with a number, which tells a range from a file's name such as ../road.csv.
 _RANGE = re.compile(r"\s*([-+−]?[.,]?\d.{0,80}?)\s*\.\.\s*([-+−]?[.,]?\d[^:]{0,80}?)\s*(?::(.*))?", re.DOTALL)

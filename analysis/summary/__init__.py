@@ -7,8 +7,8 @@ import numpy as np
 
 from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Mount
-from ...sim.results.result import Result
-from .figures import geometry
+from ...sim.results.result import Result, recording_of
+from .figures import flatten, geometry, nest
 from .ground import obstacles_cleared, soil_figures
 from .limits import judge
 from .notices import notices
@@ -25,7 +25,7 @@ def summarize(result: Result) -> Summary:
 
 
 def summary_of(result: Result, span: Span, found: Scan) -> Summary:
-    machine = result._machine
+    machine = recording_of(result).machine
     summary: Summary = {
         "title": result.scenario.title,
         "status": result.status,
@@ -41,8 +41,11 @@ def summary_of(result: Result, span: Span, found: Scan) -> Summary:
     if soil := soil_figures(result, span):
         summary["soil"] = soil
     summary["mechanisms"] = {name: _mechanism(result, mount, span, found) for name, mount in machine.mounts.items()}
+    for topic in found.topics:
+        nest(summary, topic.without_run(machine) | topic.figures())
     summary = _plain(summary)
     summary["warnings"] = notices(result, summary, span, found)
+    summary["warnings"] += [each for topic in found.topics for each in topic.warnings(flatten(summary))]
     if machine.spec.limits:
         summary["limits"] = judge(result.scenario, machine, summary)
         summary["limits_met"] = result.status == "complete" and all(
@@ -56,7 +59,7 @@ def _ratio(top: float | None, bottom: float, least: float) -> float | None:
 
 
 def _travel(result: Result, span: Span, found: Scan) -> Summary:
-    machine, whole = result._machine, found.machine
+    machine, whole = recording_of(result).machine, found.machine
     distance = found.last["chassis/position"][0]
     # A machine that moves less than this is standing, and ratios to its travel mean nothing.
     standing = 1e-9 if machine.model == "ideal" else 1e-3

@@ -1,12 +1,14 @@
 """The summary's figures: which ones a machine has, their units, and their dotted keys."""
 
 from collections.abc import Collection, Mapping
+from functools import reduce
 from typing import Any
 
 from ...sim.errors import suggest
+from ...sim.inputs.units import from_si
 from ...sim.machine import Machine, Mount
 from ...sim.mechanisms.extent import swept_radius
-from ...sim.scenario.units import from_si
+from .topic import topics
 
 # Each with the unit that an engineer reads it in. The values themselves are in SI.
 MACHINE_FIGURES = {
@@ -56,6 +58,8 @@ def figure_units(machine: Machine) -> dict[str, str]:
         units |= {f"soil.{key}": unit for key, unit in SOIL_FIGURES.items()}
     for name, mount in machine.mounts.items():
         units |= {f"mechanisms.{name}.{key}": unit for key, unit in mount_units(mount).items()}
+    for topic in topics():
+        units |= topic.units(machine)
     return units
 
 
@@ -76,6 +80,13 @@ def flatten(summary: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in summary.items():
         flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
     return flat
+
+
+def nest(summary: dict[str, Any], figures: Mapping[str, Any]) -> None:
+    """Put figures with dotted keys in their places."""
+    for key, value in figures.items():
+        *groups, name = key.split(".")
+        reduce(lambda inner, group: inner.setdefault(group, {}), groups, summary)[name] = value
 
 
 def label(key: str) -> str:

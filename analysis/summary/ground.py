@@ -6,7 +6,7 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray
 from ...sim.dynamics.terrain import as_segments
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ...sim.results.window import MountWindow
 from .span import Span
 
@@ -16,8 +16,12 @@ class Clearance:
 
     def __init__(self, result: Result) -> None:
         self.least: dict[str, float] = {}
-        self._applies = not result._machine.on_stand
-        points, rut, soil = result._store.profile.points, result._store.rut, result._machine.spec.terrain.soil
+        self._applies = not recording_of(result).machine.on_stand
+        points, rut, soil = (
+            recording_of(result).profile.points,
+            recording_of(result).rut,
+            recording_of(result).machine.spec.terrain.soil,
+        )
         if rut and soil:
             points = rut.pressed_into(points, soil.column_spacing)
         self._ground = as_segments(points) if len(points) > 2 else None
@@ -42,19 +46,19 @@ class Clearance:
 
 def obstacles_cleared(result: Result) -> dict[str, dict[str, bool]]:
     """Cleared: at the end of the run, every hub is on the far side from where it began."""
-    if not result._store.profile.obstacles:
+    if not recording_of(result).profile.obstacles:
         return {}
-    ends = result._window(np.array([0, result._samples - 1]))
+    ends = recording_of(result).window(np.array([0, recording_of(result).samples - 1]))
     x = np.array([view.point(view.mechanism.input_point).position.real for view in ends.mounts.values()])
     found = {}
-    for name, (near, far) in result._store.profile.obstacles.items():
+    for name, (near, far) in recording_of(result).profile.obstacles.items():
         from_beyond = x[:, 0].min() > far
         found[name] = {"cleared": bool(x[:, 1].max() < near if from_beyond else x[:, 1].min() > far)}
-    return {name: found[name] for name in result._machine.spec.terrain.obstacles if name in found}
+    return {name: found[name] for name in recording_of(result).machine.spec.terrain.obstacles if name in found}
 
 
 def soil_figures(result: Result, span: Span) -> dict[str, float | None] | None:
-    machine, rut = result._machine, result._store.rut
+    machine, rut = recording_of(result).machine, recording_of(result).rut
     if rut is None or machine.spec.terrain.soil is None:
         return None
     spacing = machine.spec.terrain.soil.column_spacing
@@ -68,7 +72,7 @@ def soil_figures(result: Result, span: Span) -> dict[str, float | None] | None:
     low, high = sorted(span.start_x + hindmost + np.array([0, span.travel]))
     pressed = rut.x[rut.sinkage > 0]
     covered = np.clip(pressed + spacing / 2, low, high) - np.clip(pressed - spacing / 2, low, high)
-    work = result._read(["energy/compaction_loss"], slice(None))[0]
+    work = recording_of(result).read(["energy/compaction_loss"], slice(None))[0]
     return figures | {
         "disturbed_share": min(covered.sum() / (high - low), 1.0),
         "compaction_work": (work[-1] - np.interp(span.start, span.time, work)) / abs(span.travel),

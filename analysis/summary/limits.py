@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...sim.errors import InputError, UnknownKeyError, within
+from ...sim.inputs.units import to_si
 from ...sim.machine import Machine
-from ...sim.scenario.load import Scenario
-from ...sim.scenario.units import to_si
+from ...sim.scenario.load import Scenario, source_of
 from .figures import figure_units, flatten, suggest_figure
 
 
@@ -14,7 +14,7 @@ def read_limits(scenario: Scenario, machine: Machine) -> dict[str, dict[str, flo
     """Each limited figure's `min` and `max` in SI. Call it before a run, to refuse a bad limit early."""
     units, found = figure_units(machine), {}
     for key, limit in machine.spec.limits.items():
-        with within(f"limits.{key}", scenario._source.label):
+        with within(f"limits.{key}", source_of(scenario).label):
             if key not in units:
                 raise UnknownKeyError(f"is not a figure of the summary. {suggest_figure(key, units)}")
             found[key] = bounds = {}

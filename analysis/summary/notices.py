@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...sim.inputs.units import spell
 from ...sim.machine import Mount
-from ...sim.results.result import Result
-from ...sim.scenario.units import spell
+from ...sim.results.result import Result, recording_of
 from .scan import Scan, Stretch
 from .span import Span
 
@@ -20,7 +20,7 @@ _DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2}
 
 
 def notices(result: Result, summary: dict[str, Any], span: Span, found: Scan) -> list[str]:
-    machine, reason = result._machine, result._store.ending.reason
+    machine, reason = recording_of(result).machine, recording_of(result).ending.reason
     sentences = [reason] if reason else []
     sentences += [*_about_ground(result, summary, found), *_about_headway(result, span)]
     for name, mount in machine.mounts.items():
@@ -50,7 +50,7 @@ def _when(stretch: Stretch, sample: float) -> str:
 
 
 def _about_ground(result: Result, summary: dict[str, Any], found: Scan) -> Iterator[str]:
-    spec = result._machine.spec
+    spec = recording_of(result).machine.spec
     fix = 'Set run.model = "contact" to see what follows.'
     if found.slipping.duration:
         yield (
@@ -69,11 +69,11 @@ def _about_ground(result: Result, summary: dict[str, Any], found: Scan) -> Itera
 def _last_quarter(result: Result, span: Span, paths: list[str]) -> tuple[float, list[Any]]:
     """Its duration, and how much each channel changed in it."""
     rows = np.array([len(span.time) * 3 // 4, len(span.time) - 1])
-    return float(np.ptp(span.time[rows])), [values[1] - values[0] for values in result._read(paths, rows)]
+    return float(np.ptp(span.time[rows])), [values[1] - values[0] for values in recording_of(result).read(paths, rows)]
 
 
 def _about_headway(result: Result, span: Span) -> Iterator[str]:
-    machine = result._machine
+    machine = recording_of(result).machine
     movers = [each for each in machine.mounts.values() if each.mechanism.gait and (each.spec.motor or each.chain)]
     if machine.model != "contact" or not movers or result.status != "complete":
         return
@@ -93,7 +93,7 @@ def _about_headway(result: Result, span: Span) -> Iterator[str]:
 
 def _about_soil_strength(result: Result, heading: float) -> Iterator[str]:
     """Soil shears at c·A + W·tan φ. The model lets a print's wall bear more, since it never breaks away."""
-    machine, soil = result._machine, result._machine.spec.terrain.soil
+    machine, soil = recording_of(result).machine, recording_of(result).machine.spec.terrain.soil
     if soil is None or machine.spec.chassis is None:
         return
     weight, area = machine.mass * machine.gravity, 0.0
@@ -111,7 +111,7 @@ def _about_soil_strength(result: Result, heading: float) -> Iterator[str]:
 
 def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Span, found: Scan) -> Iterator[str]:
     yield from _about_motor(result, mount, span)
-    clearance, rut, gait = figures.get("least_clearance"), result._store.rut, mount.mechanism.gait
+    clearance, rut, gait = figures.get("least_clearance"), recording_of(result).rut, mount.mechanism.gait
     if clearance is not None and clearance < -1e-9:
         yield (
             f"A shank, link or hub of {mount.name} goes {spell(-clearance, 'mm', 3)} into the ground. "
@@ -125,7 +125,8 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
         yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
     for (name, alarm), stretch in found.alarms.items():
         if name == mount.name and stretch.duration:
-            yield f"{name}: {_when(stretch, result._machine.spec.run.sample)} {mount.mechanism.alarm(alarm, figures)}"
+            when = _when(stretch, recording_of(result).machine.spec.run.sample)
+            yield f"{name}: {when} {mount.mechanism.alarm(alarm, figures)}"
     yield from (f"{mount.name}: {sentence}" for sentence in mount.mechanism.warnings(figures))
 
 
@@ -144,12 +145,12 @@ def _about_motor(result: Result, mount: Mount, span: Span) -> Iterator[str]:
     speed, least = np.sign(wanted) * turned / lasted, min(_STALLED, abs(wanted) / 10)
     if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
         what = "is driven backwards by its load" if speed < -_STALLED else "has stalled"
-        bogged = " The machine has bogged down." if result._machine.spec.terrain.soil else ""
+        bogged = " The machine has bogged down." if recording_of(result).machine.spec.terrain.soil else ""
         yield f"The motor of {mount.name} {what}.{bogged}"
 
 
 def _about_measuring(result: Result, span: Span) -> Iterator[str]:
-    spec = result._machine.spec.run
+    spec = recording_of(result).machine.spec.run
     if span.end <= spec.settle:
         yield "The run ended before run.settle, so its figures cover all of it."
     if not span.strides:
@@ -160,12 +161,14 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
             f"A stride has only {durations.min() / spec.sample:.2g} samples, so peaks and ripples may be too low. "
             f"Shorten run.sample to {spell(float(f'{durations.min() / 200:.1g}'), 'ms')}."
         )
-    if len(result._store.profile.points) > 2:
+    if len(recording_of(result).profile.points) > 2:
         return  # On uneven ground no two strides are alike, however long the run.
-    speeds = result._read([f"mechanisms/{result._machine.lead.name}/shaft/speed"], slice(None))[0]
+    speeds = recording_of(result).read(
+        [f"mechanisms/{recording_of(result).machine.lead.name}/shaft/speed"], slice(None)
+    )[0]
     at_ends = np.interp(span.stride_times[[0, -1]], span.time, speeds)
     # On hard ground the speed at one instant is too noisy to tell a trend from.
-    drifts = result._machine.model == "ideal" or span.strides == 1
+    drifts = recording_of(result).machine.model == "ideal" or span.strides == 1
     if np.ptp(durations) > _STEADY * durations.mean() or (
         drifts and np.ptp(at_ends) > 5 * _STEADY * np.abs(at_ends).max()
     ):

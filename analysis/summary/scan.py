@@ -12,12 +12,13 @@ from ...sim.drive.gear import pitch_radii
 from ...sim.dynamics.kernel.events import LOCK_MARGIN
 from ...sim.dynamics.tolerances import vanishing_energy
 from ...sim.machine import Machine, Mount
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ...sim.results.window import MountWindow, Window
 from .figures import MECHANISM_FIGURES, mount_units
 from .ground import Clearance
 from .span import Span
 from .tally import Tally
+from .topic import Topic, topics
 
 STORES = ("kinetic", "potential", "elastic")
 SINKS = (
@@ -56,6 +57,7 @@ class Scan:
     lifting: Stretch = field(default_factory=Stretch)
     grounded: Stretch = field(default_factory=Stretch)
     alarms: dict[tuple[str, str], Stretch] = field(default_factory=dict)  # by mechanism and name
+    topics: list[Topic] = field(default_factory=list)
 
     def meets_change_point(self, mount: Mount) -> bool:
         low, high = self.mounts[mount.name].ranges["phi"]
@@ -84,14 +86,19 @@ class Scan:
 
 def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | None = None) -> Scan:
     """`watch` is shown every block too, so that it needn't solve the joints again."""
-    machine = result._machine
-    paths = [path for path, channel in result._channels.items() if not channel.compute and "/contacts/" not in path]
-    last = dict(zip(paths, (each[0] for each in result._read(paths, slice(-1, None))), strict=True))
+    machine = recording_of(result).machine
+    paths = [
+        path
+        for path, channel in recording_of(result).channels.items()
+        if not channel.compute and "/contacts/" not in path
+    ]
+    last = dict(zip(paths, (each[0] for each in recording_of(result).read(paths, slice(-1, None))), strict=True))
     has_impacts = any(mount.gear.stepped for mount in machine.mounts.values())
     found = Scan(Tally(), {name: Tally() for name in machine.mounts}, has_impacts, last)
+    found.topics = [topic(result, span) for topic in topics() if topic.units(machine)]
     ledger, clearance = _Ledger(), Clearance(result)
-    for rows in result._blocks():
-        window = result._window(rows)
+    for rows in recording_of(result).blocks():
+        window = recording_of(result).window(rows)
         if watch:
             watch(window, rows)
         ledger.add(window)
@@ -100,9 +107,11 @@ def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | No
             continue
         if rows.start < span.settled:
             rows = slice(span.settled, rows.stop)
-            window = result._window(rows)
+            window = recording_of(result).window(rows)
         weights = span.weights(rows)
         _tally_chassis(window, found.machine, span, rows.start, weights)
+        for topic in found.topics:
+            topic.add(window, np.arange(rows.start, rows.stop))
         for name, view in window.mounts.items():
             _tally_mount(view, found.mounts[name], machine, rows.start, weights)
             clearance.add(view)

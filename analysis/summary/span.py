@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...sim.arrays import FloatArray, as_complex
-from ...sim.results.result import Result
+from ...sim.results.result import Result, recording_of
 from ..resampling import between_samples
 
 _SPARE = 1e-6  # of a stride, by which the last one may fall short
@@ -41,8 +41,8 @@ class Span:
 
 
 def measured_span(result: Result) -> Span:
-    machine = result._machine
-    time = result._read(["time"], slice(None))[0]
+    machine = recording_of(result).machine
+    time = recording_of(result).read(["time"], slice(None))[0]
     end = float(time[-1])
     # A run that ended before it had settled is measured over what there is.
     settle = machine.spec.run.settle if machine.spec.run.settle < end else 0.0
@@ -69,9 +69,9 @@ def _at(result: Result, time: FloatArray, paths: list[str], moments: FloatArray)
 
 def _stride_times(result: Result, time: FloatArray, settle: float) -> FloatArray:
     """The bounds of the first mechanism's whole strides. Empty if none fits."""
-    lead = result._machine.lead
+    lead = recording_of(result).machine.lead
     path, stride = f"mechanisms/{lead.name}/shaft/angle", lead.stride_angle * lead.gear.ratio
-    angle = result._read([path], slice(None))[0]
+    angle = recording_of(result).read([path], slice(None))[0]
     turned = angle[-1] - _at(result, time, [path], np.array([settle]))[path][0]
     strides = int(abs(turned) / stride + _SPARE)
     if not strides:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ..errors import InputError, excerpt, suggest
 from ..mechanisms.base import Mechanism
-from ..scenario.drive import ChainSpec
-from ..scenario.mechanism import MechanismSpec
+from ..mechanisms.spec import MechanismSpec
+from ..mounting.chain import ChainSpec
 from .gear import Gear
 
 

@@ -9,7 +9,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..mechanisms.base import Gait, Mechanism
 from ..mechanisms.reduction import reduce_inertia
-from ..scenario.gear import GearSpec
+from ..mounting.gear import GearSpec
 from .gear import Gear, Shape
 from .sectors import split_into_sectors
 

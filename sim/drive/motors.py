@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..scenario.drive import DcMotorSpec, SpeedMotorSpec, TorqueMotorSpec
-from ..scenario.fields import Spec
+from ..inputs.fields import Spec
+from ..motors.spec import DcMotorSpec, SpeedMotorSpec, TorqueMotorSpec
 
 _BANDWIDTH = 40.0  # rad/s, of the speed controller
 _SHORTEST_LAG = 1e-4  # s. A shorter L/R is far below what contact resolves, and would only make its equations stiff.

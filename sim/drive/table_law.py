@@ -7,9 +7,9 @@ from scipy.interpolate import PchipInterpolator, PPoly, splrep
 
 from ..arrays import FloatArray, IntArray
 from ..errors import within
+from ..inputs.files import UserFile
+from ..inputs.tables import Column, Table, read_table
 from ..kinematics.splines import merge_breaks
-from ..scenario.files import UserFile
-from ..scenario.tables import Column, Table, read_table
 from .gear import Shape
 
 MAX_ROWS = 50_000

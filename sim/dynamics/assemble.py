@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from ..errors import InputError
+from ..inputs.units import spell
 from ..machine import Machine, Mount
 from ..mechanisms.extent import swept_radius
-from ..scenario.units import spell
 from .feet import Core, box_core, foot_core
 from .kernel import layout as at
 from .kernel.layout import Model, Record, Records, Scratch

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..ground.profile import Profile
-from ..ground.soil import surface_heights
+from ..ground.rut import surface_heights
 from ..machine import Machine
 from .kernel import layout as at
 from .kernel.layout import Model, Scratch

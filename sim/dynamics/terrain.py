@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import ComplexArray
 from ..bounds import MAX_GROUND_LENGTH, MAX_SOIL_COLUMNS
 from ..ground.profile import Profile, build_profile
-from ..ground.soil import Rut, hard_parts, soil_heights
-from ..scenario.terrain import TerrainSpec
+from ..ground.rut import Rut, hard_parts, soil_heights
+from ..ground.spec import TerrainSpec
 from .kernel.layout import COLUMN, SEGMENT, Model, Records, Scratch
 
 _FIRST_STRETCH = 16.0  # m

@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, model_validator
 from ..arrays import ComplexArray
 from ..bounds import MAX_GROUND_LENGTH
 from ..errors import InputError, excerpt
-from ..scenario.fields import File, Offset, Spec, quantity
-from ..scenario.files import UserFile
-from ..scenario.table_header import size_of
-from ..scenario.tables import Column, Table, read_table
+from ..inputs.fields import File, Offset, Spec, quantity
+from ..inputs.files import UserFile
+from ..inputs.table_header import size_of
+from ..inputs.tables import Column, Table, read_table
 from .opencrg import is_opencrg, read_track
 
 _NAMES = (

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from ..arrays import ComplexArray
 from ..bounds import MAX_GROUND_LENGTH
 from ..errors import InputError
-from ..scenario.fields import Length, Offset, Spec, one_of, quantity, whole
+from ..inputs.fields import Length, Offset, Spec, one_of, quantity, whole
 
 Rise = Annotated[float, quantity("mm", least=-1e3, most=1e3)]
 Height = Annotated[float, quantity("mm", least=0, most=1e3)]

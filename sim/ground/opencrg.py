@@ -13,8 +13,8 @@ import numpy as np
 from ..arrays import ComplexArray, FloatArray
 from ..bounds import LARGEST_VALUE, MAX_GROUND_POINTS
 from ..errors import InputError, excerpt
-from ..scenario.files import UserFile, naming
-from ..scenario.table_header import size_of
+from ..inputs.files import UserFile, naming
+from ..inputs.table_header import size_of
 
 _RECORD = 80  # bytes
 _FORMATS = {"LRFI": 10, "LDFI": 20, "KRBI": 4, "KDBI": 8}  # bytes in a number

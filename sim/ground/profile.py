@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import ComplexArray
-from ..scenario.terrain import TerrainSpec
 from .polyline import add_outlines, height_limits, without_collinear
+from .spec import TerrainSpec
 
 FAR = 1e6  # m. The polyline runs level out to ±FAR.
 

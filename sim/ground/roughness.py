@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import ComplexArray, FloatArray
-from ..scenario.fields import Spec, whole, word
+from ..inputs.fields import Spec, whole, word
 
 _CLASSES = "ABCDEFGH"
 _BAND = (0.011, 2.83)  # cycles/m

@@ -14,12 +14,12 @@ from pydantic import model_validator
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..inputs.fields import Length, MassSpec, Offset
+from ..inputs.units import spell
 from ..kinematics.lagrange import fixed_point, turning
-from ..scenario.fields import Length, MassSpec, Offset
-from ..scenario.mechanism import MechanismSpec
-from ..scenario.units import spell
 from .base import FRAME, Action, Gait, Link, Loads, Mechanism, Point, Poses, Reaction, Stance, circle, pin
 from .shoe import shank, shoe
+from .spec import MechanismSpec
 
 _LEGS = range(4)
 _STRIDE_ANGLE = np.pi / 2

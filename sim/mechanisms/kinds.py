@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from ..scenario.mechanism import MechanismSpec
+from .spec import MechanismSpec
 
 KINDS = {
     "crank-mover": (".crank_mover", "CrankMoverSpec"),

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import FloatArray
+from ..inputs.fields import Inertia, Length, Mass
 from ..kinematics.lagrange import fixed_point, turning
-from ..scenario.fields import Inertia, Length, Mass
-from ..scenario.mechanism import MechanismSpec
 from .base import FRAME, Foot, Gait, Link, Mechanism, Point, Poses, Reaction, Stance, pin
+from .spec import MechanismSpec
 
 
 class WheelSpec(MechanismSpec):

@@ -14,9 +14,9 @@ from ..arrays import FloatArray, as_complex
 from ..dynamics.run import Ending
 from ..errors import InputError, within
 from ..ground.profile import FAR, Profile
-from ..ground.soil import Rut
+from ..ground.rut import Rut
+from ..inputs.files import UserFile
 from ..scenario.document import parse_document
-from ..scenario.files import UserFile
 from ..scenario.load import Source
 from .store import Rows
 

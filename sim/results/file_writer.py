@@ -17,7 +17,7 @@ from ..dynamics.run import Ending, Stopped
 from ..dynamics.stepping import BLOCK
 from ..errors import InputError
 from ..ground.profile import Profile
-from ..ground.soil import Rut
+from ..ground.rut import Rut
 from ..machine import Machine
 from ..output import check_target, write_problem
 from ..scenario.document import resolve_likes

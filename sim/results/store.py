@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..dynamics.run import Ending
 from ..ground.profile import Profile
-from ..ground.soil import Rut
+from ..ground.rut import Rut
 from ..machine import Machine
 from .channels import from_rows, recorded_channels
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..bounds import MAX_NESTING
 from ..errors import InputError, UnknownKeyError, excerpt, suggest
-from .fields import find_key
+from ..inputs.fields import find_key
 
 Document = dict[str, Any]
 

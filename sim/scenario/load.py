@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from ...scenarios import examples
 from ..bounds import MAX_SCENARIO_BYTES, MAX_TABLE_BYTES
 from ..errors import InputError, excerpt, join_keys, suggest, within
+from ..inputs.files import UserFile, decode, read_bytes
 from .document import Document, parse_document, resolve_likes, with_overrides
-from .files import UserFile, decode, read_bytes
 from .schema import ScenarioSpec
 
 
@@ -62,6 +62,15 @@ class Scenario:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Source.load, (self._source,)
+
+
+def description_of(scenario: Scenario) -> ScenarioSpec:
+    """Its tables, in SI. Like `source_of`, this serves the rest of walkwheel and may change between releases."""
+    return scenario._spec
+
+
+def source_of(scenario: Scenario) -> Source:
+    return scenario._source
 
 
 def load_scenario(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:

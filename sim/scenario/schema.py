@@ -6,11 +6,25 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..bounds import MAX_MECHANISMS, MAX_SAMPLES
 from ..errors import InputError, excerpt
+from ..ground.spec import TerrainSpec
+from ..inputs.fields import (
+    PAIR,
+    Force,
+    Length,
+    Mass,
+    Position,
+    Spec,
+    Text,
+    Time,
+    by_kind,
+    choose,
+    named,
+    quantity,
+    word,
+)
+from ..inputs.units import spell
 from ..mechanisms.kinds import KINDS, spec_of
-from .fields import PAIR, Force, Length, Mass, Position, Spec, Text, Time, by_kind, choose, named, quantity, word
-from .mechanism import MechanismSpec
-from .terrain import TerrainSpec
-from .units import spell
+from ..mechanisms.spec import MechanismSpec
 
 CHANNEL_GROUPS = ("chassis", "shaft", "carrier", "motor", "contacts", "energy", "links", "points", "joints")
 Duration = Annotated[float, quantity("s", least=1e-9, most=1e7)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import InputError
-from ...scenario.units import spell
+from ...inputs.units import spell
 from .gait import CamGait
 from .path import Lift, RollerPath
 from .spec import CamMoverSpec

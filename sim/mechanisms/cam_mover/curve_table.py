@@ -11,7 +11,7 @@ from ...arrays import FloatArray
 from ...errors import InputError, excerpt, suggest, within
 from ...kinematics.curve_series import curve_series
 from ...kinematics.curves import PlaneCurve, curve_from_curvature
-from ...scenario.mechanism import MechanismSpec
+from ..spec import MechanismSpec
 from .path import RollerPath, stance_path
 from .spec import CamMoverSpec
 

@@ -10,9 +10,9 @@ from typing import ClassVar
 import numpy as np
 
 from ...arrays import ComplexArray, FloatArray
+from ...inputs.units import spell
 from ...kinematics.lagrange import PointMotion, fixed_point, turning
 from ...kinematics.splines import merge_breaks
-from ...scenario.units import spell
 from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Reaction, Spring, between, circle, pin
 from ..shoe import shank, shoe
 from .checks import check_design

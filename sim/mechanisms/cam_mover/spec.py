@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Self
 from pydantic import Field, model_validator
 
 from ...errors import InputError
-from ...scenario.fields import File, Length, Mass, MassSpec, Spec, Stiffness, quantity, whole
-from ...scenario.mechanism import MechanismSpec
-from ...scenario.units import spell
+from ...inputs.fields import File, Length, Mass, MassSpec, Spec, Stiffness, quantity, whole
+from ...inputs.units import spell
 from ..crank_mover import LegSpec
+from ..spec import MechanismSpec
 
 if TYPE_CHECKING:
     from ..base import Mechanism

@@ -8,12 +8,12 @@ from scipy.interpolate import PchipInterpolator
 
 from ...arrays import FloatArray, IntArray
 from ...errors import InputError, within
+from ...inputs.files import UserFile
+from ...inputs.table_header import size_of
+from ...inputs.tables import Column, Table, read_table
+from ...inputs.units import spell
 from ...kinematics.smoothing import best_predictor, explains, fits, last_digit
 from ...kinematics.splines import merge_breaks
-from ...scenario.files import UserFile
-from ...scenario.table_header import size_of
-from ...scenario.tables import Column, Table, read_table
-from ...scenario.units import spell
 from .path import StancePath, stance_from_curvature
 
 _ANGLE = Column(("phi", "φ", "angle"), "deg")

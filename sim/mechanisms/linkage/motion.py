@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import FloatArray
+from ...inputs.units import spell
 from ...kinematics.lagrange import LinkMotion, fixed_point, turning
-from ...scenario.units import spell
 from ..base import FRAME, Poses
 from .chain import Chain, Equations
 from .course import MOST_TURNS, Course, Placer, Survey, survey_dyad

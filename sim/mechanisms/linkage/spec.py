@@ -7,9 +7,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ...bounds import MAX_LINKS, MAX_POINTS
 from ...errors import InputError, excerpt
-from ...scenario.fields import PAIR, Angle, Force, Length, MassSpec, Spec, Stiffness, Text, Torque, named, quantity
-from ...scenario.mechanism import MechanismSpec
-from ...scenario.units import to_si, unit_size
+from ...inputs.fields import PAIR, Angle, Force, Length, MassSpec, Spec, Stiffness, Text, Torque, named, quantity
+from ...inputs.units import to_si, unit_size
+from ..spec import MechanismSpec
 
 if TYPE_CHECKING:
     from ..base import Mechanism

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from ..bounds import MAX_TEETH
 from ..errors import InputError
-from .fields import File, Length, Spec, quantity, whole, word
+from ..inputs.fields import File, Length, Spec, quantity, whole, word
 
 
 class GearSpec(Spec):

@@ -1,14 +1,14 @@
-"""The `motor` and `chain` tables of a mechanism."""
+"""The `motor` table of a mechanism."""
 
 from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from ..errors import InputError
-from .fields import PAIR, Inertia, Number, Spec, Speed, Text, Time, Torque, one_of, quantity, word
-from .units import to_si
+from ..inputs.fields import PAIR, Inertia, Spec, Speed, Time, Torque, one_of, quantity
+from ..inputs.units import to_si
 
 
 def _rising(pairs: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -93,15 +93,3 @@ class DcMotorSpec(_SpeedCommand):
 
 AnyMotorSpec = SpeedMotorSpec | TorqueMotorSpec | DcMotorSpec
 MotorSpec = Annotated[Spec, one_of(AnyMotorSpec)]
-
-
-class ChainSpec(Spec):
-    source: Text = Field(alias="from")
-    takeoff: Annotated[str, word("shaft", "carrier")] = "shaft"
-    ratio: Number | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.ratio is not None and not 1e-4 <= abs(self.ratio) <= 1e4:
-            raise InputError(f"{self.ratio:g} is out of range. Its size must be 0.0001 to 10000.", "ratio")
-        return self

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, model_validator
 
 from ..errors import UnknownKeyError, within
-from .fields import Spec, choose, find_key, quantity
+from ..inputs.fields import Spec, choose, find_key, quantity
 
 # J. Y. Wong, Theory of Ground Vehicles, 2008: n, k_c in kN/m^(n+1), k_φ in kN/m^(n+2), c in kPa, φ in degrees.
 _WONG = {

@@ -6,11 +6,11 @@ from typing import Annotated
 from pydantic import Field
 
 from ..bounds import MAX_OBSTACLES
-from ..ground.measured import MeasuredSpec
-from ..ground.obstacles import Obstacle
-from ..ground.roughness import RoughnessSpec
-from .fields import Spec, named, quantity
-from .soil import SoilSpec
+from ..inputs.fields import Spec, named, quantity
+from .measured import MeasuredSpec
+from .obstacles import Obstacle
+from .roughness import RoughnessSpec
+from .soil_spec import SoilSpec
 
 
 class TerrainSpec(Spec):

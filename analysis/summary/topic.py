@@ -1,0 +1,48 @@
+"""A group of the summary's figures. Each file in `topics/` holds one, and is found by being there."""
+
+import pkgutil
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from ...sim.arrays import IntArray
+from ...sim.machine import Machine
+from ...sim.results.result import Result
+from ...sim.results.window import Window
+from .span import Span
+
+
+class Topic:
+    """Keys are dotted, such as "mechanisms.drive.stroke". Values are in SI, or None where there is none."""
+
+    @staticmethod
+    def units(machine: Machine) -> dict[str, str]:
+        """The keys that this machine's summary may have, with the units to read them in. None: it doesn't apply."""
+        raise NotImplementedError
+
+    @staticmethod
+    def without_run(machine: Machine) -> dict[str, Any]:
+        """The figures that follow from the dimensions alone."""
+        return {}
+
+    def __init__(self, result: Result, span: Span) -> None:
+        self.result, self.span = result, span
+
+    def add(self, window: Window, rows: IntArray) -> None:
+        """Is shown every sample and instant after `run.settle`, a block at a time and in order."""
+
+    def figures(self) -> dict[str, Any]:
+        """The rest of the figures, once it has been shown the whole run."""
+        return {}
+
+    def warnings(self, figures: Mapping[str, Any]) -> Iterable[str]:
+        """Sentences, given the whole summary by dotted keys."""
+        return ()
+
+
+@cache
+def topics() -> list[type[Topic]]:
+    package = import_module(".topics", __package__)
+    modules = [import_module(f".{each.name}", package.__name__) for each in pkgutil.iter_modules(package.__path__)]
+    return [topic for module in modules for topic in Topic.__subclasses__() if topic.__module__ == module.__name__]

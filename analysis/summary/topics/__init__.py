@@ -1,0 +1,1 @@
+"""One `Topic` of the summary in each file."""

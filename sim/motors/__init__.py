@@ -1,0 +1,1 @@
+"""Motors: each kind's keys and law."""

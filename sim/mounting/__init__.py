@@ -1,0 +1,1 @@
+"""The keys that place a mechanism on the chassis and drive it, whatever its kind."""

@@ -1,0 +1,35 @@
+"""The keys of a `[mechanisms.NAME]` table that say where it is and what drives it."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from ..bounds import MAX_COUNT
+from ..errors import InputError
+from ..inputs.fields import Angle, Position, Spec, Text, whole
+from ..motors.spec import MotorSpec
+from .chain import ChainSpec
+from .gear import GearSpec
+
+
+class MountingSpec(Spec):
+    like: Text | None = None
+    """Another mechanism, whose keys this one starts from."""
+    at: Position = (0.0, 0.0)
+    """The hub, from the chassis' mass centre."""
+    count: Annotated[int, whole(1, MAX_COUNT)] = 1
+    """Identical copies, side by side and in step."""
+    phase: Angle = 0.0
+    """The input's angle at the start."""
+    gear: GearSpec | None = None
+    """The gear pair between the shaft and the input."""
+    motor: MotorSpec | None = None
+    """With no motor and no chain, it turns freely."""
+    chain: ChainSpec | None = None
+    """Drives it from another mechanism."""
+
+    @model_validator(mode="after")
+    def _one_source_of_motion(self) -> Self:
+        if self.motor is not None and self.chain is not None:
+            raise InputError("has both a motor and a chain. Remove one.")
+        return self

@@ -1,0 +1,1 @@
+"""The design page: a thin front on the code that the commands use."""
