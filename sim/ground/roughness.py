@@ -23,7 +23,9 @@ _HALF_TILE = 2**14  # points: 4.5 of the longest waves
 
 class RoughnessSpec(Spec):
     grade: Annotated[str, word(*_CLASSES), Field(alias="class")]
+    """A is 3.8 mm RMS, and each class doubles that."""
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
+    """One seed gives the same ground in every run."""
 
     def outline(self, start: float, end: float) -> ComplexArray:
         """At least from `start` to `end`."""
