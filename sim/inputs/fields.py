@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
@@ -37,37 +38,51 @@ class Spec(BaseModel):
         return folded
 
 
-def quantity(like: str, *, above: float | None = None, least: float | None = None,
-             most: float | None = None) -> BeforeValidator:  # fmt: skip
-    """A value in any unit of the same kind as `like` ("" for a plain number). The bounds are in SI."""
+@dataclass(frozen=True)
+class Quantity:
+    """Reads a value in any unit of the same kind as `unit` ("" for a plain number). The bounds are in SI."""
 
-    def convert(value: object) -> float:
-        number = to_si(value, like)
+    unit: str
+    above: float | None = None
+    least: float | None = None
+    most: float | None = None
+
+    def __call__(self, value: object) -> float:
+        number = to_si(value, self.unit)
         rules = [
-            (f"{words} {spell(bound, like)}", holds(bound))
+            (words, bound, holds)
             for words, bound, holds in (
-                ("more than", above, number.__gt__),
-                ("at least", least, number.__ge__),
-                ("at most", most, number.__le__),
+                ("more than", self.above, number.__gt__),
+                ("at least", self.least, number.__ge__),
+                ("at most", self.most, number.__le__),
             )
             if bound is not None
         ]
-        if not all(met for _, met in rules):
-            allowed = " and ".join(rule for rule, _ in rules)
+        if not all(holds(bound) for _, bound, holds in rules):
+            allowed = " and ".join(f"{words} {spell(bound, self.unit)}" for words, bound, _ in rules)
             raise InputError(f"{excerpt(value)} is out of range. It must be {allowed}.")
         return number
 
-    return BeforeValidator(convert)
+
+def quantity(like: str, *, above: float | None = None, least: float | None = None,
+             most: float | None = None) -> BeforeValidator:  # fmt: skip
+    return BeforeValidator(Quantity(like, above, least, most))
+
+
+@dataclass(frozen=True)
+class Whole:
+    least: int
+    most: int
+
+    def __call__(self, value: object) -> int:
+        if isinstance(value, int | float) and not isinstance(value, bool):  # noqa: SIM102
+            if self.least <= value <= self.most and value == int(value):
+                return int(value)
+        raise InputError(f"{excerpt(value)} must be a whole number from {self.least} to {self.most}, without quotes.")
 
 
 def whole(least: int, most: int) -> BeforeValidator:
-    def convert(value: object) -> int:
-        if isinstance(value, int | float) and not isinstance(value, bool):  # noqa: SIM102
-            if least <= value <= most and value == int(value):
-                return int(value)
-        raise InputError(f"{excerpt(value)} must be a whole number from {least} to {most}, without quotes.")
-
-    return BeforeValidator(convert)
+    return BeforeValidator(Whole(least, most))
 
 
 def choose(value: object, choices: Iterable[str]) -> str:
@@ -79,8 +94,29 @@ def choose(value: object, choices: Iterable[str]) -> str:
     raise InputError(f"{excerpt(value)} is not known. Choose from: {', '.join(choices)}.")
 
 
+@dataclass(frozen=True)
+class Word:
+    choices: tuple[str, ...]
+
+    def __call__(self, value: object) -> str:
+        return choose(value, self.choices)
+
+
 def word(*choices: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: choose(value, choices))
+    return BeforeValidator(Word(choices))
+
+
+@dataclass(frozen=True)
+class WrittenAs:
+    forms: tuple[Any, ...]
+
+
+def written_as(*forms: Any) -> WrittenAs:
+    """Says how a key with a validator of its own is written, for the manual and the studio. It checks nothing.
+
+    Each form is a type such as `Length`, `Position` or a `Spec`, or just `quantity(…)` or `word(…)`.
+    """
+    return WrittenAs(forms)
 
 
 def find_key(table: Mapping[str, Any], key: str) -> str:
@@ -88,32 +124,37 @@ def find_key(table: Mapping[str, Any], key: str) -> str:
     return key if key in table else next((own for own in table if own.lower() == key.lower()), key)
 
 
-def by_kind(kinds: Iterable[str], spec_of: Callable[[str], type[Spec]]) -> BeforeValidator:
-    """A table whose `kind` says which other keys it has."""
-    kinds = list(kinds)
+@dataclass(frozen=True)
+class ByKind:
+    """Reads a table whose `kind` says which other keys it has."""
 
-    def convert(table: object, info: ValidationInfo) -> Spec:
+    kinds: tuple[str, ...]
+    spec_of: Callable[[str], type[Spec]]
+
+    def __call__(self, table: object, info: ValidationInfo) -> Spec:
         if not isinstance(table, dict):
-            raise InputError(f'{excerpt(table)} should be a table, such as {{ kind = "{kinds[0]}", … }}.')
+            raise InputError(f'{excerpt(table)} should be a table, such as {{ kind = "{self.kinds[0]}", … }}.')
         key = find_key(table, "kind")
         if key not in table:
             for own in table:
                 if suggest(own, ["kind"]).startswith("Did"):
                     raise UnknownKeyError('unknown key. Did you mean "kind"?', own)
-            raise InputError(f"is missing. Choose from: {', '.join(kinds)}.", "kind")
+            raise InputError(f"is missing. Choose from: {', '.join(self.kinds)}.", "kind")
         try:
-            kind = choose(table[key], kinds)
+            kind = choose(table[key], self.kinds)
         except InputError as error:
             raise InputError(error.problem, "kind") from None
-        return spec_of(kind).model_validate({**table, key: kind}, context=info.context)
+        return self.spec_of(kind).model_validate({**table, key: kind}, context=info.context)
 
-    return BeforeValidator(convert)
+
+def by_kind(kinds: Iterable[str], spec_of: Callable[[str], type[Spec]]) -> BeforeValidator:
+    return BeforeValidator(ByKind(tuple(kinds), spec_of))
 
 
 def one_of(union: Any) -> BeforeValidator:
     """`by_kind` for a union of tables that each declare `kind: Literal[…]`."""
     specs = {get_args(spec.model_fields["kind"].annotation)[0]: spec for spec in get_args(union)}
-    return by_kind(specs, specs.__getitem__)
+    return by_kind(specs, lambda kind: specs[kind])
 
 
 def named(most: int) -> BeforeValidator:
@@ -144,6 +185,12 @@ def _text(value: object) -> str:
     return str(value).replace("\0", "")
 
 
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{excerpt(value)} should be true or false, without quotes.")
+    return value
+
+
 def _file(name: object, info: ValidationInfo) -> UserFile:
     if not isinstance(name, str) or not name:
         raise InputError(f"{excerpt(name)} should be the name of a file, in quotes.")
@@ -153,6 +200,7 @@ def _file(name: object, info: ValidationInfo) -> UserFile:
 
 PAIR = BeforeValidator(_pair)
 Text = Annotated[str, BeforeValidator(_text)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
 File = Annotated[UserFile, BeforeValidator(_file)]
 Number = Annotated[float, quantity("")]
 Length = Annotated[float, quantity("mm", least=1e-6, most=1e3)]
@@ -169,7 +217,9 @@ Stiffness = Annotated[float, quantity("N/mm", least=0)]
 
 
 class MassSpec(Spec):
-    """A part, massless unless given a mass. `inertia` is about its mass centre."""
+    """A part, massless unless given a mass."""
 
     mass: Mass = 0.0
+    """The part's mass."""
     inertia: Inertia = 0.0
+    """About its mass centre."""
