@@ -1,23 +1,42 @@
 """Bad input, reported as one message: where it is, what is wrong, and the fix."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that can't be used. Nothing has been written when this is raised."""
+    """Input that can't be used. Nothing has been written when this is raised.
+
+    If several things are wrong, `problem` and `key` are those of the first, and `errors` has them all.
+    """
 
     def __init__(self, problem: str, key: str = "", source: str = "") -> None:
         super().__init__(problem)
         self.problem, self.key, self.source = problem, key, source
+        self.others: tuple[InputError, ...] = ()
+
+    @property
+    def errors(self) -> "list[InputError]":
+        """One for each thing that is wrong, with its own `key` and `problem`."""
+        return [type(each)(each.problem, each.key, self.source) for each in (self, *self.others)]
 
     def __str__(self) -> str:
+        if self.others:
+            heading = f"{self.source}: " * bool(self.source) + f"{len(self.others) + 1} errors"
+            return "\n  ".join([heading, *(str(InputError(each.problem, each.key)) for each in self.errors)])
         return ": ".join(part for part in (self.source, self.key, self.problem) if part)
 
 
 class UnknownKeyError(InputError):
     """A scenario key that doesn't exist, whatever its value."""
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """One error that lists these, of which there is at least one."""
+    first, *others = (each for error in errors for each in error.errors)
+    first.others = tuple(others)
+    return first
 
 
 def join_keys(*keys: str) -> str:
@@ -31,7 +50,8 @@ def within(key: str = "", source: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         if not error.source:
-            error.key, error.source = join_keys(key, error.key), source
+            for each in (error, *error.others):
+                each.key, each.source = join_keys(key, each.key), source
         raise
 
 

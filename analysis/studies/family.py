@@ -1,6 +1,5 @@
 """The scenario that a study starts from, and the designs that come from it."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,12 +8,12 @@ from typing import Any, NamedTuple
 from ...sim.errors import InputError, UnknownKeyError, excerpt
 from ...sim.inputs.files import UserFile
 from ...sim.machine import Machine, build_machine
-from ...sim.scenario.load import Scenario, Source, read_source, source_of
+from ...sim.scenario.load import Scenario, ScenarioLike, Source, read_source, source_of
 from ..summary.figures import figure_units, suggest_figure
 from ..summary.limits import read_limits
 from .trial import Outcome, Trial, refused
 
-Base = Scenario | Source | str | os.PathLike[str]
+Base = ScenarioLike | Source
 
 # How many designs are read, and how many built, in the search for one that shows the keys to be right.
 MOST_READ = 300
@@ -34,9 +33,7 @@ class Family(Source):
 
     @classmethod
     def of(cls, base: Base) -> "Family":
-        source = (
-            source_of(base) if isinstance(base, Scenario) else base if isinstance(base, Source) else read_source(base)
-        )
+        source = base if isinstance(base, Source) else read_source(base)
         return cls(source.label, source.document, source.folder, source.files, source.text)
 
     def open_file(self, name: str) -> UserFile:
@@ -82,7 +79,11 @@ class Family(Source):
                 bad_limits.append(error)
         if unbuilt and not bad_limits:
             return Specimen(unbuilt[0], None)
-        raise (bad_limits or [error for error in unread if isinstance(error, UnknownKeyError)] or unread)[0]
+        raise (bad_limits or [error for error in unread if _has_unknown_key(error)] or unread)[0]
+
+
+def _has_unknown_key(error: InputError) -> bool:
+    return any(isinstance(each, UnknownKeyError) for each in error.errors)
 
 
 def check_figure(key: str, machine: Machine | None) -> None:

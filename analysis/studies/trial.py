@@ -39,7 +39,7 @@ class Outcome:
 
 
 def refused(error: InputError) -> Outcome:
-    return Outcome("invalid", str(InputError(error.problem, error.key)))
+    return Outcome("invalid", " ".join(str(InputError(each.problem, each.key)) for each in error.errors))
 
 
 def attempt(trial: Trial) -> Outcome:

@@ -1,6 +1,5 @@
 """A scenario as plain TOML data: parsing, overrides by dotted key, and `like`."""
 
-import copy
 import re
 import tomllib
 from collections.abc import Mapping
@@ -25,9 +24,17 @@ def parse_document(text: str) -> Document:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:
         raise _syntax_error(str(error), text) from None
+    return _not_empty(_copied(document, MAX_NESTING))
+
+
+def as_document(tables: Mapping[str, Any]) -> Document:
+    """A copy of a Python caller's dictionary, as if it had been read from a file."""
+    return _not_empty(_plain(tables, MAX_NESTING))
+
+
+def _not_empty(document: Document) -> Document:
     if not document:
         raise InputError("is empty. `walkwheel examples rig` prints a scenario to start from.")
-    _check_nesting(document, MAX_NESTING)
     return document
 
 
@@ -45,12 +52,15 @@ def _syntax_error(message: str, text: str) -> InputError:
     )
 
 
-def _check_nesting(value: object, depth: int) -> None:
-    if isinstance(value, dict | list):
-        if depth == 0:
-            raise InputError(_TOO_DEEP)
-        for inner in value.values() if isinstance(value, dict) else value:
-            _check_nesting(inner, depth - 1)
+def _copied(holder: Any, depth: int) -> Any:
+    """A table or a list, and those inside it. Their other values can't be changed, and are shared."""
+    if depth <= 0:
+        raise InputError(_TOO_DEEP)
+    copy = holder.copy()
+    for slot, inner in holder.items() if isinstance(holder, dict) else enumerate(holder):
+        if isinstance(inner, (dict, list)):
+            copy[slot] = _copied(inner, depth - 1)
+    return copy
 
 
 def parse_value(text: str) -> Any:
@@ -74,7 +84,7 @@ def split_key(key: str) -> list[str]:
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
-    before, document = document, copy.deepcopy(document)
+    before, document = document, _copied(document, MAX_NESTING)
     for key, value in overrides.items():
         *tables, last = split_key(key)
         holder: Any = document
@@ -87,11 +97,11 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
         if value is None and isinstance(holder, dict):
             holder.pop(slot, None)
         elif isinstance(holder, dict):
-            _put(holder, slot, _plain(value))
+            _put(holder, slot, _plain(value, MAX_NESTING - len(tables) - 1))
         else:
-            holder[slot] = _plain(value)
-    _check_nesting(document, MAX_NESTING)
-    _refuse_misspelt_names(document, before)
+            holder[slot] = _plain(value, MAX_NESTING - len(tables) - 1)
+    if overrides:
+        _refuse_misspelt_names(document, before)
     return document
 
 
@@ -125,15 +135,19 @@ def _put(table: Document, key: str, value: object) -> None:
     table[key] = value
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, depth: int) -> Any:
     """Tuples, paths and NumPy values from Python callers, as TOML data."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(inner) for key, inner in value.items() if inner is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
+    if hasattr(value, "units") and hasattr(value, "magnitude"):  # pint's, whose tolist would keep the quantity
+        return f"{value:~}"
     if hasattr(value, "tolist"):
-        return value.tolist()
-    return value if isinstance(value, str | int | float) else str(value)
+        value = value.tolist()
+    if not isinstance(value, Mapping | list | tuple):
+        return value if isinstance(value, str | int | float) else str(value)
+    if depth <= 0:
+        raise InputError(_TOO_DEEP)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(inner, depth - 1) for key, inner in value.items() if inner is not None}
+    return [_plain(inner, depth - 1) for inner in value]
 
 
 def resolve_likes(document: Document) -> Document:

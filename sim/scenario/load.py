@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from ...scenarios import examples
 from ..bounds import MAX_SCENARIO_BYTES, MAX_TABLE_BYTES
-from ..errors import InputError, excerpt, join_keys, suggest, within
+from ..errors import InputError, excerpt, suggest, within
 from ..inputs.files import UserFile, decode, read_bytes
-from .document import Document, parse_document, resolve_likes, with_overrides
+from .document import Document, as_document, parse_document, resolve_likes, with_overrides
 from .schema import ScenarioSpec
+from .validation import validate
+
+_UNNAMED = "scenario"  # the label of one that is given as a dictionary
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,7 @@ class Source:
 
         with within(source=self.label):
             document = with_overrides(self.document, overrides or {})
-            try:
-                spec = ScenarioSpec.model_validate(resolve_likes(document), context={"open_file": open_file})
-            except ValidationError as error:
-                raise _first_problem(error) from None
+            spec = validate(resolve_likes(document), document, {"open_file": open_file})
         return Scenario(spec, Source(self.label, document, self.folder, used, self.text))
 
     def open_file(self, name: str) -> UserFile:
@@ -64,6 +62,9 @@ class Scenario:
         return Source.load, (self._source,)
 
 
+ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
 def description_of(scenario: Scenario) -> ScenarioSpec:
     """Its tables, in SI. Like `source_of`, this serves the rest of walkwheel and may change between releases."""
     return scenario._spec
@@ -73,16 +74,24 @@ def source_of(scenario: Scenario) -> Source:
     return scenario._source
 
 
-def load_scenario(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a TOML file, or the bundled example of that name.
+def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a TOML file, the bundled example of that name, a dictionary of the same tables, or another `Scenario`.
 
     `overrides` maps dotted keys to values as the file would have them: {"terrain.slope": "10 deg"}.
-    A value of None removes the key. Bad input raises `InputError`.
+    A value of None removes the key. A dictionary's files are found from the working folder.
+    Bad input raises `InputError`.
     """
     return read_source(scenario).load(overrides)
 
 
-def read_source(scenario: str | os.PathLike[str]) -> Source:
+def read_source(scenario: ScenarioLike) -> Source:
+    if isinstance(scenario, Scenario):
+        return source_of(scenario)
+    if isinstance(scenario, Mapping):
+        with within(source=_UNNAMED):
+            return Source(_UNNAMED, as_document(scenario), Path.cwd())
+    if not isinstance(scenario, str | os.PathLike):
+        raise TypeError(f"{excerpt(scenario)} is not a file's name, a dictionary or a Scenario.")
     path, label = locate(scenario), os.fspath(scenario)
     content = read_bytes(path, MAX_SCENARIO_BYTES)
     # A bundled example has no files of its own, so one that --set names is the user's.
@@ -101,17 +110,3 @@ def locate(scenario: str | os.PathLike[str]) -> Path:
         fix = suggest(Path(name).stem, bundled, "bundled examples")
         raise InputError(f"there is no such file, and no bundled example of that name. {fix}", source=name)
     return Path(name)
-
-
-def _first_problem(failure: ValidationError) -> InputError:
-    detail = failure.errors()[0]
-    # Whole numbers are places in a list. Entries with brackets are pydantic's own labels.
-    key = ".".join(str(part) for part in detail["loc"] if "[" not in str(part))
-    cause = detail.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return type(cause)(cause.problem, join_keys(key, cause.key))
-    if detail["type"] == "missing":
-        return InputError("is missing. Add it: `walkwheel examples` lists whole scenarios of every kind.", key)
-    expected = {"tuple_type": "a list, in square brackets", "dict_type": "a table"}.get(detail["type"])
-    fix = f"It should be {expected}" if expected else detail["msg"].replace("Input", "It")
-    return InputError(f"{excerpt(detail['input'])} doesn't fit here. {fix}.", key)
