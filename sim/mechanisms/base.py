@@ -14,31 +14,16 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray, Plane
-from ..kinematics.lagrange import LinkMotion, PointMotion, fixed_point, turning
+from ..arrays import ComplexArray, FloatArray
+from ..kinematics.lagrange import PointMotion, fixed_point, turning
+from .body import Link, circle
+from .joints import FRAME, Action, Joint, Poses, Reaction, Rub
+from .springs import Point, Spring, TorsionSpring
 
-FRAME = "frame"  # the link that is the chassis or the stand
-Poses = dict[str, LinkMotion]
-
-
-@dataclass(frozen=True, eq=False)
-class Link:
-    """A rigid body. Its shapes are in drawn coordinates."""
-
-    mass: float = 0.0
-    inertia: float = 0.0  # about the mass centre
-    centre: complex = 0j
-    bars: Sequence[tuple[complex, complex]] = ()  # drawn thick, and checked for clearance from the ground
-    plates: Sequence[ComplexArray] = ()  # closed outlines, drawn filled
-    lines: Sequence[ComplexArray] = ()  # drawn thin: grooves, rails, guides
-    is_leg: bool = False
-
-
-class Point(NamedTuple):
-    """A named material point of a link."""
-
-    link: str
-    drawn: complex
+__all__ = [
+    "FRAME", "Action", "Foot", "Gait", "Joint", "Link", "Loads", "Mechanism", "Part", "Point", "Poses", "Reaction",
+    "Rub", "Spring", "Stance", "TorsionSpring", "circle",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,42 +46,6 @@ class Foot:
         if self.sole is None:
             return circle(self.centre, self.radius, count)
         return self.sole[np.linspace(0, len(self.sole) - 1, count).round().astype(int)]
-
-
-def circle(centre: complex, radius: float, count: int = 65) -> ComplexArray:
-    return centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, count))
-
-
-class Action(NamedTuple):
-    """A force through the named point, and a counter-clockwise couple, acting on one link."""
-
-    link: str
-    point: str
-    force: Plane = 0.0
-    couple: FloatArray | float = 0.0
-
-
-# What one unit of an unknown joint load does to the links. A plain 0 marks what is always absent.
-Reaction = tuple[Action, ...]
-
-
-def between(first: str, second: str, point: str, force: Plane = 0.0, couple: float = 0.0) -> Reaction:
-    """A load on `first`, and its opposite on `second`."""
-    return Action(first, point, force, couple), Action(second, point, -force, -couple)
-
-
-def pin(first: str, second: str, point: str) -> list[Reaction]:
-    return [between(first, second, point, 1.0), between(first, second, point, 1j)]
-
-
-@dataclass(frozen=True)
-class Spring:
-    """Its tension is stiffness·(distance − length) + tension. A negative tension pushes."""
-
-    ends: tuple[str, str]  # named points; the spring acts on their links
-    stiffness: float
-    length: float
-    tension: float = 0.0
 
 
 class Stance(NamedTuple):
@@ -164,18 +113,21 @@ class Loads(Protocol):
 class Mechanism(ABC):
     links: Mapping[str, Link]  # the moving links
     points: Mapping[str, Point]
+    joints: Sequence[Joint]
     input_link: str
     input_point: str  # where the input link turns on the frame
     frame: Link = Link()  # shapes that are fixed to the chassis
     feet: Mapping[str, Foot] = {}
     springs: Sequence[Spring] = ()
+    torsion_springs: Sequence[TorsionSpring] = ()
+    one_way_loads: bool = False  # whether `applied` depends on the heading
     traced: Sequence[str] = ()  # the points whose paths pictures show
     gait: Gait | None = None
 
     sense: float = -1.0  # the input link's counter-clockwise angle is sense·φ
     period: float = 2 * np.pi  # after which positions repeat
     reach: tuple[float, float] | None = None  # the φ at which an input that can't turn fully locks
-    knots: Sequence[float] = ()  # φ within [0, period), or the reach, where a third derivative jumps
+    knots: Sequence[float] = ()  # φ within [0, period), or the reach, where a third derivative or a load jumps or bends
     change_points: Sequence[float] = ()  # φ, likewise, where joint forces are unbounded
 
     # The kind's own summary figures with the units to print them in, and its own channels with SI units.
@@ -186,12 +138,34 @@ class Mechanism(ABC):
     def link_poses(self, phi: FloatArray) -> Poses:
         """The motion of each of `links`, for any φ. Angles don't wrap."""
 
-    @abstractmethod
     def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
-        """The unknown joint loads: three for each link, less one for the drive."""
+        """The unknown joint loads, in the order of `joints`: three for each link, less one for the drive."""
+        return [reaction for joint in self.joints for reaction in joint.reactions(poses)]
 
-    def applied(self, phi: FloatArray, poses: Poses) -> list[Action]:
-        """Working loads between the frame and the links, other than springs, weight and the ground."""
+    def reactions_of(self, joint: Joint) -> range:
+        """Where its own lie in `reactions`."""
+        first = sum(each.unknowns for each in self.joints[: self.joints.index(joint)])
+        return range(first, first + joint.unknowns)
+
+    @property
+    def has_friction(self) -> bool:
+        dampers = (spring.damping for spring in (*self.springs, *self.torsion_springs))
+        return any(joint.friction or joint.damping for joint in self.joints) or any(dampers)
+
+    def rubs(self, phi: FloatArray, poses: Poses) -> list[Rub]:
+        """Wherever there is friction or damping, always in the same order."""
+        found, first = [], 0
+        for joint in self.joints:
+            if joint.friction or joint.damping:
+                found += joint.rubs(poses, first)
+            first += joint.unknowns
+        for spring in (*self.springs, *self.torsion_springs):
+            if spring.damping:
+                found.append(Rub(spring.name, (), 0.0, spring.damping, spring.stretch(self.points, poses)[1]))
+        return found
+
+    def applied(self, phi: FloatArray, poses: Poses, heading: FloatArray | float = 1.0) -> list[Action]:
+        """Working loads from the frame, other than springs, weight and the ground. `heading` is the sign of φ̇."""
         return []
 
     def gauges(self, loads: Loads) -> dict[str, FloatArray]:

@@ -7,19 +7,20 @@ With a the carrier's radius, b the crank's length, c the leg's, and p = φ − k
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..inputs.fields import Length, MassSpec, Offset
+from ..inputs.fields import Length, MassSpec, Offset, quantity
 from ..inputs.units import spell
 from ..kinematics.lagrange import fixed_point, turning
-from .base import FRAME, Action, Gait, Link, Loads, Mechanism, Point, Poses, Reaction, Stance, circle, pin
+from .base import FRAME, Gait, Link, Loads, Mechanism, Point, Poses, Stance, circle
+from .joints import Gearing, Joint, Pin
 from .shoe import shank, shoe
-from .spec import MechanismSpec
+from .spec import MechanismSpec, MemberSpec
 
 _LEGS = range(4)
 _STRIDE_ANGLE = np.pi / 2
@@ -27,25 +28,36 @@ _STRIDE_ANGLE = np.pi / 2
 
 class CarrierSpec(MassSpec):
     radius: Length
+    """From the hub to a crank's axis."""
 
 
-class ArmSpec(MassSpec):
+class ArmSpec(MemberSpec):
     length: Length
+    """A crank's, from axis to pin. A leg's, down to the sole."""
     centre: Offset | None = None
+    """Where its mass centre lies along it: by default, halfway."""
 
-    @property
-    def mass_centre(self) -> float:
-        return self.length / 2 if self.centre is None else self.centre
+    def link(self, part: str, start: complex, along: complex, bar: tuple[complex, complex]) -> Link:
+        """It runs from `start` in the unit direction `along`. A leg's `bar` stops short, at its shoe."""
+        end, centre = start + self.length * along, None if self.centre is None else start + self.centre * along
+        masses = self.mass_properties([(start, end)], centre, start + self.length / 2 * along)
+        return Link(*masses, [bar], is_leg=part == "leg", section=self.section, material=self.material, part=part)
 
 
 class LegSpec(ArmSpec):
     width: Length = 0.1
+    """The shoe's width across the track."""
 
 
 class CrankMoverSpec(MechanismSpec):
     carrier: CarrierSpec
+    """The wheel that carries the cranks."""
     crank: ArmSpec
+    """Each of the four cranks."""
     leg: LegSpec
+    """Each of the four legs, with its shoe."""
+    gearing_efficiency: Annotated[float, quantity("", above=0, most=1)] = 1.0
+    """Of the trains that turn the cranks and hold the legs."""
 
     @model_validator(mode="after")
     def _convex_shoe(self) -> Self:
@@ -73,6 +85,19 @@ class CrankGait(Gait):
         return Stance(self.hub_height * phi + sway / 2, self.hub_height + surge, -2 * sway, -sway)
 
 
+def _joints_of_leg(k: int, loss: float) -> list[Joint]:
+    """The gearing holds  ψ_crank + 2ψ_carrier − 3ψ_frame = 0  and  ψ_leg = ψ_carrier."""
+    crank, leg, axis, top = f"crank{k}", f"leg{k}", f"axis{k}", f"pin{k}"
+    planet = ((crank, axis, 1.0), ("carrier", axis, 2.0), (FRAME, axis, -3.0))
+    parallel = ((leg, top, 1.0), ("carrier", axis, -1.0))
+    return [
+        Pin(axis, axis, (crank, "carrier")),
+        Pin(top, top, (leg, crank)),
+        Gearing(f"crank_gearing{k}", axis, (crank, "carrier"), friction=loss, shares=planet),
+        Gearing(f"leg_gearing{k}", top, (leg, crank), friction=loss, shares=parallel),
+    ]
+
+
 class CrankMover(Mechanism):
     input_link, input_point = "carrier", "hub"
     traced = ("sole0",)
@@ -87,21 +112,22 @@ class CrankMover(Mechanism):
 
         outwards = [-1j * 1j**k for k in _LEGS]
         spokes = [(0j, a * outward) for outward in outwards]
-        links = {"carrier": Link(spec.carrier.mass, spec.carrier.inertia, 0j, spokes, [circle(0j, a)])}
+        links = {"carrier": Link(spec.carrier.mass, spec.carrier.inertia, 0j, spokes, [circle(0j, a)], part="carrier")}
         points, feet = {"hub": Point("carrier", 0j)}, {}
+        joints: list[Joint] = [Pin("hub", "hub", ("carrier", FRAME))]
         for k, outward in enumerate(outwards):
             crank, leg = f"crank{k}", f"leg{k}"
             axis, along_crank = a * outward, 1j * (-1) ** k
             top = axis + b * along_crank
             feet[f"shoe{k}"] = foot = shoe(leg, spec.leg.width, support, _STRIDE_ANGLE / 2, top, outward)
-            crank_centre = axis + spec.crank.mass_centre * along_crank
-            leg_centre = top + spec.leg.mass_centre * outward
-            links[crank] = Link(spec.crank.mass, spec.crank.inertia, crank_centre, [(axis, top)])
-            links[leg] = Link(spec.leg.mass, spec.leg.inertia, leg_centre, [shank(foot, top)], is_leg=True)
+            links[crank] = spec.crank.link("crank", axis, along_crank, (axis, top))
+            links[leg] = spec.leg.link("leg", top, outward, shank(foot, top))
+            joints += _joints_of_leg(k, 1 - spec.gearing_efficiency)
             points[f"axis{k}"] = Point(crank, axis)
             points[f"pin{k}"] = Point(leg, top)
             points[f"sole{k}"] = Point(leg, top + c * outward)
         self.links, self.points, self.feet = links, points, feet
+        self.joints = spec.with_bearings(joints, links, numbered=True)
         self.gait = CrankGait(_STRIDE_ANGLE, height, crank=b)
 
     def link_poses(self, phi: FloatArray) -> Poses:
@@ -112,17 +138,6 @@ class CrankMover(Mechanism):
             poses[f"crank{k}"] = crank = turning(axis, carrier.point(axis), phi, 2)
             poses[f"leg{k}"] = turning(top, crank.point(top), phi, -1)
         return poses
-
-    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
-        """The gearing is ideal and passes pure couples: ψ_crank + 2ψ_carrier − 3ψ_frame = 0, ψ_leg = ψ_carrier."""
-        found = pin("carrier", FRAME, "hub")
-        for k in _LEGS:
-            crank, leg, axis, top = f"crank{k}", f"leg{k}", f"axis{k}", f"pin{k}"
-            planet = ((crank, 1.0), ("carrier", 2.0), (FRAME, -3.0))
-            found += [*pin(crank, "carrier", axis), *pin(leg, crank, top)]
-            found.append(tuple(Action(link, axis, couple=share) for link, share in planet))
-            found.append((Action(leg, top, couple=1.0), Action("carrier", axis, couple=-1.0)))
-        return found
 
     def figures(self, loads: Loads) -> dict[str, FloatArray]:
         on_legs = [loads.joint(f"pin{k}", f"leg{k}") for k in _LEGS]

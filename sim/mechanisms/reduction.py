@@ -1,5 +1,6 @@
 """A mechanism reduced to the few functions of φ that its dynamics need."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -49,21 +50,21 @@ def reduce_inertia(mechanism: Mechanism, poses: Poses) -> ReducedInertia:
     )
 
 
+def scaled(actions: Sequence[Action], size: FloatArray | float) -> list[Action]:
+    return [Action(link, point, size * force, size * couple) for link, point, force, couple in actions]
+
+
 def spring_loads(mechanism: Mechanism, poses: Poses) -> tuple[list[Action], FloatArray]:
     """What the springs do to the links, and the energy that they hold."""
     actions, energy = [], np.zeros(poses[mechanism.input_link].angle.shape)
-    for spring in mechanism.springs:
-        first, second = spring.ends
-        span = mechanism.place(second, poses) - mechanism.place(first, poses)
-        distance = np.abs(span)
-        stretch = distance - spring.length
-        pull = (spring.stiffness * stretch + spring.tension) * span / np.maximum(distance, 1e-300)
-        actions += [Action(mechanism.points[end].link, end, sign * pull) for end, sign in ((first, 1), (second, -1))]
+    for spring in (*mechanism.springs, *mechanism.torsion_springs):
+        stretch, stretching = spring.stretch(mechanism.points, poses)
+        actions += scaled(stretching, -spring.stiffness * stretch - spring.tension)
         energy = energy + (spring.stiffness * stretch / 2 + spring.tension) * stretch
     return actions, energy
 
 
-def generalised_force(mechanism: Mechanism, poses: Poses, actions: list[Action]) -> FloatArray:
+def generalised_force(mechanism: Mechanism, poses: Poses, actions: Sequence[Action]) -> FloatArray:
     """Q = Σ (F·z′ + C·ψ′)"""
     total = np.zeros(poses[mechanism.input_link].angle.shape)
     for link, point, force, couple in actions:

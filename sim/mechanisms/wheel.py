@@ -5,15 +5,20 @@ import numpy as np
 from ..arrays import FloatArray
 from ..inputs.fields import Inertia, Length, Mass
 from ..kinematics.lagrange import fixed_point, turning
-from .base import FRAME, Foot, Gait, Link, Mechanism, Point, Poses, Reaction, Stance, pin
+from .base import FRAME, Foot, Gait, Link, Mechanism, Point, Poses, Stance
+from .joints import Pin
 from .spec import MechanismSpec
 
 
 class WheelSpec(MechanismSpec):
     radius: Length
+    """To the tread."""
     width: Length = 0.1
+    """Of the tread."""
     mass: Mass = 0.0
+    """Its mass, centred on the hub."""
     inertia: Inertia = 0.0
+    """About the hub."""
 
     def build(self) -> Mechanism:
         return Wheel(self)
@@ -32,13 +37,11 @@ class Wheel(Mechanism):
     def __init__(self, spec: WheelSpec) -> None:
         bottom = -1j * spec.radius
         spokes = [np.array([0, bottom * np.exp(2j * np.pi * k / 5)]) for k in range(5)]
-        self.links = {"wheel": Link(spec.mass, spec.inertia, lines=spokes)}
+        self.links = {"wheel": Link(spec.mass, spec.inertia, lines=spokes, part="wheel")}
         self.points = {"hub": Point("wheel", 0j), "rim": Point("wheel", bottom)}
+        self.joints = spec.with_bearings([Pin("hub", "hub", ("wheel", FRAME))], self.links)
         self.feet = {"tyre": Foot("wheel", spec.width, radius=spec.radius)}
         self.gait = WheelGait(2 * np.pi, spec.radius)
 
     def link_poses(self, phi: FloatArray) -> Poses:
         return {"wheel": turning(0j, fixed_point(0j, phi), phi, -1)}
-
-    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
-        return pin("wheel", FRAME, "hub")

@@ -4,6 +4,7 @@ Leg k stands at p = φ − k·2π/legs from mid-stance, with its roller's centre
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,7 +14,9 @@ from ...arrays import ComplexArray, FloatArray
 from ...inputs.units import spell
 from ...kinematics.lagrange import PointMotion, fixed_point, turning
 from ...kinematics.splines import merge_breaks
-from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Reaction, Spring, between, circle, pin
+from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Spring, circle
+from ..body import MassProperties, combined
+from ..joints import Joint, Pin, Roller, Slider
 from ..shoe import shank, shoe
 from .checks import check_design
 from .drawing import cam_part
@@ -81,25 +84,32 @@ class CamMover(Mechanism):
         inner, outer = self._guide_ends()
         # The spring pushes on the roller from a seat in the guide, which the roller must never pass.
         self._seat = max(inner, self._farthest + radius)
-        mass = spec.leg.mass + spec.roller.mass  # the roller moves with its leg, as a point mass
-        centre = spec.leg.mass_centre * (spec.leg.mass / mass if mass else 1.0)
-        inertia = spec.leg.inertia + spec.roller.mass * centre * spec.leg.mass_centre
+        joints: list[Joint] = [Pin("hub", "hub", ("carrier", FRAME))]
+        rubbing, bears = spec.guide.friction if spec.guide else 0.0, (inner - self._seat, outer - self._seat)
         legs, feet, springs, guides, points = {}, {}, [], [], {"hub": Point("carrier", 0j)}
         for k, (outward, distance) in enumerate(zip(drawn.outward[:, 0], drawn.radius[:, 0], strict=True)):
             leg, outward = f"leg{k}", complex(outward)
             top = float(distance) * outward
             foot = feet[f"shoe{k}"] = shoe(leg, spec.leg.width, self._gait.support, self.path.half_stance, top, outward)
-            roller = circle(top, radius)
-            legs[leg] = Link(mass, inertia, top + centre * outward, [shank(foot, top)], [roller], is_leg=True)
-            points[f"roller{k}"] = Point(leg, top)
-            points[f"guide{k}"] = Point("carrier", self._seat * outward)
+            bare = spec.leg.link("leg", top, outward, shank(foot, top))
+            # The roller moves with its leg, as a point mass.
+            masses = [MassProperties(bare.mass, bare.inertia, bare.centre), MassProperties(spec.roller.mass, 0.0, top)]
+            legs[leg] = replace(bare, **combined(masses)._asdict(), plates=[circle(top, radius)])
+            roller, guide = f"roller{k}", f"guide{k}"
+            joints.append(Roller(roller, roller, (leg, FRAME), radius=radius))
+            joints.append(Slider(guide, guide, (leg, "carrier"), friction=rubbing, direction=outward, ends=bears))
+            points[roller] = Point(leg, top)
+            points[guide] = Point("carrier", self._seat * outward)
             points[f"sole{k}"] = Point(leg, top + spec.leg.length * outward)
-            ends, length = (f"roller{k}", f"guide{k}"), self._seat - self._start_radius
-            springs.append(Spring(ends, spec.spring.stiffness, length, -spec.spring.preload))
+            spring, length = spec.spring, self._seat - self._start_radius
+            springs.append(
+                Spring((roller, guide), spring.stiffness, length, -spring.preload, spring.damping, f"spring{k}")
+            )
             guides.append(_sleeve(inner, outer, self._gait.hub_height / 25) * outward)
         rim = circle(0j, (inner + outer) / 2, 129)
-        carrier = Link(spec.carrier.mass, spec.carrier.inertia, plates=guides, lines=[rim])
+        carrier = Link(spec.carrier.mass, spec.carrier.inertia, plates=guides, lines=[rim], part="carrier")
         self.links, self.points, self.feet, self.springs = {"carrier": carrier, **legs}, points, feet, springs
+        self.joints = spec.with_bearings(joints, self.links, numbered=True)
         turn = self.path.at(np.linspace(0, 2 * np.pi, _PICTURE_POINTS))
         self.frame = Link(plates=[turn.offset(-radius)], lines=[turn.offset(radius)])
 
@@ -130,15 +140,6 @@ class CamMover(Mechanism):
             roller = PointMotion(h * e, (h_1 - 1j * h) * e, (h_2 - h - 2j * h_1) * e)
             poses[f"leg{k}"] = turning(self.points[f"roller{k}"].drawn, roller, phi, -1)
         return poses
-
-    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
-        found = pin("carrier", FRAME, "hub")
-        for k in range(self.spec.legs):
-            leg, roller = f"leg{k}", poses[f"leg{k}"].pole
-            found.append(between(leg, FRAME, f"roller{k}", 1j * roller.velocity / np.abs(roller.velocity)))
-            found.append(between(leg, "carrier", f"guide{k}", 1j * roller.position / np.abs(roller.position)))
-            found.append(between(leg, "carrier", f"guide{k}", couple=1.0))
-        return found
 
     def _rollers(self, loads: Loads) -> RollerLoads:
         return RollerLoads(self.spec, self._lift(loads.phi), self._seat, loads)
@@ -218,6 +219,9 @@ class CamMover(Mechanism):
             found.append(f"The rollers run into their guides. Make guide.from more than {spell(groove, 'mm', 4)}.")
         if guide and guide.outer > (chord := self._nearest + self._shank_length):
             found.append(f"The shoes run into their guides. Make guide.to less than {spell(chord, 'mm', 4)}.")
+        rollers = [joint for joint in self.joints if isinstance(joint, Roller)]
+        if any((roller.diameter or 0.0) >= 2 * roller.radius for roller in rollers):
+            found.append("The rollers are no wider than their pins. Give them a thinner pin in joints.roller.diameter.")
         if self._gait.footprint_gap < -_TOUCHING * self._gait.hub_height:
             found.append(
                 f"Neighbouring shoes overlap by {spell(-self._gait.footprint_gap, 'mm', 3)} at a handover, "

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...inputs.fields import File, Length, Mass, MassSpec, Spec, Stiffness, quantity, whole
 from ...inputs.units import spell
 from ..crank_mover import LegSpec
-from ..spec import MechanismSpec
+from ..spec import Damping, Friction, MechanismSpec
 
 if TYPE_CHECKING:
     from ..base import Mechanism
@@ -18,11 +18,17 @@ Modulus = Annotated[float, quantity("GPa", least=1e3)]
 
 class CamSpec(Spec):
     start_radius: Length | None = None
+    """The roller's distance from the hub at mid-stance."""
     curvature: Annotated[float, quantity("/mm", least=-1e6, most=1e6)] | None = None
+    """Of the roller's path at mid-stance."""
     growth: Annotated[float, quantity("", least=-50, most=50)] = 0.0
+    """How fast that curvature grows through the stance."""
     table: File | None = None
+    """The roller's path as a table, in place of `curvature` and `growth`."""
     width: Length | None = None
+    """Of the cam's face. Without it, no contact stress is given."""
     modulus: Modulus = 210e9
+    """The cam's Young's modulus."""
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
@@ -44,19 +50,29 @@ class CamSpec(Spec):
 
 class RollerSpec(Spec):
     radius: Length
+    """To its tread."""
     mass: Mass = 0.0
+    """It moves with its leg, as a point mass."""
     modulus: Modulus | None = None
+    """Its Young's modulus: by default, the cam's."""
 
 
 class SpringSpec(Spec):
     stiffness: Stiffness = 0.0
+    """The force gained as the leg slides out."""
     preload: Annotated[float, quantity("N", least=0)] = 0.0
+    """The force toward the hub at mid-stance."""
+    damping: Damping = 0.0
+    """The force for each unit of the leg's sliding speed."""
 
 
 class GuideSpec(Spec):
     inner: Length = Field(alias="from")
+    """From the hub to its inner end."""
     outer: Length = Field(alias="to")
-    friction: Annotated[float, quantity("", least=0, most=10)] = 0.1
+    """From the hub to its outer end."""
+    friction: Friction = 0.1
+    """The coefficient of friction between the leg and the guide."""
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:
@@ -71,12 +87,19 @@ class GuideSpec(Spec):
 
 class CamMoverSpec(MechanismSpec):
     legs: Annotated[int, whole(3, 4)] = 4
+    """How many legs the carrier has."""
     carrier: MassSpec = MassSpec()
+    """The wheel in whose guides the legs slide."""
     cam: CamSpec
+    """The fixed cam, by the path of a roller's centre."""
     roller: RollerSpec
+    """The roller at the top of each leg."""
     leg: LegSpec
+    """Each leg, from its roller's centre to its sole."""
     spring: SpringSpec = SpringSpec()
+    """What holds each roller on the cam."""
     guide: GuideSpec | None = None
+    """Each leg's guide. Without it, the legs slide freely."""
 
     def build(self) -> "Mechanism":
         from .mover import CamMover

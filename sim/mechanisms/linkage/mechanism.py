@@ -7,12 +7,14 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import InputError, within
-from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Reaction, Spring, between, pin
+from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Spring
+from ..body import MassProperties
+from ..joints import Joint, Pin, Slider
 from .drawing import Drawing, listing, read_drawing, require
 from .motion import Motion, assemble
-from .outlines import outlines
+from .outlines import Outline, outlines
 from .shapes import carried
-from .spec import BodySpec, FootSpec, LinkageSpec, LoadSpec, SpringSpec
+from .spec import FootSpec, LinkageSpec, LinkSpec, LoadSpec, SliderSpec, SpringSpec
 
 _FOOT_SHARE, _SMALLEST_FOOT = 0.02, 0.002  # a foot's usual radius: of the longest link, and in m
 
@@ -34,9 +36,10 @@ class Linkage(Mechanism):
         shapes, legs = outlines(motion), {foot.link for foot in self.feet.values()}
         self.frame = Link(lines=shapes[FRAME].lines)
         self.links = {
-            name: Link(body.mass, body.inertia, self._centre(spec, rough, name, body), *shapes[name], name in legs)
+            name: self._link(spec, rough, name, body, shapes[name], name in legs)
             for name, body in {**spec.links, **spec.sliders}.items()
         }
+        self.joints = spec.with_bearings(self._joints(spec), self.links)
         traced = self._worth_tracing(spec) if spec.trace is None else spec.trace
         self.traced = [require(name, self.points, "point", "trace") for name in traced]
 
@@ -47,18 +50,7 @@ class Linkage(Mechanism):
     def poses(self, phi: FloatArray) -> Poses:
         return self._motion.poses(np.asarray(phi, float))
 
-    def reactions(self, phi: FloatArray, poses: Poses) -> list[Reaction]:
-        found = []
-        for point, (base, *others) in self._drawing.owners.items():
-            for link in others:
-                found += pin(link, base, point)
-        for block, guide, direction, _ in self._motion.chain.slides:
-            point = self._drawing.sliders[block].point
-            across = 1j * direction * (1 if guide == FRAME else poses[guide].rotation)
-            found += [between(block, guide, point, across), between(block, guide, point, couple=1.0)]
-        return found
-
-    def applied(self, phi: FloatArray, poses: Poses) -> list[Action]:
+    def applied(self, phi: FloatArray, poses: Poses, heading: FloatArray | float = 1.0) -> list[Action]:
         return list(self._applied)
 
     def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
@@ -76,10 +68,38 @@ class Linkage(Mechanism):
         owners = self._drawing.owners[point]
         return owners[-1] if owners[0] != FRAME and owners[-1] in self._drawing.sliders else owners[0]
 
-    def _centre(self, spec: LinkageSpec, rough: Drawing, link: str, body: BodySpec) -> complex:
+    def _joints(self, spec: LinkageSpec) -> list[Joint]:
+        """Where several links meet, the pin is fixed in the first."""
+        found: list[Joint] = []
+        for point, (base, *others) in self._drawing.owners.items():
+            found += [Pin(point if len(others) == 1 else f"{point}-{link}", point, (link, base)) for link in others]
+        for block, guide, direction, _ in self._motion.chain.slides:
+            slider, name = spec.sliders[block], f"{block}-slider" if block in self.points else block
+            found.append(Slider(name, slider.point, (block, guide), friction=slider.friction, direction=direction))
+        return found
+
+    def _link(
+        self, spec: LinkageSpec, rough: Drawing, name: str, body: LinkSpec | SliderSpec, shape: Outline, is_leg: bool
+    ) -> Link:
+        points = self._motion.chain.shapes[name]
+        centre, middle = self._centre(spec, rough, name, body), sum(points.values()) / len(points)
+        if isinstance(body, SliderSpec):
+            return Link(
+                *MassProperties(body.mass, body.inertia, middle if centre is None else centre),
+                *shape,
+                is_leg,
+                part=name,
+            )
+        if body.section and not shape.bars:
+            raise InputError("needs a link with a length. Give the link a second point.", f"links.{name}.section")
+        return Link(
+            *body.mass_properties(shape.bars, centre, middle), *shape, is_leg, body.section, body.material, name
+        )
+
+    def _centre(self, spec: LinkageSpec, rough: Drawing, link: str, body: LinkSpec | SliderSpec) -> complex | None:
         shape = self._motion.chain.shapes[link]
         if body.centre is None:
-            return sum(shape.values()) / len(shape)
+            return None
         if isinstance(body.centre, str):
             key = f"{'links' if link in spec.links else 'sliders'}.{link}.centre"
             return self._drawing.points[require(body.centre, self.points, "point", key)]
@@ -105,7 +125,7 @@ class Linkage(Mechanism):
         key = f"springs.{name}.between"
         first, second = (self.points[require(end, self.points, "point", key)].drawn for end in spring.between)
         length = abs(second - first) if spring.length is None else spring.length
-        return Spring(spring.between, spring.stiffness, length, spring.preload)
+        return Spring(spring.between, spring.stiffness, length, spring.preload, spring.damping, name)
 
     def _load(self, name: str, load: LoadSpec) -> Action:
         with within(f"loads.{name}"):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import ComplexArray, cross, dot
+from ...arrays import ComplexArray, dot
 from ..base import FRAME
+from ..body import hull
 from .motion import Motion
 
 _BLOCK = complex(0.07, 0.04)  # half its length and half its height, as shares of a typical link
@@ -49,21 +50,8 @@ def _box(low: float, high: float, half_height: float) -> ComplexArray:
 
 
 def _body(points: list[complex]) -> Outline:
-    hull = _hull(points)
-    if len(hull) < 3:
-        return Outline(list(pairwise(hull)), [], [])
-    ring = [*hull, hull[0]]
+    corners = hull(points)
+    if len(corners) < 3:
+        return Outline(list(pairwise(corners)), [], [])
+    ring = [*corners, corners[0]]
     return Outline(list(pairwise(ring)), [np.array(ring)], [])
-
-
-def _hull(points: list[complex]) -> list[complex]:
-    """The convex hull, or the two ends of points that are in line."""
-    first = max(points, key=lambda point: abs(point - points[0]))
-    last = max(points, key=lambda point: abs(point - first))
-    if all(abs(cross(last - first, point - first)) <= 1e-6 * abs(last - first) ** 2 for point in points):
-        return list(dict.fromkeys([last, first]))
-    if len(points) == 3:
-        return points
-    from scipy.spatial import ConvexHull
-
-    return [points[at] for at in ConvexHull([(point.real, point.imag) for point in points]).vertices]

@@ -9,7 +9,7 @@ from ...bounds import MAX_LINKS, MAX_POINTS
 from ...errors import InputError, excerpt
 from ...inputs.fields import PAIR, Angle, Force, Length, MassSpec, Spec, Stiffness, Text, Torque, named, quantity
 from ...inputs.units import to_si, unit_size
-from ..spec import MechanismSpec
+from ..spec import Damping, Friction, MechanismSpec, MemberSpec
 
 if TYPE_CHECKING:
     from ..base import Mechanism
@@ -116,17 +116,25 @@ class PartSpec(Spec):
         return validate(respelled)
 
 
-class BodySpec(MassSpec):
-    centre: Annotated[Any, BeforeValidator(_centre)] = None
+Place = Annotated[Any, BeforeValidator(_centre)]
 
 
-class LinkSpec(BodySpec):
+class LinkSpec(MemberSpec):
     points: Names
+    """The points that are fixed in it."""
+    centre: Place = None
+    """Its mass centre, as [x, y] or a point's name."""
 
 
-class SliderSpec(BodySpec):
+class SliderSpec(MassSpec):
     point: Text
+    """Where its block is pinned."""
     line: TwoNames
+    """Two points of the frame or of one link, which guide it."""
+    centre: Place = None
+    """The block's mass centre, as [x, y] or a point's name."""
+    friction: Friction = 0.0
+    """The coefficient of friction between the block and its guide."""
 
 
 class SpringSpec(PartSpec):
@@ -135,6 +143,7 @@ class SpringSpec(PartSpec):
     stiffness: Stiffness
     length: Annotated[float, quantity("mm", least=0, most=1e5)] | None = None
     preload: Force = 0.0
+    damping: Damping = 0.0
 
 
 class LoadSpec(PartSpec):

@@ -1,0 +1,1 @@
+"""What parts are made of: cross-sections and materials."""

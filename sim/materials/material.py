@@ -1,0 +1,56 @@
+"""The `material` of a part: a name, or a table of its properties."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from ..errors import InputError, excerpt
+from ..inputs.fields import Spec, quantity
+
+# Density, Young's modulus and strength: the yield strength of a metal, and else the lesser of yield and tensile.
+NAMED = {
+    # FreeCAD's material cards: Steel-S235JR (EN 10025), PLA-Generic, ABS-Generic and PA6-Generic.
+    "steel": (7800.0, 210e9, 235e6),
+    "pla": (1240.0, 3.64e9, 26.4e6),
+    "abs": (1060.0, 2.3e9, 38.8e6),
+    "nylon": (1150.0, 2.93e9, 70.5e6),
+    # 6061-T6: FreeCAD's card, with the yield strength (40 ksi) of the eCourses Mechanics appendix.
+    "aluminium": (2700.0, 69e9, 275e6),
+    # MatWeb's sheathing plywood, along the face grain: the middle density, and the least modulus and strength.
+    "plywood": (500.0, 8.2e9, 27.6e6),
+}
+_SPELLINGS = {"aluminum": "aluminium"}
+
+
+class Material(Spec):
+    density: Annotated[float, quantity("kg/m^3", least=1, most=1e5)]
+    """Mass per volume."""
+    modulus: Annotated[float, quantity("GPa", least=1e3)]
+    """Young's modulus."""
+    strength: Annotated[float, quantity("MPa", above=0)]
+    """The stress at which it yields or breaks."""
+
+    @property
+    def name(self) -> str:
+        """Empty for a material of the user's own."""
+        own = (self.density, self.modulus, self.strength)
+        return next((name for name, properties in NAMED.items() if properties == own), "")
+
+
+def named_material(name: str) -> Material:
+    word = name.strip().lower()
+    word = _SPELLINGS.get(word, word)
+    if word not in NAMED:
+        raise InputError(
+            f"{excerpt(name)} is not a known material. Choose from: {', '.join(sorted(NAMED))}; or give its own "
+            'figures, as in { density = "7800 kg/m^3", modulus = "210 GPa", strength = "235 MPa" }.'
+        )
+    density, modulus, strength = NAMED[word]
+    return Material.model_construct(density=density, modulus=modulus, strength=strength)
+
+
+def _name_or_table(value: object) -> object:
+    return value if isinstance(value, dict | Material) else named_material(str(value))
+
+
+MaterialKey = Annotated[Material, BeforeValidator(_name_or_table)]  # the type of a key that takes a material

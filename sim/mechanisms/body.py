@@ -1,0 +1,127 @@
+"""One description of a rigid body, from which dynamics, pictures, contact, strength and solids all work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import ComplexArray, cross
+from ..materials.material import Material
+from ..materials.section import Section
+
+_ARC_STEP = np.pi / 64
+
+
+class MassProperties(NamedTuple):
+    mass: float = 0.0
+    inertia: float = 0.0  # about the mass centre
+    centre: complex = 0j
+
+
+class Weight(NamedTuple):
+    """A point mass on a link, such as a counterweight."""
+
+    name: str
+    place: complex  # drawn
+    mass: float
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A rigid body. Its shapes are in drawn coordinates. Its mass, inertia and centre include its `weights`."""
+
+    mass: float = 0.0
+    inertia: float = 0.0  # about the mass centre
+    centre: complex = 0j
+    bars: Sequence[tuple[complex, complex]] = ()  # the centre lines of its members, which meet the ground
+    plates: Sequence[ComplexArray] = ()  # closed outlines, drawn filled
+    lines: Sequence[ComplexArray] = ()  # drawn thin: grooves, rails, guides
+    is_leg: bool = False
+    section: Section | None = None  # of each of its bars
+    material: Material | None = None
+    part: str = ""  # what it is a copy of: the legs of a mover are all "leg"
+    weights: Sequence[Weight] = ()
+
+    @property
+    def depth(self) -> float:
+        """The section's size in the plane, and 0 without one."""
+        return self.section.depth if self.section else 0.0
+
+    @property
+    def outline(self) -> ComplexArray | None:
+        """Its closed silhouette, without feet: round the bars, half the section's depth from them."""
+        return rounded_hull([end for bar in self.bars for end in bar], self.depth / 2) if self.section else None
+
+    def carrying(self, weights: Sequence[Weight]) -> "Link":
+        if not weights:
+            return self
+        own = MassProperties(self.mass, self.inertia, self.centre)
+        mass, inertia, centre = combined([own, *(MassProperties(each.mass, 0.0, each.place) for each in weights)])
+        return replace(self, mass=mass, inertia=inertia, centre=centre, weights=[*self.weights, *weights])
+
+
+def combined(parts: Sequence[MassProperties]) -> MassProperties:
+    """I = Σ (Iₖ + mₖ·|zₖ − z|²)"""
+    mass = sum(part.mass for part in parts)
+    centre = sum(part.mass * part.centre for part in parts) / mass if mass else parts[0].centre
+    return MassProperties(
+        mass, sum(part.inertia + part.mass * abs(part.centre - centre) ** 2 for part in parts), centre
+    )
+
+
+def mass_of(bars: Sequence[tuple[complex, complex]], section: Section, material: Material) -> MassProperties:
+    """Each bar is uniform from end to end. Flat bars that make a ring stand for a plate, filled to its outline."""
+    if section.shape == "bar" and len(bars) > 2:
+        outline = rounded_hull([start for start, _ in bars], section.depth / 2)
+        return _plate(outline, material.density * section.thickness)
+    members = []
+    for start, end in bars:
+        length = abs(end - start)
+        inertia = material.density * length * (section.area * length**2 / 12 + section.second_moment)
+        members.append(MassProperties(material.density * section.area * length, inertia, (start + end) / 2))
+    return combined(members)
+
+
+def _plate(outline: ComplexArray, mass_per_area: float) -> MassProperties:
+    """As a fan of triangles, each with  I = m·(a² + b² + c²)/36"""
+    apex, triangles = complex(outline[0]), []
+    for first, second in pairwise(outline[1:].tolist()):
+        mass = mass_per_area * float(cross(first - apex, second - apex)) / 2
+        sides = abs(first - apex) ** 2 + abs(second - apex) ** 2 + abs(second - first) ** 2
+        triangles.append(MassProperties(mass, mass * sides / 36, (apex + first + second) / 3))
+    return combined(triangles)
+
+
+def circle(centre: complex, radius: float, count: int = 65) -> ComplexArray:
+    return centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, count))
+
+
+def hull(points: Sequence[complex]) -> list[complex]:
+    """The corners of the convex hull in order, or the two ends of points that are in line."""
+    points = list(dict.fromkeys(points))
+    first = max(points, key=lambda point: abs(point - points[0]))
+    last = max(points, key=lambda point: abs(point - first))
+    if all(abs(cross(last - first, point - first)) <= 1e-6 * abs(last - first) ** 2 for point in points):
+        return list(dict.fromkeys([last, first]))
+    if len(points) == 3:
+        return points
+    from scipy.spatial import ConvexHull
+
+    return [points[at] for at in ConvexHull([(point.real, point.imag) for point in points]).vertices]
+
+
+def rounded_hull(points: Sequence[complex], radius: float) -> ComplexArray:
+    """The closed, counter-clockwise curve that keeps `radius` from the points' hull."""
+    corners = np.array(hull(points))
+    if len(corners) == 1:
+        return circle(complex(corners[0]), radius)
+    if cross(corners, np.roll(corners, -1)).sum() < 0:
+        corners = corners[::-1]
+    leaving = np.angle(-1j * (np.roll(corners, -1) - corners))
+    arcs = []
+    for corner, start, end in zip(corners, np.roll(leaving, 1), leaving, strict=True):
+        turn = (end - start) % (2 * np.pi)
+        arcs.append(corner + radius * np.exp(1j * (start + np.linspace(0, turn, 2 + int(turn / _ARC_STEP)))))
+    return np.concatenate([*arcs, arcs[0][:1]])

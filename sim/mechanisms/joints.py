@@ -1,0 +1,149 @@
+"""The joints between links. Each declares the loads that it can pass, and how it rubs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, Plane
+from ..kinematics.lagrange import LinkMotion
+
+FRAME = "frame"  # the link that is the chassis or the stand
+Poses = dict[str, LinkMotion]
+
+
+class Action(NamedTuple):
+    """A force through the named point, and a counter-clockwise couple, acting on one link."""
+
+    link: str
+    point: str
+    force: Plane = 0.0
+    couple: FloatArray | float = 0.0
+
+
+# What one unit of an unknown joint load does to the links. A plain 0 marks what is always absent.
+Reaction = tuple[Action, ...]
+# A sum of a mechanism's reactions: the weight of each, by its index.
+Component = Mapping[int, FloatArray | float]
+
+
+def between(first: str, second: str, point: str, force: Plane = 0.0, couple: float = 0.0) -> Reaction:
+    """A load on `first`, and its opposite on `second`."""
+    return Action(first, point, force, couple), Action(second, point, -force, -couple)
+
+
+class Rub(NamedTuple):
+    """A place where relative motion is resisted.
+
+    With r the generalised force of `resists`, the relative rate is r·φ̇, and the links bear `resists` times
+
+        −friction·|loads|·sign(r·φ̇) − damping·r·φ̇
+    """
+
+    joint: str  # fit for a channel's path. Several rubs may share it
+    loads: tuple[Component, ...]  # at right angles to each other
+    friction: float
+    damping: float
+    resists: Reaction
+    wedges: bool = False  # whether its friction must be fed back into the loads that cause it
+
+
+@dataclass(frozen=True)
+class Joint(ABC):
+    """Its loads act on the first of `links`, and their opposites on the second."""
+
+    kind: ClassVar[str]
+    unknowns: ClassVar[int]  # how many reactions it has
+    name: str
+    point: str
+    links: tuple[str, str]
+    diameter: float | None = None  # of its pin, if it has one and the scenario gives it
+    friction: float = 0.0
+    damping: float = 0.0
+
+    @abstractmethod
+    def reactions(self, poses: Poses) -> list[Reaction]: ...
+
+    @abstractmethod
+    def rubs(self, poses: Poses, first: int) -> list[Rub]:
+        """`first` is the index of its first reaction among the mechanism's."""
+
+    @property
+    def _pin_friction(self) -> float:
+        """μ·d/2"""
+        return self.friction * (self.diameter or 0.0) / 2
+
+
+class Pin(Joint):
+    kind, unknowns = "pin", 2
+
+    def reactions(self, poses: Poses) -> list[Reaction]:
+        return [between(*self.links, self.point, 1.0), between(*self.links, self.point, 1j)]
+
+    def rubs(self, poses: Poses, first: int) -> list[Rub]:
+        loads = ({first: 1.0}, {first + 1: 1.0}) if self.friction else ()
+        return [Rub(self.name, loads, self._pin_friction, self.damping, between(*self.links, self.point, couple=1.0))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slider(Joint):
+    """The first link slides on the second, its guide. Its reactions are the side force at `point`, and a couple."""
+
+    kind, unknowns = "slider", 2
+    direction: complex  # drawn, of unit size
+    ends: tuple[float, float] | None = None  # where a long guide bears, along `direction` from `point`
+
+    def _along(self, poses: Poses) -> Plane:
+        guide = self.links[1]
+        return self.direction * (1 if guide == FRAME else poses[guide].rotation)
+
+    def reactions(self, poses: Poses) -> list[Reaction]:
+        return [between(*self.links, self.point, 1j * self._along(poses)), between(*self.links, self.point, couple=1.0)]
+
+    def rubs(self, poses: Poses, first: int) -> list[Rub]:
+        """At a guide's ends a and b:  N_a + N_b = S,  a·N_a + b·N_b = C"""
+        sides: list[Component] = [{first: 1.0}]
+        if self.ends:
+            a, b = self.ends
+            sides = [{first: b / (b - a), first + 1: -1 / (b - a)}, {first: -a / (b - a), first + 1: 1 / (b - a)}]
+        resists = between(*self.links, self.point, self._along(poses))
+        return [Rub(self.name, (side,), self.friction, 0.0, resists, wedges=True) for side in sides]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gearing(Joint):
+    """A train that holds  Σ share·ψ = 0  and passes pure couples. Its `friction` is 1 − η.
+
+    It rubs between its two `links`, under the couple on the first, whose share is 1.
+    """
+
+    kind, unknowns = "gearing", 1
+    shares: tuple[tuple[str, str, float], ...]  # a link, the point at which its couple is reported, and its share
+
+    def reactions(self, poses: Poses) -> list[Reaction]:
+        return [tuple(Action(link, point, couple=share) for link, point, share in self.shares)]
+
+    def rubs(self, poses: Poses, first: int) -> list[Rub]:
+        return [Rub(self.name, ({first: 1.0},), self.friction, 0.0, between(*self.links, self.point, couple=1.0))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roller(Joint):
+    """A roller, on a pin at the first link's pole, that runs clockwise round a cam of the frame."""
+
+    kind, unknowns = "roller", 1
+    radius: float
+
+    def _tangent(self, poses: Poses) -> Plane:
+        velocity = poses[self.links[0]].pole.velocity
+        return velocity / np.abs(velocity)
+
+    def reactions(self, poses: Poses) -> list[Reaction]:
+        return [between(*self.links, self.point, 1j * self._tangent(poses))]
+
+    def rubs(self, poses: Poses, first: int) -> list[Rub]:
+        """The couple in its pin is balanced by the cam's traction, one radius away. It turns on the pin at v/r + ψ′."""
+        resists = between(*self.links, self.point, self._tangent(poses) / self.radius, couple=1.0)
+        return [Rub(self.name, ({first: 1.0},) if self.friction else (), self._pin_friction, self.damping, resists)]
