@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from ..errors import InputError, excerpt
-from ..inputs.fields import Spec, quantity
+from ..inputs.fields import Spec, quantity, word, written_as
 
 # Density, Young's modulus and strength: the yield strength of a metal, and else the lesser of yield and tensile.
 NAMED = {
@@ -38,14 +38,14 @@ class Material(Spec):
 
 
 def named_material(name: str) -> Material:
-    word = name.strip().lower()
-    word = _SPELLINGS.get(word, word)
-    if word not in NAMED:
+    usual = name.strip().lower()
+    usual = _SPELLINGS.get(usual, usual)
+    if usual not in NAMED:
         raise InputError(
             f"{excerpt(name)} is not a known material. Choose from: {', '.join(sorted(NAMED))}; or give its own "
             'figures, as in { density = "7800 kg/m^3", modulus = "210 GPa", strength = "235 MPa" }.'
         )
-    density, modulus, strength = NAMED[word]
+    density, modulus, strength = NAMED[usual]
     return Material.model_construct(density=density, modulus=modulus, strength=strength)
 
 
@@ -53,4 +53,5 @@ def _name_or_table(value: object) -> object:
     return value if isinstance(value, dict | Material) else named_material(str(value))
 
 
-MaterialKey = Annotated[Material, BeforeValidator(_name_or_table)]  # the type of a key that takes a material
+# The type of a key that takes a material.
+MaterialKey = Annotated[Material, BeforeValidator(_name_or_table), written_as(word(*NAMED), Material)]

@@ -93,6 +93,7 @@ class Part(NamedTuple):
     name: str
     outlines: Mapping[str, Sequence[ComplexArray]]  # closed, by drawing layer
     table: Mapping[str, FloatArray]  # columns whose names end in their units, such as rho_mm
+    thickness: float | None = None
 
 
 class Loads(Protocol):

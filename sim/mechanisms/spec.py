@@ -1,4 +1,4 @@
-"""The keys that every `[mechanisms.NAME]` table has, and those of its parts. Each kind adds its own, beside its code."""
+"""The keys that every `[mechanisms.NAME]` table and its parts have. Each kind adds its own, beside its code."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -9,7 +9,7 @@ _CHORD_ERROR = 2e-7  # m, between an outline's straight pieces and the true curv
 _STEPS_IN_DEGREE = (2, 4, 5, 10, 20, 50, 100)  # these give round angles
 
 
-def cam_part(path: RollerPath, roller_radius: float) -> Part:
+def cam_part(path: RollerPath, roller_radius: float, width: float | None) -> Part:
     steps = next((each for each in _STEPS_IN_DEGREE if _is_close(path, roller_radius, each)), _STEPS_IN_DEGREE[-1])
     degrees = np.arange(360 * steps + 1) / steps
     turn = path.at(np.radians(degrees))
@@ -24,7 +24,7 @@ def cam_part(path: RollerPath, roller_radius: float) -> Part:
         "groove_x_mm": 1e3 * groove.real,
         "groove_y_mm": 1e3 * groove.imag,
     }
-    return Part("cam", {"CAM": [profile], "GROOVE": [groove], "PITCH": [turn.offset(0.0)]}, table)
+    return Part("cam", {"CAM": [profile], "GROOVE": [groove], "PITCH": [turn.offset(0.0)]}, table, width)
 
 
 def _is_close(path: RollerPath, roller_radius: float, steps_in_degree: int) -> bool:

@@ -111,7 +111,9 @@ class CamMover(Mechanism):
         self.links, self.points, self.feet, self.springs = {"carrier": carrier, **legs}, points, feet, springs
         self.joints = spec.with_bearings(joints, self.links, numbered=True)
         turn = self.path.at(np.linspace(0, 2 * np.pi, _PICTURE_POINTS))
-        self.frame = Link(plates=[turn.offset(-radius)], lines=[turn.offset(radius)])
+        self.frame = Link(
+            plates=[turn.offset(-radius)], lines=[turn.offset(radius)], material=spec.cam.material, part="cam"
+        )
 
     def _guide_ends(self) -> tuple[float, float]:
         """Without a `guide` they serve only the pictures: the middle of the room between the groove and the shoe."""
@@ -186,7 +188,7 @@ class CamMover(Mechanism):
         return found
 
     def parts(self) -> list[Part]:
-        return [cam_part(self.path, self.spec.roller.radius)]
+        return [cam_part(self.path, self.spec.roller.radius, self.spec.cam.width)]
 
     def alarms(self, loads: Loads) -> dict[str, np.ndarray]:
         rollers = self._rollers(loads)

@@ -52,7 +52,7 @@ class RollerLoads:
         """σ = 0.418·√(|P|·E / (b cos γ) · (1/r + 1/R)),  R = 1/K − r on the cam and −(1/K + r) on the groove"""
         cam, roller, lift = self._spec.cam, self._spec.roller, self._lift
         assert cam.width is not None
-        modulus = 2 / (1 / cam.modulus + 1 / (roller.modulus or cam.modulus))
+        modulus = 2 / (1 / cam.stiffness + 1 / (roller.modulus or cam.stiffness))
         curvatures = 1 / (roller.radius * (1 - self._wall * roller.radius * lift.curvature))
         pressing = np.abs(self.force) * np.hypot(lift.radius, lift.slope) / lift.radius
         return _HERTZ * np.sqrt(pressing * modulus / cam.width * curvatures)

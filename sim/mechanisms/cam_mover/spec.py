@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from ...errors import InputError
 from ...inputs.fields import File, Length, Mass, MassSpec, Spec, Stiffness, quantity, whole
 from ...inputs.units import spell
+from ...materials.material import MaterialKey
 from ..crank_mover import LegSpec
 from ..spec import Damping, Friction, MechanismSpec
 
@@ -27,11 +28,15 @@ class CamSpec(Spec):
     """The roller's path as a table, in place of `curvature` and `growth`."""
     width: Length | None = None
     """Of the cam's face. Without it, no contact stress is given."""
+    material: MaterialKey | None = None
+    """What the cam is made of, for its safety factor."""
     modulus: Modulus = 210e9
-    """The cam's Young's modulus."""
+    """The cam's Young's modulus: by default its material's, or steel's."""
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
+        if self.material and self.width is None:
+            raise InputError("is missing. The cam's stress needs its width, as well as its material.", "width")
         if self.table is not None:
             for key in ("curvature", "growth"):
                 if key in self.model_fields_set:
@@ -41,6 +46,11 @@ class CamSpec(Spec):
         elif self.start_radius is None:
             raise InputError("is missing. Give the roller's distance from the hub at mid-stance.", "start_radius")
         return self
+
+    @property
+    def stiffness(self) -> float:
+        """Young's modulus, wherever it was given."""
+        return self.material.modulus if self.material and "modulus" not in self.model_fields_set else self.modulus
 
     @property
     def shape_key(self) -> str:
