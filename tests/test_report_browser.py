@@ -78,6 +78,10 @@ def page(browser, walk, tmp_path_factory):
         yield page
 
 
+def every_chart(condition):
+    return f"viewer.charts.timed.every(({{ element: {{ layout }} }}) => {condition})"
+
+
 def cursor_shares(page):
     """How far along each chart's time axis its cursor is."""
     return page.evaluate("""[...document.querySelectorAll(".cursor")].map((cursor) => {
@@ -102,10 +106,10 @@ def test_the_slider_moves_the_machine_and_the_cursors(page):
 def test_the_drawn_machine_is_where_the_result_has_it(page, walk):
     rows = np.random.default_rng(2).integers(0, len(walk["time"]), 40)
     drawn = page.evaluate(
-        """(times) => times.map((time) => stages[0].mounts[0].points.map(stages[0].at(time).point))""",
+        """(times) => times.map((time) => viewer.stages[0].mounts[0].points.map(viewer.stages[0].at(time).point))""",
         walk["time"][rows].tolist(),
     )
-    names = page.evaluate("stages[0].mounts[0].points.map((point) => point.name)")
+    names = page.evaluate("viewer.stages[0].mounts[0].points.map((point) => point.name)")
     exact = np.stack([walk[f"mechanisms/drive/points/{name}/position"][rows] for name in names], axis=1)
     assert np.abs(plane(np.array(drawn)) - plane(exact)).max() < 5e-5
 
@@ -131,12 +135,12 @@ def test_a_chart_and_a_peak_lead_to_their_time(page):
     page.mouse.down()
     page.mouse.move(2 * half - quarter, level, steps=2)
     page.mouse.up()
-    page.wait_for_function("charts.timed.every(({ element }) => Math.abs(element.layout.xaxis.range[0] - 16) < 0.2)")
+    page.wait_for_function(every_chart("Math.abs(layout.xaxis.range[0] - 16) < 0.2"))
     page.fill("input[type=range]", "24")
     assert cursor_shares(page)[-1] == pytest.approx(0.25, abs=0.01)
     # On a busy computer, two real clicks can come too far apart.
     page.evaluate("document.querySelector('#speed .chart').emit('plotly_doubleclick')")
-    page.wait_for_function("charts.timed.every(({ element }) => element.layout.xaxis.range[1] === 64)")
+    page.wait_for_function(every_chart("layout.xaxis.range[1] === 64"))
     page.locator(".card", has_text="Shaft torque").get_by_role("button").click()
     assert page.inner_text("#clock") == "0.500 s"  # the first handover
 

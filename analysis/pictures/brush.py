@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from ...sim.arrays import ComplexArray, as_complex
 from ...sim.mechanisms.base import circle
 from . import palette
+from .looks import Look
 from .style import FONT
 
 Outline = ComplexArray | Sequence[complex]
@@ -52,6 +53,13 @@ class Brush:
     ) -> None:
         if len(outlines):
             self._draw(_path(outlines, closed=True), _rgba(colour, alpha), _rgba(edge), width)
+
+    def paint(self, outlines: Sequence[Outline] | ComplexArray, look: Look, scale: float = 0.0) -> None:
+        """`scale` is pixels for a metre."""
+        if len(outlines):
+            fill, edge, metres, points = look
+            path, width = _path(outlines, closed=bool(fill)), max(metres * scale, points * self.point)
+            self._draw(path, _rgba(fill) if fill else None, _rgba(edge or "none"), width if edge else 0.0)
 
     def discs(self, centres: Outline, radius: float, colour: str, edge: str = "none", width: float = 0.0) -> None:
         self.fill(np.asarray(centres, complex)[:, None] + radius * _UNIT_CIRCLE, colour, edge, width)

@@ -7,7 +7,8 @@ from scipy.ndimage import uniform_filter1d
 
 from ...sim.arrays import ComplexArray, FloatArray
 from ...sim.ground.rut import surface_heights
-from .scene import Body, Scene, Snapshots
+from .bodies import Body
+from .scene import Scene, Snapshots
 
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
 

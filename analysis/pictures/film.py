@@ -165,7 +165,7 @@ class Film:
         if any(stage.slipping.any() for stage in self._stages):
             key.append((lambda brush, at: paint_slip(brush, at + 6 * point), 12, "slip"))
         if not all(stage.scene.on_stand for stage in self._stages):
-            key.append((lambda brush, at: paint_mass_centre(brush, at + 4 * point, 1, 4 * point), 8, "chassis"))
+            key.append((lambda brush, at: paint_mass_centre(brush, at + 4 * point, 4 * point), 8, "chassis"))
         paths: dict[str, dict[str, None]] = {}
         for stage in self._stages:
             for name, colour in stage.scene.path_colours.items():

@@ -22,6 +22,7 @@ INPUT_LINK = "#e69f00"
 LEG = "#2680c2"
 OTHER_LINKS = ("#e8743b", "#19a979", "#945ecf", "#13a4b4", "#cc79a7", "#6c8893", "#8f9a27")
 SPRING = "#3e4c59"
+CHAIN = "#323f4b"
 PATHS = ("#b83280", "#0b7285", "#5f3dc4", "#a15c07", "#4d7c0f", "#1d4ed8")
 FORCE = "#0a8754"
 SLIP = ALERT
@@ -41,3 +42,7 @@ def tint(colour: str, share: float) -> str:
     goal = 255 if share > 0 else 0
     parts = (int(colour[place : place + 2], 16) for place in (1, 3, 5))
     return "#" + "".join(f"{round(part + (goal - part) * abs(share)):02x}" for part in parts)
+
+
+def see_through(colour: str, opacity: float) -> str:
+    return f"{colour}{round(255 * opacity):02x}"

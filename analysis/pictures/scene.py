@@ -4,48 +4,23 @@ Places are complex numbers in the world frame, in metres, with x along the groun
 pointing down, a painter turns everything counter-clockwise by `Scene.slope`.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_complex
 from ...sim.ground.profile import Profile
 from ...sim.ground.rut import Rut, surface_heights
-from ...sim.machine import Machine, Mount
-from ...sim.mechanisms.base import FRAME, Link, Mechanism
+from ...sim.machine import Mount
+from ...sim.mechanisms.base import Mechanism
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from . import palette
+from .bodies import chassis_body, mount_bodies
 
 _POSES = 96  # over a mechanism's period, to find its extent
 _PATH_POINTS = 721
-
-Role = Literal["chassis", "frame", "input", "leg", "link"]
-
-
-@dataclass(frozen=True, eq=False)
-class Body:
-    """A rigid body with its shapes in drawn coordinates. Paint them in the order of these fields."""
-
-    mount: str | None  # None for the chassis
-    link: str
-    role: Role
-    colour: str
-    thickness: float  # of its bars, in metres. Pins are about as wide, and lines a quarter of it.
-    plates: Sequence[ComplexArray] = ()  # closed outlines, filled with a tint of the colour
-    lines: Sequence[ComplexArray] = ()  # thin polylines
-    bars: Sequence[tuple[complex, complex]] = ()  # thick, with round ends
-    feet: Sequence[ComplexArray] = ()  # closed outlines that touch the ground
-    pins: Sequence[complex] = ()  # joints with other links; paint them over all bodies
-    pivots: Sequence[complex] = ()  # the frame's pins, which a stand shows as fixed bearings
-
-    @property
-    def points(self) -> ComplexArray:
-        shapes = (*self.plates, *self.lines, *self.bars, *self.feet, self.pins, self.pivots)
-        return np.concatenate([np.asarray(shape, complex) for shape in shapes])
 
 
 class Snapshots(NamedTuple):
@@ -68,11 +43,12 @@ class Scene:
         self.on_stand = self.machine.on_stand
         self.slope = self.machine.spec.terrain.slope
         mounts = self.machine.mounts.values()
-        per_mount = [list(_mount_bodies(mount)) for mount in mounts]
+        per_mount = [list(mount_bodies(mount)) for mount in mounts]
         self.bodies = [body for bodies in per_mount for body in bodies]  # from back to front
         self.thickness = min(body.thickness for body in self.bodies)
         if not self.on_stand:
-            self.bodies.insert(0, _chassis(self.machine, self.thickness))
+            self.bodies.insert(0, chassis_body(self.machine, self.thickness))
+        self.places = {(body.mount, body.link): place for place, body in enumerate(self.bodies)}
         self.traced = [(mount.name, point) for mount in mounts for point in mount.mechanism.traced]
 
     @cached_property
@@ -89,6 +65,16 @@ class Scene:
             mount.name: sum(abs(later.hub - mount.hub) < self.thickness for later in mounts[place + 1 :])
             for place, mount in enumerate(mounts)
         }
+
+    @staticmethod
+    def axle(mount: Mount) -> complex:
+        """Where its input turns, from the chassis' mass centre."""
+        return mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
+
+    def chain_source(self, mount: Mount) -> Mount | None:
+        """What drives it by a chain that can be seen. Mechanisms on one axle are joined by that."""
+        source = self.machine.mounts[mount.chain.source] if mount.chain else None
+        return source if source and abs(self.axle(source) - self.axle(mount)) > 4 * self.thickness else None
 
     def at(self, rows: IntArray | FloatArray) -> Snapshots:
         """A row with a fraction lies between two samples."""
@@ -189,68 +175,3 @@ def _every_angle(mechanism: Mechanism, count: int) -> FloatArray:
     # At the very ends of its reach a linkage is singular.
     margin = 1e-6 * (high - low) if mechanism.reach else 0.0
     return np.linspace(low + margin, high - margin, count)
-
-
-def _mount_bodies(mount: Mount) -> Iterator[Body]:
-    mechanism = mount.mechanism
-    links = {FRAME: mechanism.frame, **mechanism.links}
-    feet = {name: [foot.outline() for foot in mechanism.feet.values() if foot.link == name] for name in links}
-    pins = _pins(mount)
-    drawn = [np.asarray(shape) for name, link in links.items() for shape in (*link.bars, *link.plates, *feet[name])]
-    drawn = np.concatenate([*drawn, [point.drawn for point in mechanism.points.values()]])
-    thickness = 0.022 * float(max(np.ptp(np.real(drawn)), np.ptp(np.imag(drawn)), 1e-6))
-    colours: dict[object, str] = {}
-
-    def role_of(name: str) -> Role:
-        if name in (FRAME, mechanism.input_link):
-            return "frame" if name == FRAME else "input"
-        return "leg" if links[name].is_leg else "link"
-
-    # Big plates go behind, so that they hide nothing.
-    for name in sorted(links, key=lambda name: (name != FRAME, not links[name].plates, not links[name].is_leg)):
-        link, role = links[name], role_of(name)
-        colour = {"frame": palette.FRAME, "input": palette.INPUT_LINK, "leg": palette.LEG}.get(role)
-        if colour is None:
-            colour = colours.setdefault(_likeness(link), palette.OTHER_LINKS[len(colours) % len(palette.OTHER_LINKS)])
-        joints = ((), pins[name]) if name == FRAME else (pins[name], ())
-        yield Body(mount.name, name, role, colour, thickness, link.plates, link.lines, link.bars, feet[name], *joints)
-
-
-def _likeness(link: Link) -> object:
-    """Identical parts share a colour."""
-    return link.mass, len(link.plates), tuple(sorted(f"{abs(end - start):.6g}" for start, end in link.bars))
-
-
-def _pins(mount: Mount) -> dict[str, list[complex]]:
-    """For each link, the drawn points at which it bears a force in both directions."""
-    mechanism, phi = mount.mechanism, np.array([mount.spec.phase])
-    poses = mechanism.poses(phi)
-    forces: dict[tuple[str, str], int] = {}
-    for reaction in mechanism.reactions(phi, poses):
-        for action in reaction:
-            if np.any(action.force):
-                forces[action.link, action.point] = forces.get((action.link, action.point), 0) + 1
-    pins: dict[str, list[complex]] = {name: [] for name in poses}
-    anchors = [
-        (FRAME, end) for spring in mechanism.springs for end in spring.ends if mechanism.points[end].link == FRAME
-    ]
-    for link, point in [joint for joint, count in forces.items() if count > 1] + anchors:
-        pose = poses[link]
-        pins[link].append(complex(((mechanism.place(point, poses) - pose.position(0j)) / pose.rotation)[0]))
-    return pins
-
-
-def _chassis(machine: Machine, thickness: float) -> Body:
-    """Its box, if it has one, and beams from the mass centre to the pivots."""
-    spec = machine.spec.chassis
-    assert spec is not None
-    plates = []
-    if spec.size:
-        corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
-        plates.append(complex(*spec.offset) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
-    bars = []
-    for mount in machine.mounts.values():
-        hub = mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
-        if abs(hub) > thickness:
-            bars.append((0j, hub))
-    return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars)

@@ -1,6 +1,7 @@
 """One result's panel of an animation."""
 
 import math
+from functools import cache, partial
 
 import numpy as np
 from matplotlib.transforms import BboxBase
@@ -11,7 +12,8 @@ from . import palette
 from .brush import Brush
 from .camera import follow
 from .display import quantity_text, round_down
-from .painting import View, paint_distances, paint_forces, paint_ground, paint_machine, paint_slip
+from .looks import machine_marks, path_look
+from .painting import View, paint_distances, paint_forces, paint_ground, paint_machine, paint_slip, pen_for
 from .prints import soil_changes
 from .scene import Scene
 from .timing import rows_at, turning_speed
@@ -25,6 +27,7 @@ SIDE_ROOM, HEAD_ROOM, FOOT_ROOM = 16.0, 14.0, 36.0
 class Stage:
     def __init__(self, result: Result, times: FloatArray) -> None:
         self.scene = scene = Scene(result)
+        self._marks = cache(partial(machine_marks, scene))
         rows = rows_at(result, times)
         self.shots = scene.at(rows)
         first, last = float(times[0]), float(times[-1])
@@ -78,11 +81,11 @@ class Stage:
             paint_distances(brush, view, scene, self._rut_depth + 2 / scale * bool(self._soil))
         colours = [scene.path_colours[name] for _, name in scene.traced]
         for path, colour in zip(self._whole_paths, colours, strict=False):
-            brush.stroke([view.pixels(path)], colour, 0.9 * point, 0.55)
+            brush.paint([view.pixels(path)], path_look(colour))
         trails = view.pixels(self._trails[:, frame * _TRAIL_STEPS : (frame + self._trail_frames) * _TRAIL_STEPS + 1])
         for trail, colour in zip(trails, colours, strict=True):
             self._paint_trail(brush, trail, colour)
-        paint_machine(brush, view, scene, self.shots, frame)
+        paint_machine(brush, view, self._marks(pen_for(scene, scale)), self.shots, frame)
         for trail, colour in zip(trails, colours, strict=True):
             brush.discs(trail[-1:], 2.4 * point, colour, palette.PAPER, 0.6 * point)
         paint_forces(brush, view, self.shots, frame, force_scale * point)

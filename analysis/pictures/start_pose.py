@@ -18,7 +18,8 @@ from .decimation import peak_rows
 from .display import axis_range, display_unit
 from .heading import Key, add_heading
 from .labels import one_line
-from .painting import View, paint_ground, paint_machine
+from .looks import machine_marks, path_look
+from .painting import View, paint_ground, paint_machine, pen_for
 from .scene import Scene, Snapshots
 from .style import house_style, save_still, show_to_scale, text_width
 
@@ -84,8 +85,8 @@ class _Pose(Artist):
         pitch = 1 if scene.on_stand else np.exp(1j * shots.angles[0, 0])
         paths = [view.pixels(shots.centre[0] + pitch * path) for path in scene.whole_paths()]
         for path, (_, name) in zip(paths, scene.traced, strict=True):
-            brush.stroke([path], scene.path_colours[name], 0.9 * brush.point, 0.7)
-        paint_machine(brush, view, scene, shots, 0, widest=9 * brush.point)
+            brush.paint([path], path_look(scene.path_colours[name]))
+        paint_machine(brush, view, machine_marks(scene, pen_for(scene, view.scale / brush.point, 9)), shots, 0)
         if not self._is_detail:
             self._write_names(brush, view, paths)
 
@@ -144,6 +145,8 @@ def _key(scene: Scene) -> Key:
         if body.plates or body.bars or body.lines or body.feet:
             by_colour.setdefault(body.colour, {})[body.link] = None
     links = [(Line2D([], [], color=ink, linewidth=4), _listing(list(names))) for ink, names in by_colour.items()]
+    if any(map(scene.chain_source, scene.machine.mounts.values())):
+        links.append((Line2D([], [], color=palette.CHAIN, linewidth=2), "chain"))
     return links + [
         (Line2D([], [], color=ink, linewidth=1), f"path of {name}") for name, ink in scene.path_colours.items()
     ]

@@ -29,6 +29,6 @@ def write_report(
         raise InputError("There is no result to report. Give at least one.")
     with ExitStack() as files:
         opened = [each if isinstance(each, Result) else files.enter_context(open_result(each)) for each in listed]
-        page = render_page(opened, progress or (lambda share: None))
+        page = render_page(opened, progress)
     with replacing(path, SUFFIXES) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")

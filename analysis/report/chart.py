@@ -1,4 +1,4 @@
-"""What a chart is, and how the charts of several results are laid over each other. charts.js draws them."""
+"""What a chart is, and how the charts of several results are laid over each other. plots.js draws them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -107,21 +107,36 @@ def chart_data(chart: Chart, time_unit: DisplayUnit) -> dict[str, Any]:
         xs, ys = list(map(np.arctan2, ys, xs)), list(map(np.hypot, xs, ys))
     x_unit, y_unit = time_unit if chart.x == TIME else chart.x.shown(xs), chart.y.shown(ys)
     xs, ys = [x / x_unit.size for x in xs], [y / y_unit.size for y in ys]
-    y_range = axis_range(*ys)
-    if chart.polar or any(trace.style == "bars" for trace in chart.traces):
-        y_range = 0, 1.06 * largest_size(*ys) if y_range != (-1, 1) else 1
+    has_bars = any(trace.style == "bars" for trace in chart.traces)
+    x_range = (0.4, largest_size(*xs) + 0.6) if has_bars else axis_range(*xs)
     return {
         "timed": chart.x == TIME,
         "polar": chart.polar,
         "rows": list(chart.rows),
         "unsettled": chart.unsettled / time_unit.size,
-        "x": {"label": x_unit.label(chart.x.words), "unit": x_unit.name, "range": axis_range(*xs)},
-        "y": {"label": y_unit.label(chart.y.words), "unit": y_unit.name, "range": y_range},
+        "x": {"label": x_unit.label(chart.x.words), "unit": x_unit.name, "range": x_range},
+        "y": {
+            "label": y_unit.label(chart.y.words),
+            "unit": y_unit.name,
+            "range": _y_range(chart, *ys) or (0 if _is_size(chart) else -1, 1),
+        },
         "traces": [
-            {"name": trace.name, "style": trace.style, "x": packed(x), "y": packed(y), **_look(chart, place)}
+            {"name": trace.name, "style": trace.style, "x": packed(x), "y": packed(y), "range": _y_range(chart, y)}
+            | _look(chart, place)
             for place, (trace, x, y) in enumerate(zip(chart.traces, xs, ys, strict=True))
         ],
     }
+
+
+def _is_size(chart: Chart) -> bool:
+    return chart.polar or any(trace.style == "bars" for trace in chart.traces)
+
+
+def _y_range(chart: Chart, *ys: FloatArray) -> tuple[float, float] | None:
+    """None for what is zero throughout."""
+    if (found := axis_range(*ys)) == (-1, 1):
+        return None
+    return (0, 1.06 * largest_size(*ys)) if _is_size(chart) else found
 
 
 def _look(chart: Chart, place: int) -> dict[str, str]:

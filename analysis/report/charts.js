@@ -1,100 +1,17 @@
-// The charts, from what chart.py wrote. Titles and legends are the page's own text, so they wrap and never overlap.
+// The charts on the page, and what the reader has done to them: zooming, and hiding lines.
 
-const TIME_RANGE = [0, DATA.end / DATA.timeUnit.size || 1];
-const ROW_PIXELS = 26;
-const RING_ANGLES = [67.5, 112.5, 90, 45, 135].flatMap((angle) => [angle, -angle]);
-const CAN_DRAG = !matchMedia("(pointer: coarse)").matches; // A finger must be able to scroll the page.
+const DOUBLE_CLICK = 500; // ms
+const QUIET = 250; // ms without new data, before the charts that are out of sight are drawn
+const PLOT_OPTIONS = {
+  displayModeBar: false,
+  doubleClick: false,
+  doubleClickDelay: DOUBLE_CLICK,
+  showTips: false,
+  showAxisDragHandles: false,
+  typesetMath: false,
+};
 
-/** Plotly reads tags and entities in its text. */
-const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-
-function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
-  const hovertemplate = `%{y:.5~g} ${chart.y.unit}<extra>%{fullData.name}</extra>`;
-  const line = (width, own = dash) => ({ mode: "lines", line: { color: colour, width, dash: own } });
-  const looks = {
-    line: line(1.6),
-    total: { ...line(3.6), opacity: 0.5 },
-    guide: { ...line(1.3, "dash"), hoverinfo: "skip", hovertemplate: "" },
-    points: {
-      mode: "markers",
-      marker: { color: colour, size: x.length > 20 ? 4 : 8 },
-      hovertemplate: `%{x:.5~g} ${chart.x.unit}, ${hovertemplate}`,
-    },
-    bars: { type: "bar", marker: { color: colour } },
-    band: { ...line(0), fill: "toself", fillcolor: `${colour}33`, hoverinfo: "skip", hovertemplate: "" },
-    stances: { ...line(ROW_PIXELS - 10, "solid"), hovertemplate: `%{x:.6~g} ${chart.x.unit}<extra></extra>` },
-  };
-  const trace = { type: "scatter", name: name ? literal(name) : " ", hovertemplate, ...looks[style] };
-  if (!chart.polar) return { ...trace, x, y };
-  return { ...trace, type: "scatterpolar", theta: x, r: y, hovertemplate: `%{r:.4~g} ${chart.y.unit} at %{theta:.0f}<extra></extra>` };
-}
-
-const ringStep = (chart) => roundBelow(chart.y.range[1] / 2);
-
-/** The sizes of a polar chart's rings, in the direction in which most of them are clear of its points. */
-function ringLabels(chart) {
-  const [step, rim] = [ringStep(chart), chart.y.range[1]];
-  const rings = [1, 2, 3, 4].map((count) => count * step).filter((ring) => ring < 0.88 * rim);
-  const place = (size, degrees) => [Math.cos, Math.sin].map((part) => (size / rim) * part((degrees * Math.PI) / 180));
-  const points = chart.traces.flatMap(({ x, y }) => Array.from(x, (degrees, i) => place(y[i], degrees)));
-  const isClear = ([x, y]) => points.every((point) => Math.abs(point[0] - x) > 0.22 || Math.abs(point[1] - y) > 0.08);
-  const choices = RING_ANGLES.map((angle) => [angle, rings.filter((ring) => isClear(place(ring, angle)))]);
-  const [angle, clear] = choices.sort((one, other) => other[1].length - one[1].length)[0];
-  const shown = clear.length ? clear : rings;
-  return {
-    type: "scatterpolar",
-    mode: "text",
-    r: shown,
-    theta: shown.map(() => angle),
-    text: shown.map((ring) => `${tidy(ring)} ${chart.y.unit}`),
-    textfont: { size: 11, shadow: "auto" },
-    hoverinfo: "skip",
-  };
-}
-
-function plotlyLayout(chart, timeRange) {
-  const lines = { gridcolor: COLOURS.grid, linecolor: COLOURS.frame, exponentformat: "power", minexponent: 6 };
-  const axis = ({ label, range }) => ({
-    ...lines,
-    title: { text: literal(label), standoff: 8, font: { size: 12 } },
-    range: [...range],
-    zerolinecolor: COLOURS.chassis,
-    ticks: "outside",
-    tickcolor: COLOURS.frame,
-    ticklen: 3,
-  });
-  const layout = {
-    font: { family: FONT, size: 12, color: COLOURS.ink },
-    margin: { l: 66, r: 20, t: 9, b: 44 },
-    showlegend: false,
-    dragmode: CAN_DRAG && !chart.polar ? "zoom" : false,
-    hovermode: chart.polar || chart.rows.length || chart.traces.some((each) => each.style === "points") ? "closest" : "x",
-    hoverlabel: { namelength: 32 },
-  };
-  if (chart.polar) {
-    const unmarked = { ticks: "", showticklabels: false, showline: false };
-    const radialaxis = { ...lines, ...unmarked, range: chart.y.range, tick0: 0, dtick: ringStep(chart) };
-    return { ...layout, margin: { l: 40, r: 40, t: 28, b: 28 }, polar: { radialaxis, angularaxis: { ...lines, dtick: 45 } } };
-  }
-  const [xaxis, yaxis] = [axis(chart.x), { ...axis(chart.y), automargin: "left" }];
-  if (chart.timed) Object.assign(xaxis, { range: [...timeRange], zeroline: false });
-  if (chart.traces.some((trace) => trace.style === "bars")) {
-    const most = Math.max(...chart.traces.map((trace) => trace.x.length));
-    Object.assign(xaxis, { dtick: 1, range: [0.4, most + 0.6], showgrid: false, tickangle: 0 });
-  }
-  if (chart.rows.length) {
-    Object.assign(yaxis, {
-      tickvals: [...chart.rows.keys()],
-      ticktext: chart.rows.map((row) => literal(row.length > 30 ? `${row.slice(0, 10)}…${row.slice(-19)}` : row)),
-      range: [chart.rows.length - 0.4, -0.6],
-      fixedrange: true,
-      zeroline: false,
-    });
-  }
-  const shade = { type: "rect", x0: 0, x1: chart.unsettled, yref: "paper", y0: 0, y1: 1, layer: "below" };
-  const shapes = chart.unsettled ? [{ ...shade, fillcolor: `${COLOURS.chassis}30`, line: { width: 0 } }] : [];
-  return { ...layout, xaxis, yaxis, shapes };
-}
+const wait = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
 
 function legendEntry(tag, name, style, colour) {
   const [entry, key] = [document.createElement(tag), document.createElement("i")];
@@ -104,99 +21,230 @@ function legendEntry(tag, name, style, colour) {
   return entry;
 }
 
-class Charts {
-  constructor(onPick) {
-    this.onPick = onPick;
-    this.timed = [];
-    this.timeRange = TIME_RANGE;
-    this.time = 0;
+/** A range `factor` times as wide, about `middle` as far as `whole` allows. Null if that is all of it. */
+function zoomed([from, to], factor, middle, whole) {
+  const width = (to - from) * factor;
+  if (width >= (whole[1] - whole[0]) * (1 - 1e-9)) return null;
+  if (width < 1e-7 * (whole[1] - whole[0])) return [from, to];
+  const start = clamp(middle - width / 2, whole[0], whole[1] - width);
+  return [start, start + width];
+}
+
+class Plot {
+  constructor(element, charts) {
+    Object.assign(this, { element, charts, hidden: new Set(), xZoom: null, yZoom: null, drawn: "" });
+    this.cursor = Object.assign(document.createElement("div"), { className: "cursor" });
   }
 
-  /** One at a time, so that the page answers meanwhile. */
-  async drawShown() {
-    for (const element of document.querySelectorAll(".chart")) {
-      if (element.dataset.drawn || element.closest("details:not([open])")) continue;
-      element.dataset.drawn = "yes";
-      await this.draw(element, DATA.charts[element.dataset.chart]);
-      await new Promise((resume) => setTimeout(resume));
-    }
+  take(chart) {
+    const units = chart.x.label + chart.y.label;
+    if (units !== this.units) this.xZoom = this.yZoom = null;
+    Object.assign(this, { chart, units, drawn: "" });
+    this.element.style.height = chart.rows.length ? `${Math.max(chart.rows.length, 5) * ROW_PIXELS + 48}px` : "";
+    this.fillLegend();
   }
 
-  async draw(element, chart) {
-    if (chart.rows.length) element.style.height = `${Math.max(chart.rows.length, 5) * ROW_PIXELS + 48}px`;
-    this.addLegend(element, chart);
-    const options = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, typesetMath: false };
-    const traces = chart.traces.map((trace) => plotlyTrace(chart, trace));
-    if (chart.polar) traces.push(ringLabels(chart));
-    await Plotly.newPlot(element, traces, plotlyLayout(chart, this.timeRange), { ...options, showAxisDragHandles: false });
-    if (chart.polar) return;
-    element.on("plotly_doubleclick", () => {
-      const { xaxis, yaxis } = plotlyLayout(chart, TIME_RANGE);
-      Plotly.relayout(element, { "xaxis.range": xaxis.range, "yaxis.range": yaxis.range });
+  get xRange() {
+    return this.chart.timed ? this.charts.shownTimes : (this.xZoom ?? this.chart.x.range);
+  }
+
+  /** It fits the lines that are shown. */
+  get yRange() {
+    const { traces, y } = this.chart;
+    const shown = traces.filter(({ name }) => !this.hidden.has(name));
+    const ends = shown.flatMap(({ range }) => range ?? [0]);
+    const [low, high] = extent(ends);
+    return this.yZoom ?? (shown.length < traces.length && high > low ? [low, high] : y.range);
+  }
+
+  get isInSight() {
+    const { top, bottom } = this.element.getBoundingClientRect();
+    return bottom > 0 && top < innerHeight;
+  }
+
+  /** All that a drawing depends on but the data. Empty if the chart is folded away. */
+  get wanted() {
+    const { clientWidth, clientHeight } = this.element;
+    if (this.element.closest("details:not([open])") || !clientWidth) return "";
+    return JSON.stringify([clientWidth, clientHeight, this.xRange, this.yRange, [...this.hidden]]);
+  }
+
+  get isStale() {
+    return ![this.drawn, ""].includes(this.wanted);
+  }
+
+  draw() {
+    const { element, chart } = this;
+    const traces = chart.traces.map((trace) => ({ ...plotlyTrace(chart, trace), visible: !this.hidden.has(trace.name) }));
+    if (chart.polar) traces.push(ringLabels(chart, this.yRange[1]));
+    const layout = { ...plotlyLayout(chart, this.xRange, this.yRange), width: element.clientWidth, height: element.clientHeight };
+    this.drawn = this.wanted;
+    Plotly.react(element, traces, layout, PLOT_OPTIONS);
+    if (!element.dataset.drawn) this.listen();
+    element.dataset.drawn = "yes";
+    this.measure();
+  }
+
+  listen() {
+    const { element, charts } = this;
+    element.on("plotly_afterplot", () => this.measure());
+    element.on("plotly_doubleclick", () => charts.reset(true));
+    element.on("plotly_relayout", (changed) => {
+      const dragged = (axis) => (`${axis}.range[0]` in changed || `${axis}.range` in changed) && [...element.layout[axis].range];
+      this.yZoom = dragged("yaxis") || this.yZoom;
+      if (dragged("xaxis") && this.chart.timed) charts.times = dragged("xaxis").map((each) => each * charts.unit);
+      else this.xZoom = dragged("xaxis") || this.xZoom;
+      charts.refresh();
     });
-    if (chart.timed) this.tieToTime(element);
+    element.addEventListener("click", ({ clientX }) => {
+      if (!this.chart.timed) return;
+      const [[from, to], share] = [this.xRange, (clientX - this.area.left) / this.area.width];
+      if (share >= 0 && share <= 1) charts.pick((from + share * (to - from)) * charts.unit);
+    });
   }
 
   /** An entry hides or shows all the traces of its name. */
-  addLegend(element, chart) {
-    const legend = element.parentElement.querySelector(".legend");
-    const names = chart.rows.length ? [] : new Set(chart.traces.map((trace) => trace.name).filter(Boolean));
-    for (const name of names) {
-      const own = [...chart.traces.keys()].filter((place) => chart.traces[place].name === name);
-      const { style, colour, dash } = chart.traces[own.at(-1)];
+  fillLegend() {
+    const { traces, rows, unsettled } = this.chart;
+    const names = rows.length ? [] : [...new Set(traces.map((trace) => trace.name).filter(Boolean))];
+    const entries = names.map((name) => {
+      const { style, colour, dash } = traces.findLast((trace) => trace.name === name);
       const entry = legendEntry("button", name, dash === "solid" ? style : "dashed", style === "guide" ? COLOURS.ink : colour);
-      entry.setAttribute("aria-pressed", "true");
+      entry.setAttribute("aria-pressed", !this.hidden.has(name));
       entry.addEventListener("click", () => {
-        const visible = entry.getAttribute("aria-pressed") === "false";
-        entry.setAttribute("aria-pressed", visible);
-        Plotly.restyle(element, { visible }, own);
+        if (!this.hidden.delete(name)) this.hidden.add(name);
+        entry.setAttribute("aria-pressed", !this.hidden.has(name));
+        this.yZoom = null;
+        this.charts.refresh();
       });
-      legend.append(entry);
-    }
-    if (chart.unsettled) legend.append(legendEntry("span", "before run.settle", "band", COLOURS.frame));
+      return entry;
+    });
+    if (unsettled) entries.push(legendEntry("span", "before run.settle", "band", COLOURS.frame));
+    this.element.parentElement.querySelector(".legend").replaceChildren(...entries);
+  }
+
+  zoom(factor) {
+    const middle = ([from, to]) => (from + to) / 2;
+    const { x, y, traces } = this.chart;
+    this.xZoom = zoomed(this.xRange, factor, middle(this.xRange), x.range);
+    if (traces.some(({ style }) => style === "points")) this.yZoom = zoomed(this.yRange, factor, middle(this.yRange), y.range);
+  }
+
+  get area() {
+    return this.element.querySelector(".nsewdrag").getBoundingClientRect();
   }
 
   /** The cursor is an element over the chart, so moving it redraws nothing. */
-  tieToTime(element) {
-    const cursor = Object.assign(document.createElement("div"), { className: "cursor" });
-    const area = () => element.querySelector(".nsewdrag").getBoundingClientRect();
-    const tied = { element, cursor };
-    const measure = () => {
-      const [inner, outer] = [area(), element.getBoundingClientRect()];
-      Object.assign(tied, { left: inner.left - outer.left, width: inner.width });
-      Object.assign(cursor.style, { top: `${inner.top - outer.top}px`, height: `${inner.height}px` });
-      this.placeCursor(tied);
-    };
-    element.append(cursor);
-    this.timed.push(tied);
-    measure();
-    element.on("plotly_afterplot", measure);
-    element.on("plotly_relayout", () => this.zoom(element.layout.xaxis.range));
-    element.addEventListener("click", ({ clientX }) => {
-      const [[from, to], share] = [this.timeRange, (clientX - area().left) / area().width];
-      if (share >= 0 && share <= 1) this.onPick((from + share * (to - from)) * DATA.timeUnit.size);
-    });
+  measure() {
+    if (!this.chart.timed) return this.cursor.remove();
+    const [inner, outer] = [this.area, this.element.getBoundingClientRect()];
+    Object.assign(this, { left: inner.left - outer.left, width: inner.width });
+    Object.assign(this.cursor.style, { top: `${inner.top - outer.top}px`, height: `${inner.height}px` });
+    if (!this.cursor.isConnected) this.element.append(this.cursor);
+    this.placeCursor();
   }
 
-  zoom(range) {
-    const isShown = (shown) => shown[0] === range[0] && shown[1] === range[1];
-    if (isShown(this.timeRange)) return;
-    this.timeRange = [...range];
-    for (const { element } of this.timed) {
-      if (!isShown(element.layout.xaxis.range)) Plotly.relayout(element, { "xaxis.range": [...range] });
+  placeCursor() {
+    const [from, to] = this.charts.shownTimes;
+    const share = (this.charts.time / this.charts.unit - from) / (to - from);
+    this.cursor.hidden = share < -1e-9 || share > 1 + 1e-9;
+    this.cursor.style.transform = `translateX(${this.left + clamp(share, 0, 1) * this.width - 0.75}px)`;
+  }
+}
+
+class Charts {
+  /** `onPick` is told a time that is clicked, and returns a function that undoes what it did. */
+  constructor(root, onPick) {
+    Object.assign(this, { root, onPick, plots: new Map(), times: null, time: 0, round: 0, picked: null, resetAt: -Infinity });
+  }
+
+  get timed() {
+    return [...this.plots.values()].filter((plot) => plot.chart.timed && plot.element.dataset.drawn);
+  }
+
+  /** In the unit of the time axes. */
+  get shownTimes() {
+    return (this.times ?? [0, this.end]).map((time) => time / this.unit);
+  }
+
+  take({ charts, end, timeUnit }) {
+    Object.assign(this, { unit: timeUnit.size, end: end || timeUnit.size });
+    if (this.times?.[0] >= this.end) this.times = null;
+    this.forget((element) => !this.root.contains(element));
+    for (const element of this.root.querySelectorAll(".chart")) {
+      if (!this.plots.has(element)) this.plots.set(element, new Plot(element, this));
+      this.plots.get(element).take(charts[element.dataset.chart]);
     }
-    this.show(this.time);
   }
 
+  forget(isGone) {
+    for (const element of [...this.plots.keys()].filter(isGone)) {
+      if (element.dataset.drawn) Plotly.purge(element);
+      this.plots.delete(element);
+    }
+  }
+
+  /** One at a time, so that the page answers meanwhile. The promise is kept when none is left to draw. */
+  refresh() {
+    const round = ++this.round;
+    return (this.drawing = (async () => {
+      do await wait(0);
+      while (!window.Plotly && round === this.round);
+      let hasWaited = false;
+      while (round === this.round) {
+        const stale = [...this.plots.values()].filter((plot) => plot.isStale);
+        const next = stale.find((plot) => plot.isInSight) ?? (hasWaited ? stale[0] : null);
+        if (!stale.length) return;
+        next?.draw();
+        hasWaited ||= !next;
+        await wait(next ? 0 : QUIET);
+      }
+      await this.drawing;
+    })());
+  }
+
+  /** At once, as printing needs. */
+  drawAll() {
+    for (const plot of this.plots.values()) if (plot.isStale) plot.draw();
+  }
+
+  pick(time) {
+    const now = performance.now();
+    if (now - this.resetAt > 100) this.picked = { at: now, undo: this.onPick(time) };
+  }
+
+  /** The first half of a double-click has moved the clock, and its second half is yet to arrive as a click. */
+  reset(byDoubleClick) {
+    if (byDoubleClick) {
+      if (performance.now() - this.picked?.at < 2 * DOUBLE_CLICK) this.picked.undo();
+      this.picked = null;
+      this.resetAt = performance.now();
+    }
+    this.times = null;
+    for (const plot of this.plots.values()) plot.xZoom = plot.yZoom = null;
+    this.refresh();
+  }
+
+  /** Charts against time zoom together, about the cursor if it is in sight. */
+  zoom(element, factor) {
+    const [plot, whole] = [this.plots.get(element), [0, this.end]];
+    const [from, to] = this.times ?? whole;
+    if (!factor) return this.reset(false);
+    if (factor > 1) plot.yZoom = null;
+    if (!plot.chart.timed) plot.zoom(factor);
+    else this.times = zoomed([from, to], factor, this.time >= from && this.time <= to ? this.time : (from + to) / 2, whole);
+    this.refresh();
+  }
+
+  /** A zoomed range goes where the clock goes. */
   show(time) {
+    const hasMoved = time !== this.time;
     this.time = time;
-    for (const tied of this.timed) this.placeCursor(tied);
-  }
-
-  placeCursor({ cursor, left, width }) {
-    const [from, to] = this.timeRange;
-    const share = (this.time / DATA.timeUnit.size - from) / (to - from);
-    cursor.hidden = share < 0 || share > 1 + 1e-9;
-    cursor.style.transform = `translateX(${left + clamp(share, 0, 1) * width - 0.75}px)`;
+    if (hasMoved && this.times && (time < this.times[0] || time > this.times[1])) {
+      this.times = zoomed(this.times, 1, time, [0, this.end]);
+      for (const plot of this.timed) plot.yZoom = null;
+      this.refresh();
+    }
+    for (const plot of this.timed) plot.placeCursor();
   }
 }

@@ -1,18 +1,20 @@
-// The page's data, and what all the scripts need.
+// What all the scripts need.
 
-/** Reads what packing.py wrote. */
-function unpack(key, value) {
-  const kind = value && typeof value === "object" && ["f4", "f8"].find((each) => each in value);
-  if (!kind) return value;
+/** Turns what packing.py wrote into arrays, wherever it is in `value`. */
+function unpack(value) {
+  if (!value || typeof value !== "object" || ArrayBuffer.isView(value)) return value;
+  const kind = ["f4", "f8"].find((each) => each in value);
+  if (!kind) {
+    for (const key of Object.keys(value)) value[key] = unpack(value[key]);
+    return value;
+  }
   const text = atob(value[kind]);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return kind === "f4" ? new Float32Array(bytes.buffer) : new Float64Array(bytes.buffer);
 }
 
-const DATA = JSON.parse(document.getElementById("data").textContent, unpack);
-const COLOURS = DATA.colours;
-const FONT = getComputedStyle(document.body).fontFamily;
+const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
 
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
@@ -44,3 +46,39 @@ function roundBelow(value) {
 }
 
 const tidy = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
+
+const pairs = (flat) => Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+
+/** The least and the largest. */
+const extent = (values) => values.reduce(([low, high], each) => [Math.min(low, each), Math.max(high, each)], [Infinity, -Infinity]);
+
+/** Makes the children of `shown` like those of `wanted`, in place, so that focus, folds and drawings stay. */
+function morph(shown, wanted) {
+  const keyOf = (node) => node.id || node.dataset?.key || "";
+  const isLive = (node) => node.dataset?.live !== undefined; // Scripts fill it.
+  const matches = (one, other) =>
+    one.nodeName === other.nodeName && keyOf(one) === keyOf(other) && isLive(one) === isLive(other) &&
+    (!isLive(one) || one.classList[0] === other.classList[0]);
+  const old = [...shown.childNodes];
+  for (const node of [...wanted.childNodes]) {
+    const place = keyOf(node) ? old.findIndex((each) => matches(each, node)) : old[0] && matches(old[0], node) ? 0 : -1;
+    if (place < 0) {
+      shown.insertBefore(node, old[0] ?? null);
+      continue;
+    }
+    for (const skipped of old.splice(0, place)) skipped.remove();
+    const kept = old.shift();
+    if (!kept.attributes) {
+      if (kept.data !== node.data) kept.data = node.data;
+      continue;
+    }
+    for (const name of new Set([...node.getAttributeNames(), ...(isLive(node) ? [] : kept.getAttributeNames())])) {
+      const value = node.getAttribute(name);
+      if (name === "open" || (name === "class" && isLive(node)) || value === kept.getAttribute(name)) continue;
+      if (value === null) kept.removeAttribute(name);
+      else kept.setAttribute(name, value);
+    }
+    if (!isLive(node)) morph(kept, node);
+  }
+  for (const left of old) left.remove();
+}

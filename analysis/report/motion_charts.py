@@ -19,8 +19,8 @@ _MOST_STANCES = 16_000  # in a gait diagram
 
 def timed(survey: Survey, signal: Signal, name: str = "", noise: float = 0.0) -> Trace:
     """A signal that never rises above `noise` is zero."""
-    rows, values = signal.kept
-    return Trace(name, survey.span.time[rows], values * (signal.peak.size > noise))
+    places, values = signal.kept
+    return Trace(name, survey.time[places], values * (signal.peak.size > noise))
 
 
 def time_chart(survey: Survey, title: str, y: Axis, traces: list[Trace], **options: object) -> Chart:

@@ -1,69 +1,50 @@
-// Shapes on a canvas, in metres with y up. Outlines are flat arrays of x and y.
+// Shapes on a canvas. Places are pairs of pixels, with y down, and looks are those of looks.py.
+
+const POINT = 4 / 3; // pixels
 
 class Painter {
-  /** `view` has the pixels to a metre, the slope, and the point at the canvas' middle once the slope is applied. */
-  constructor(canvas, view) {
-    [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
+  /** `scale` is pixels for a metre. */
+  constructor(canvas, scale) {
+    Object.assign(this, { width: canvas.clientWidth, height: canvas.clientHeight, scale, pen: canvas.getContext("2d") });
     const ratio = window.devicePixelRatio || 1;
     canvas.width = Math.round(this.width * ratio);
     canvas.height = Math.round(this.height * ratio);
-    this.pen = canvas.getContext("2d");
     this.pen.scale(ratio, ratio);
     this.pen.lineCap = this.pen.lineJoin = "round";
     this.pen.font = `12px ${FONT}`;
-    this.scale = view.scale;
-    this.view = view;
-    this.turn = [Math.cos(view.slope), Math.sin(view.slope)];
   }
 
-  /** Points go to pixels here, in double precision: a canvas' own transform is too coarse far from the start. */
-  pixel(x, y) {
-    const [cos, sin] = this.turn;
-    return [
-      this.width / 2 + (x * cos - y * sin - this.view.x) * this.scale,
-      this.height / 2 - (x * sin + y * cos - this.view.y) * this.scale,
-    ];
-  }
-
-  /** `thickness` is in pixels. `place` takes the outline's points to the world. */
-  shape(outline, { fill, stroke, thickness = 1, closed = Boolean(fill), place = (x, y) => [x, y] }) {
+  paint(outlines, { fill, edge, width = 0, least = 0.6 }) {
     const pen = this.pen;
     pen.beginPath();
-    for (let i = 0; i < outline.length; i += 2) pen.lineTo(...this.pixel(...place(outline[i], outline[i + 1])));
-    if (closed) pen.closePath();
-    this.finish(fill, stroke, thickness);
-  }
-
-  disc(point, radius, { fill, stroke, thickness = 1 }) {
-    this.pen.beginPath();
-    this.pen.arc(...this.pixel(...point), radius, 0, 2 * Math.PI);
-    this.finish(fill, stroke, thickness);
-  }
-
-  /** From one pixel to another. */
-  arrow([fromX, fromY], [toX, toY], colour) {
-    const length = Math.hypot(toX - fromX, toY - fromY);
-    if (length < 2) return;
-    const [pen, head] = [this.pen, Math.min(9, length)];
-    pen.save();
-    pen.translate(toX, toY);
-    pen.rotate(Math.atan2(toY - fromY, toX - fromX));
-    pen.beginPath();
-    const outline = [[0, 0], [-head, head / 2], [-head, 1.2], [-length, 1.2], [-length, -1.2], [-head, -1.2], [-head, -head / 2]];
-    for (const corner of outline) pen.lineTo(...corner);
-    this.finish(colour);
-    pen.restore();
-  }
-
-  spring([fromX, fromY], [toX, toY], width) {
-    const [alongX, alongY] = [toX - fromX, toY - fromY];
-    const across = width / (Math.hypot(alongX, alongY) || 1);
-    const outline = [fromX, fromY];
-    for (let i = 0; i <= 13; i++) {
-      const [share, side] = [0.12 + (0.76 * i) / 13, i % 13 ? across * (-1) ** i : 0];
-      outline.push(fromX + alongX * share - alongY * side, fromY + alongY * share + alongX * side);
+    for (const outline of outlines) {
+      outline.forEach(([x, y], i) => (i ? pen.lineTo(x, y) : pen.moveTo(x, y)));
+      if (fill) pen.closePath();
     }
-    this.shape([...outline, toX, toY], { stroke: COLOURS.spring });
+    if (fill) {
+      pen.fillStyle = fill;
+      pen.fill();
+    }
+    if (edge) {
+      Object.assign(pen, { strokeStyle: edge, lineWidth: Math.max(width * this.scale, least * POINT) });
+      pen.stroke();
+    }
+  }
+
+  ring([x, y], radius, look) {
+    const rim = Array.from({ length: 25 }, (_, i) => [x + radius * Math.cos((i * Math.PI) / 12), y + radius * Math.sin((i * Math.PI) / 12)]);
+    this.paint([rim], look);
+  }
+
+  arrow([fromX, fromY], [toX, toY], { fill, least }) {
+    const [length, half] = [Math.hypot(toX - fromX, toY - fromY), (least * POINT) / 2];
+    if (length < 2) return;
+    const head = Math.min(8.4 * half, length);
+    const side = [[0, half], [length - head, half], [length - head, 0.42 * head]];
+    const place = placement(fromX, fromY, Math.atan2(toY - fromY, toX - fromX));
+    const outline = [...side, [length, 0], ...side.reverse().map(([x, y]) => [x, -y])].map((corner) => place(...corner));
+    this.paint([outline], { fill: COLOURS.paper, edge: COLOURS.paper, least: 0.7 * least });
+    this.paint([outline], { fill });
   }
 
   text(words, [x, y], align = "left", colour = COLOURS.muted, halo = COLOURS.sky) {
@@ -72,16 +53,17 @@ class Painter {
     this.pen.strokeText(words, x, y);
     this.pen.fillText(words, x, y);
   }
+}
 
-  finish(fill, stroke, thickness) {
-    const pen = this.pen;
-    if (fill) {
-      pen.fillStyle = fill;
-      pen.fill();
-    }
-    if (stroke) {
-      Object.assign(pen, { strokeStyle: stroke, lineWidth: thickness });
-      pen.stroke();
-    }
-  }
+/** A function that takes drawn points to the frame in which the origin and the angle are given. */
+function placement(x, y, angle) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return (drawnX, drawnY) => [x + drawnX * cos - drawnY * sin, y + drawnX * sin + drawnY * cos];
+}
+
+/** The x and y that a map from a plane, which keeps lines straight, takes to `goal`. */
+function invert(map, goal) {
+  const [origin, ...ends] = [map(0, 0), map(1, 0), map(0, 1)];
+  const [[a, b], [c, d], [x, y]] = [...ends, goal].map((each) => [each[0] - origin[0], each[1] - origin[1]]);
+  return [(x * d - y * c) / (a * d - b * c), (y * a - x * b) / (a * d - b * c)];
 }

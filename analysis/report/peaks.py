@@ -43,12 +43,10 @@ def joint_peaks(survey: Survey, name: str) -> Iterator[Moment]:
 
 
 def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, remark: str = "") -> Moment:
-    own, time = survey.machine.mounts[mechanism].mechanism, float(survey.span.time[peak.row])
-    phi = recording_of(survey.result).read([f"mechanisms/{mechanism}/carrier/angle"], slice(peak.row, peak.row + 1))[0][
-        0
-    ]
+    own, row, time = survey.machine.mounts[mechanism].mechanism, survey.rows[peak.row], float(survey.time[peak.row])
+    phi = recording_of(survey.result).read([f"mechanisms/{mechanism}/carrier/angle"], np.array([row]))[0][0]
     degrees = round(float(np.degrees(phi)), 1) + 0.0
     angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
     is_zero = peak.size <= survey.noise(mechanism, unit)
     value = amount(0.0 if is_zero else peak.size, unit)
-    return Moment(name, mechanism, None, value, is_zero, remark, peak.row, time, f"{time:.7g}\u00a0s", angle)
+    return Moment(name, mechanism, None, value, is_zero, remark, int(row), time, f"{time:.7g}\u00a0s", angle)

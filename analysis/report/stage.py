@@ -12,11 +12,12 @@ import numpy as np
 from ...sim.arrays import FloatArray, IntArray
 from ...sim.ground.rut import Rut
 from ...sim.machine import Mount
+from ...sim.mechanisms.base import FRAME
 from ...sim.results.result import recording_of
-from ..pictures import palette
 from ..pictures.decimation import peak_rows
+from ..pictures.looks import Mark, machine_marks, path_look
 from ..pictures.prints import soil_changes
-from ..pictures.scene import Body, Scene
+from ..pictures.scene import Scene
 from .packing import packed
 from .survey import Survey
 
@@ -35,22 +36,25 @@ _OUTLINE_POINTS = 400
 def stage_data(survey: Survey, marked_rows: Iterable[int], crowd: int) -> dict[str, Any]:
     """`marked_rows` are shown exactly. `crowd` is how many mechanisms share the page."""
     result, machine, scene = survey.result, survey.machine, Scene(survey.result)
-    rows = np.union1d(_evenly(recording_of(result).samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
-    position, pitch = recording_of(result).read(["chassis/position", "chassis/angle"], rows)
+    recording = recording_of(result)
+    rows = np.union1d(_evenly(recording.samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
+    rows = rows[np.argsort(recording.read(["time"], rows)[0], kind="stable")]
+    time, position, pitch = recording.read(["time", "chassis/position", "chassis/angle"], rows)
     turns = np.exp(1j * (scene.slope + np.linspace(pitch.min(), pitch.max(), 9)))
     swept = scene.swept * turns[:, None]
     return {
-        "time": packed(survey.span.time[rows], exact=True),
+        "time": packed(time, exact=True),
         "x": packed(position[:, 0], exact=True),
         "y": packed(position[:, 1]),
         "pitch": packed(pitch),
         "slope": scene.slope,
         "box": [swept.real.min(), swept.real.max(), swept.imag.min(), swept.imag.max()],
         "onStand": scene.on_stand,
-        "thickness": scene.thickness,
         "mounts": [_mount(survey, scene, mount, rows) for mount in machine.mounts.values()],
-        "bodies": [_body(body) for body in scene.bodies],
+        "marks": [_mark(mark) for mark in machine_marks(scene, scene.thickness)],
         "paths": [packed(path) for path in scene.whole_paths()] if scene.on_stand else [],
+        "pathLooks": [path_look(scene.path_colours[name])._asdict() for _, name in scene.traced],
+        "obstacles": _obstacles(scene),
         "ground": None if scene.on_stand else _ground(scene, position[:, 0], crowd),
         "forces": None if scene.on_stand else _forces(scene, rows),
     }
@@ -88,24 +92,27 @@ def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[s
             {"name": name, "body": bodies[link], "at": [drawn.real, drawn.imag]}
             for name, (link, drawn) in mechanism.points.items()
         ],
-        "springs": [[names.index(end) for end in spring.ends] for spring in mechanism.springs],
+        "frame": bodies[FRAME],
         "traced": [names.index(point) for point in mechanism.traced],
         "cycleTime": survey.span.end * mechanism.period / max(turned, mechanism.period),
     }
 
 
-def _body(body: Body) -> dict[str, Any]:
-    def shapes(outlines: Iterable[Any]) -> list[dict[str, str]]:
-        return [packed(np.asarray(each, complex)[_evenly(len(each), _OUTLINE_POINTS)]) for each in outlines]
-
+def _mark(mark: Mark) -> dict[str, Any]:
     return {
-        "colour": body.colour,
-        "fill": palette.tint(body.colour, 0.7),
-        "thickness": body.thickness,
-        **{kind: shapes(getattr(body, kind)) for kind in ("plates", "lines", "bars", "feet")},
-        "pins": packed(np.array(body.pins, complex)),
-        "pivots": packed(np.array(body.pivots, complex)),
+        "mount": mark.mount,
+        "look": mark.look._asdict(),
+        "outlines": [packed(np.asarray(each, complex)[_evenly(len(each), _OUTLINE_POINTS)]) for each in mark.outlines],
+        "bodies": list(mark.bodies),
+        "ends": mark.ends and [{"body": body, "at": [point.real, point.imag]} for body, point in mark.ends],
     }
+
+
+def _obstacles(scene: Scene) -> list[dict[str, Any]]:
+    return [
+        {"name": name, "from": near, "to": far, "world": [(near + far) / 2, scene.ground(near, far).imag.max()]}
+        for name, (near, far) in scene.profile.obstacles.items()
+    ]
 
 
 def _forces(scene: Scene, rows: IntArray) -> dict[str, Any]:
@@ -125,6 +132,7 @@ def _forces(scene: Scene, rows: IntArray) -> dict[str, Any]:
 def _ground(scene: Scene, x: FloatArray, crowd: int) -> dict[str, Any]:
     # As far as the widest screen shows.
     margin = 20 * scene.machine.reach
+    x = np.append(x, list(scene.profile.obstacles.values()))
     surface = scene.ground(float(x.min()) - margin, float(x.max()) + margin)
     return {
         "surface": packed(surface[peak_rows(surface.imag, max(_GROUND_BUCKETS // crowd, 2000))]),

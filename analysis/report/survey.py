@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import FloatArray, IntArray
 from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
@@ -44,7 +44,7 @@ class MountSurvey:
         self.shaking, self.operating = Cloud(), Cloud()
         self._joints: dict[tuple[str, str], Signal] = defaultdict(new_signal)
 
-    def add(self, window: Window, first_row: int) -> None:
+    def add(self, window: Window, first: int) -> None:
         view = window.mounts[self.mount.name]
         signals = {"torque": view.read("shaft/torque"), **view.torque_parts}
         signals |= {"traction": view.ground_force.real, "normal": view.ground_force.imag}
@@ -53,11 +53,11 @@ class MountSurvey:
                 motion = view.point(point)
                 signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
         for key, values in signals.items():
-            self.signals[key].add(first_row, values)
+            self.signals[key].add(first, values)
         for key, series in peak_series(view, window.machine).items():
-            self.loads[key].add(first_row, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
+            self.loads[key].add(first, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
-            self._joints[joint].add_peak(first_row, np.atleast_1d(np.abs(force)))
+            self._joints[joint].add_peak(first, np.atleast_1d(np.abs(force)))
         self.shaking.add(view.shaking_force)
         if self.mount.motor.kind != "none":
             self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
@@ -81,7 +81,10 @@ class MountSurvey:
 
 
 class Survey:
-    """`crowd` is how many mechanisms share the page, in all its results."""
+    """`crowd` is how many mechanisms share the page, in all its results.
+
+    Signals count the samples and the instants between them in order of time. `rows` and `time` say which each is.
+    """
 
     def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
         self.result, self.label, self.machine = result, label, recording_of(result).machine
@@ -97,14 +100,21 @@ class Survey:
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
 
-        def watch(window: Window, rows: slice) -> None:
+        seen: list[tuple[IntArray, FloatArray]] = []
+        count = 0
+
+        def watch(window: Window, rows: slice | IntArray) -> None:
+            nonlocal count
             for key, values in self._whole_machine(window).items():
-                self.signals[key].add(rows.start, values)
+                self.signals[key].add(count, values)
             for mount in self.mounts.values():
-                mount.add(window, rows.start)
-            progress(rows.stop / recording_of(result).samples)
+                mount.add(window, count)
+            seen.append((np.r_[rows], window.time))
+            count += len(window.time)
+            progress(float(window.time[-1] / self.span.end) if self.span.end else 1.0)
 
         self.summary = summary_of(result, self.span, scan(result, self.span, watch))
+        self.rows, self.time = map(np.concatenate, zip(*seen, strict=True))
 
     def _whole_machine(self, window: Window) -> dict[str, FloatArray]:
         chassis, lead = window.chassis, next(iter(window.mounts.values()))

@@ -1,0 +1,101 @@
+"""The rigid bodies of a machine, with the shapes and the colours that pictures give them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray
+from ...sim.machine import Machine, Mount
+from ...sim.mechanisms.base import FRAME, Link
+from . import palette
+
+Role = Literal["chassis", "frame", "input", "leg", "link"]
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A rigid body with its shapes in drawn coordinates. Paint them in the order of these fields."""
+
+    mount: str | None  # None for the chassis
+    link: str
+    role: Role
+    colour: str
+    thickness: float  # of its bars, in metres. Pins are about as wide, and lines a quarter of it.
+    plates: Sequence[ComplexArray] = ()  # closed outlines, filled with a tint of the colour
+    lines: Sequence[ComplexArray] = ()  # thin polylines
+    bars: Sequence[tuple[complex, complex]] = ()  # thick, with round ends
+    feet: Sequence[ComplexArray] = ()  # closed outlines that touch the ground
+    pins: Sequence[complex] = ()  # joints with other links; paint them over all bodies
+    pivots: Sequence[complex] = ()  # the frame's pins, which a stand shows as fixed bearings
+
+    @property
+    def points(self) -> ComplexArray:
+        shapes = (*self.plates, *self.lines, *self.bars, *self.feet, self.pins, self.pivots)
+        return np.concatenate([np.asarray(shape, complex) for shape in shapes])
+
+
+def mount_bodies(mount: Mount) -> Iterator[Body]:
+    mechanism = mount.mechanism
+    links = {FRAME: mechanism.frame, **mechanism.links}
+    feet = {name: [foot.outline() for foot in mechanism.feet.values() if foot.link == name] for name in links}
+    pins = _pins(mount)
+    drawn = [np.asarray(shape) for name, link in links.items() for shape in (*link.bars, *link.plates, *feet[name])]
+    drawn = np.concatenate([*drawn, [point.drawn for point in mechanism.points.values()]])
+    thickness = 0.022 * float(max(np.ptp(np.real(drawn)), np.ptp(np.imag(drawn)), 1e-6))
+    colours: dict[object, str] = {}
+
+    def role_of(name: str) -> Role:
+        if name in (FRAME, mechanism.input_link):
+            return "frame" if name == FRAME else "input"
+        return "leg" if links[name].is_leg else "link"
+
+    # Big plates go behind, so that they hide nothing.
+    for name in sorted(links, key=lambda name: (name != FRAME, not links[name].plates, not links[name].is_leg)):
+        link, role = links[name], role_of(name)
+        colour = {"frame": palette.FRAME, "input": palette.INPUT_LINK, "leg": palette.LEG}.get(role)
+        if colour is None:
+            colour = colours.setdefault(_likeness(link), palette.OTHER_LINKS[len(colours) % len(palette.OTHER_LINKS)])
+        joints = ((), pins[name]) if name == FRAME else (pins[name], ())
+        yield Body(mount.name, name, role, colour, thickness, link.plates, link.lines, link.bars, feet[name], *joints)
+
+
+def _likeness(link: Link) -> object:
+    """Identical parts share a colour."""
+    return link.mass, len(link.plates), tuple(sorted(f"{abs(end - start):.6g}" for start, end in link.bars))
+
+
+def _pins(mount: Mount) -> dict[str, list[complex]]:
+    """For each link, the drawn points at which it bears a force in both directions."""
+    mechanism, phi = mount.mechanism, np.array([mount.spec.phase])
+    poses = mechanism.poses(phi)
+    forces: dict[tuple[str, str], int] = {}
+    for reaction in mechanism.reactions(phi, poses):
+        for action in reaction:
+            if np.any(action.force):
+                forces[action.link, action.point] = forces.get((action.link, action.point), 0) + 1
+    pins: dict[str, list[complex]] = {name: [] for name in poses}
+    anchors = [
+        (FRAME, end) for spring in mechanism.springs for end in spring.ends if mechanism.points[end].link == FRAME
+    ]
+    for link, point in [joint for joint, count in forces.items() if count > 1] + anchors:
+        pose = poses[link]
+        pins[link].append(complex(((mechanism.place(point, poses) - pose.position(0j)) / pose.rotation)[0]))
+    return pins
+
+
+def chassis_body(machine: Machine, thickness: float) -> Body:
+    """Its box, if it has one, and beams from the mass centre to the pivots."""
+    spec = machine.spec.chassis
+    assert spec is not None
+    plates = []
+    if spec.size:
+        corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
+        plates.append(complex(*spec.offset) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
+    bars = []
+    for mount in machine.mounts.values():
+        hub = mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
+        if abs(hub) > thickness:
+            bars.append((0j, hub))
+    return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars)

@@ -1,0 +1,168 @@
+"""How things look, decided once. `painting.py` and the viewer's scripts only put these marks on their canvases."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray
+from ...sim.machine import Mount
+from ...sim.mechanisms.base import FRAME, circle
+from . import palette
+from .bodies import Body
+from .palette import see_through, tint
+from .scene import Scene
+
+_FADING = (0.0, 0.45, 0.68)  # of a mechanism with none, one, and more over it
+
+
+class Look(NamedTuple):
+    """Outlines with a fill are closed."""
+
+    fill: str = ""
+    edge: str = ""
+    width: float = 0.0  # of the edge, in metres
+    least: float = 0.6  # and in points, however small the picture
+
+
+LOOKS = {
+    "hard": Look(palette.HARD_GROUND),
+    "soil": Look(palette.SOIL),
+    "pressed": Look(palette.PRESSED_SOIL),
+    "untouched": Look("", see_through(palette.PRESSED_SOIL, 0.5), least=0.5),
+    "surface": Look("", palette.GROUND_LINE, least=1.1),
+    "ruler": Look("", palette.MUTED, least=0.8),
+    "force": Look(palette.FORCE, least=2.1),
+}
+
+
+class Anchor(NamedTuple):
+    body: int  # its place in `Scene.bodies`
+    point: complex  # drawn
+
+
+class Mark(NamedTuple):
+    """Outlines with one look, each in the drawn coordinates of its own body.
+
+    A mark with `ends` stretches between them instead. Its x is the share of the way, and its y is metres to the left.
+    """
+
+    mount: str | None
+    look: Look
+    outlines: Sequence[ComplexArray]
+    bodies: Sequence[int] = ()
+    ends: tuple[Anchor, Anchor] | None = None
+
+    def placed(self, origins: ComplexArray, turns: ComplexArray) -> list[ComplexArray]:
+        """Its outlines, when each body's drawn point ζ is at origin + turn·ζ."""
+        if self.ends is None:
+            return [origins[at] + turns[at] * each for at, each in zip(self.bodies, self.outlines, strict=True)]
+        start, end = (origins[at] + turns[at] * point for at, point in self.ends)
+        left = 1j * np.exp(1j * np.angle(end - start))
+        return [start + each.real * (end - start) + each.imag * left for each in self.outlines]
+
+
+def path_look(colour: str) -> Look:
+    return Look("", see_through(colour, 0.65), least=0.9)
+
+
+def machine_marks(scene: Scene, pen: float) -> list[Mark]:
+    """From back to front. `pen` is the width of a thin bar, in metres."""
+    marks = [mark for mount in scene.machine.mounts.values() for mark in _chain(scene, mount, pen)]
+    for place, body in enumerate(scene.bodies):
+        fading = _FADING[min(scene.layers_over.get(body.mount, 0), len(_FADING) - 1)]
+        shapes = [*_bearings(body.pivots, pen)] if scene.on_stand else []
+        shapes += _body(body, pen * body.thickness / scene.thickness, fading)
+        marks += [Mark(body.mount, look, outlines, [place] * len(outlines)) for look, outlines in shapes]
+    for mount in scene.machine.mounts.values():
+        marks += _springs(scene, mount, pen)
+        if not scene.layers_over[mount.name]:
+            marks.append(_pins(scene, mount, pen))
+    if not scene.on_stand:
+        marks += [Mark(None, look, outlines, [0] * len(outlines)) for look, outlines in mass_centre(0.9 * pen)]
+    return [mark for mark in marks if len(mark.outlines)]
+
+
+Shapes = tuple[Look, list[ComplexArray]]
+
+
+def mass_centre(radius: float) -> list[Shapes]:
+    rim = circle(0j, radius, 25)
+    quarter = np.append(rim[:7], 0)
+    return [(Look(palette.PAPER, palette.INK, least=0.7), [rim]), (Look(palette.INK), [quarter, -quarter])]
+
+
+def _body(body: Body, width: float, fading: float) -> Iterator[Shapes]:
+    colour, dark, thin = tint(body.colour, fading), tint(tint(body.colour, -0.35), fading), 0.14 * width
+    # A plate hardly wider than a bar, such as a roller, goes over the bar.
+    small = [each for each in body.plates if body.bars and abs(each - each[0]).max() < 2.2 * body.thickness]
+    large = [each for each in body.plates if not any(each is other for other in small)]
+    yield Look(see_through(tint(colour, 0.45), 0.5), dark, thin), large
+    bars = [np.array(bar, complex) for bar in body.bars]
+    yield Look("", dark, width, 1.6), bars
+    yield Look("", colour, width - 2 * thin), bars
+    yield Look(palette.PAPER, dark, 1.3 * thin, 0.8), small
+    for foot in body.feet:
+        # A round foot may be a whole wheel, which must not hide its spokes or what lies behind it.
+        is_round = abs(foot[0] - foot[-1]) < 1e-6 * abs(foot[0] - foot[1])
+        yield Look(see_through(tint(colour, 0.3), 0.3 if is_round else 1.0), dark, 1.5 * thin, 0.9), [foot]
+    yield Look("", dark, 1.3 * thin, 0.8), list(body.lines)
+
+
+def _bearings(pivots: Sequence[complex], pen: float) -> Iterator[Shapes]:
+    """The usual sign for a fixed pivot: a triangle on hatched ground."""
+    triangle = np.array([-1.3 - 2.1j, 1.3 - 2.1j, 0]) * pen
+    hatching = (np.linspace(-1.4, 1.8, 6)[:, None] + np.array([-2.1j, -0.6 - 2.8j])) * pen
+    lines = [np.array([-1.8 - 2.1j, 1.8 - 2.1j]) * pen, *hatching]
+    yield Look(palette.GRID, palette.GROUND_LINE, least=0.8), [pivot + triangle for pivot in pivots]
+    yield Look("", palette.GROUND_LINE, least=0.8), [pivot + line for pivot in pivots for line in lines]
+
+
+def _pins(scene: Scene, mount: Mount, pen: float) -> Mark:
+    poses, found = mount.mechanism.poses(np.array([mount.spec.phase])), {}
+    for place, body in enumerate(scene.bodies):
+        for pin in (*body.pins, *body.pivots) if body.mount == mount.name else ():
+            # Both links of a joint list its pin.
+            found[complex(np.round(poses[body.link].position(pin)[0] / pen, 2))] = Anchor(place, pin)
+    rings = [circle(pin, 0.36 * pen, 17) for _, pin in found.values()]
+    return Mark(mount.name, Look(palette.PAPER, palette.INK, 0.13 * pen, 0.5), rings, [at for at, _ in found.values()])
+
+
+def _anchor(scene: Scene, mount: Mount, point: str) -> Anchor:
+    link, drawn = mount.mechanism.points[point]
+    return Anchor(scene.places[mount.name, link], drawn)
+
+
+def _springs(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
+    mechanism = mount.mechanism
+    for spring in mechanism.springs:
+        start, end = (mechanism.place(end, mechanism.poses(np.array([mount.spec.phase])))[0] for end in spring.ends)
+        ends = _anchor(scene, mount, spring.ends[0]), _anchor(scene, mount, spring.ends[1])
+        yield _coil(mount, ends, abs(end - start) / scene.thickness, pen)
+
+
+def _coil(mount: Mount, ends: tuple[Anchor, Anchor], slenderness: float, pen: float) -> Mark:
+    coils = int(np.clip(slenderness / 0.7, 3, 9))
+    along = np.concatenate([[0, 0.12], np.linspace(0.12, 0.88, 4 * coils + 1)[1::2], [0.88, 1]])
+    across = np.concatenate([[0, 0], np.tile([1, -1], coils), [0, 0]])
+    return Mark(mount.name, Look("", palette.SPRING, 0.12 * pen), [along + 0.95j * pen * across], ends=ends)
+
+
+def _chain(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
+    """Two sprockets in the chain's ratio, as far as that can be seen. A negative ratio crosses the chain."""
+    if not (source := scene.chain_source(mount)) or not mount.chain:
+        return
+    pair = source, mount
+    start, end = (Anchor(scene.places[each.name, FRAME], scene.axle(each) - each.hub) for each in pair)
+    distance, ratio = abs(scene.axle(mount) - scene.axle(source)), float(np.clip(abs(mount.chain.ratio), 0.4, 2.5))
+    first, second = min(4.5 * scene.thickness, 0.3 * distance) * np.array([1, ratio]) / max(1, ratio)
+    sense = np.sign(mount.chain.ratio)
+    # The angle from the line of centres at which the chain leaves the first sprocket.
+    leaves = np.arccos((first - sense * second) / distance)
+    round_first = first * np.exp(1j * np.linspace(leaves, 2 * np.pi - leaves, 25))
+    turn = np.linspace(-leaves, leaves, 25) if sense > 0 else np.linspace(-leaves, leaves - 2 * np.pi, 25)
+    loop = np.concatenate([round_first, distance + sense * second * np.exp(1j * turn), round_first[:1]])
+    sprocket = Look(see_through(palette.CHASSIS, 0.45))
+    yield Mark(mount.name, sprocket, [circle(start.point, first), circle(end.point, second)], [start.body, end.body])
+    for look in (Look("", palette.CHAIN, 0.55 * pen, 1.8), Look("", palette.GRID, 0.18 * pen, 0.5)):
+        yield Mark(mount.name, look, [loop.real / distance + 1j * loop.imag], ends=(start, end))

@@ -1,0 +1,129 @@
+"""What the viewer shows of some results: its markup, and the data for its scripts."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import tomlkit
+
+from ...sim.results.result import Result, recording_of
+from ...sim.scenario.load import source_of
+from ..pictures.display import display_unit
+from ..pictures.labels import result_labels, shared_title
+from ..pictures.looks import LOOKS
+from .assets import embedded, template
+from .chart import Chart, chart_data, overlay, run_style
+from .load_charts import energy_charts, load_charts
+from .motion_charts import gait_charts, speed_charts
+from .peaks import Moment, joint_peaks, load_peaks
+from .stage import stage_data
+from .survey import Survey
+from .tables import energy_table, figure_tables, input_table, mechanism_slots
+from .verdict import verdict
+
+Figure = tuple[int, Chart]  # its place in the page's data
+Cards = dict[str, list[tuple[int, Moment]]]  # for each load, its peak in each result
+
+
+class LoadSection(NamedTuple):
+    heading: str
+    figures: list[Figure]
+    loads: Cards
+    joints: Cards
+
+
+class View(NamedTuple):
+    title: str
+    html: str
+    data: dict[str, Any]
+    summaries: list[dict[str, Any]]
+
+    def as_json(self) -> str:
+        """For `Viewer.update`."""
+        return embedded({"html": self.html, "data": self.data})
+
+
+def view_of(
+    results: Sequence[Result], labels: Sequence[str] | None = None, progress: Callable[[float], None] | None = None
+) -> View:
+    """Several results are compared. `progress` is told the share that is done."""
+    labels, several, progress = labels or result_labels(results), len(results) > 1, progress or (lambda share: None)
+    crowd = sum(len(recording_of(result).machine.mounts) for result in results)
+    surveys = [
+        Survey(result, label, crowd, lambda share, run=run: progress((run + share) / len(results)))
+        for run, (result, label) in enumerate(zip(results, labels, strict=True))
+    ]
+    charts: list[Chart] = []
+
+    def figures(by_run: Iterable[Iterable[Chart]]) -> list[Figure]:
+        first = len(charts)
+        charts.extend(chart for chart in overlay([list(own) for own in by_run], labels) if not chart.is_idle)
+        return list(enumerate(charts))[first:]
+
+    speed = figures(map(speed_charts, surveys))
+    gait = figures(gait_charts(survey, run if several else None) for run, survey in enumerate(surveys))
+    loads = [
+        LoadSection(
+            heading,
+            figures(load_charts(survey, name) if name else () for survey, name in zip(surveys, names, strict=True)),
+            _cards(load_peaks, surveys, names),
+            _cards(joint_peaks, surveys, names),
+        )
+        for heading, names in mechanism_slots(surveys).items()
+    ]
+    energy = figures(map(energy_charts, surveys))
+    differing, same = figure_tables(surveys)
+    html = template("view.html").render(
+        runs=[_run(run, survey) for run, survey in enumerate(surveys)],
+        several=several,
+        speed=speed,
+        gait=gait,
+        loads=loads,
+        energy=energy,
+        energy_table=energy_table(surveys),
+        differing_inputs=input_table(surveys),
+        differing_figures=differing,
+        same_figures=same,
+    )
+    title = shared_title(results) or f"{len(results)} runs compared"
+    return View(title, html, _data(surveys, charts, loads, crowd), [survey.summary for survey in surveys])
+
+
+def _cards(
+    peaks: Callable[[Survey, str], Iterable[Moment]], surveys: Sequence[Survey], names: Sequence[str | None]
+) -> Cards:
+    cards: Cards = {}
+    for run, (survey, name) in enumerate(zip(surveys, names, strict=True)):
+        for moment in peaks(survey, name) if name else ():
+            cards.setdefault(moment.name, []).append((run, moment))
+    return {name: card for name, card in cards.items() if not all(moment.is_zero for _, moment in card)}
+
+
+def _run(run: int, survey: Survey) -> dict[str, Any]:
+    source, path = source_of(survey.result.scenario), survey.result.path
+    return {
+        "label": survey.label,
+        "colour": run_style(run)["colour"],
+        "status": survey.result.status,
+        "verdict": verdict(survey),
+        "file": path.name if path else "",
+        "toml": re.split(r"(?<=\n\n)(?=\[)", tomlkit.dumps(source.document).strip()),  # by table
+        "tables": list(source.files),
+    }
+
+
+def _data(surveys: Sequence[Survey], charts: list[Chart], loads: list[LoadSection], crowd: int) -> dict[str, Any]:
+    end = max(survey.span.end for survey in surveys)
+    unit = display_unit("s", end)
+    moments = [each for section in loads for cards in (section.loads, section.joints) for each in cards.values()]
+    return {
+        "end": end,
+        "sample": min(survey.machine.spec.run.sample for survey in surveys),
+        "timeUnit": unit._asdict(),
+        "looks": {name: look._asdict() for name, look in LOOKS.items()},
+        "charts": [chart_data(chart, unit) for chart in charts],
+        "stages": [
+            stage_data(survey, (moment.row for card in moments for own, moment in card if own == run), crowd)
+            for run, survey in enumerate(surveys)
+        ],
+    }

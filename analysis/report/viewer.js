@@ -1,0 +1,216 @@
+// The viewer of the report and of the studio: one clock for the slider, the machines and the charts' cursors.
+
+const RATES = [0.001, 0.01, 0.1, 0.25, 0.5, 1, 2, 10];
+const SCALE_PIXELS = 48; // kept free round a machine
+const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+/** The most pixels to a metre at which a width and a height fit a canvas. */
+const fitting = (canvas, [width, height], margin) =>
+  Math.max(Math.min((canvas.clientWidth - margin) / width, (canvas.clientHeight - margin) / height), 1e-9);
+
+class Viewer {
+  constructor(root) {
+    Object.assign(this, { root, time: 0, stages: [], shots: [], playing: null, leaving: new AbortController() });
+    this.options = { drawn: false, course: false, held: false };
+    this.charts = new Charts(root, (time) => this.pick(time));
+    root.classList.add("walkwheel");
+    this.listen();
+    this.resizing = new ResizeObserver(() => {
+      if (!this.data || root.clientWidth === this.width) return;
+      this.paintAll();
+      this.charts.refresh();
+    });
+    this.resizing.observe(root);
+  }
+
+  /** Shows what `View.as_json` gave. Without `html`, the markup is there already. */
+  update({ html, data }) {
+    if (html !== undefined) morph(this.root, Object.assign(document.createElement("template"), { innerHTML: html }).content);
+    this.data = unpack(data);
+    this.stages = data.stages.map((stage) => new SideStage(stage, data.looks));
+    this.charts.take(data);
+    this.fitPlayer();
+    this.paintAll();
+    return this.charts.refresh();
+  }
+
+  destroy() {
+    cancelAnimationFrame(this.playing);
+    this.leaving.abort();
+    this.resizing.disconnect();
+    this.charts.forget(() => true);
+    this.root.replaceChildren();
+  }
+
+  /**
+   * `drawn` puts each mechanism in its drawn pose, `course` frames the start and the obstacles in place of the
+   * machine, and `held` keeps the camera where it is.
+   */
+  set(options) {
+    Object.assign(this.options, options);
+    if (this.data) this.show(this.time);
+  }
+
+  part(id) {
+    return this.root.querySelector(`#${id}`);
+  }
+
+  listen() {
+    const on = (target, event, react, capture = false) => target.addEventListener(event, react, { signal: this.leaving.signal, capture });
+    on(this.root, "click", ({ target }) => {
+      const button = target.closest("button");
+      if (button?.id === "play") this.playing === null ? this.play() : this.pause();
+      else if (button?.dataset.zoom) this.charts.zoom(button.closest("figure").querySelector(".chart"), Number(button.dataset.zoom));
+      else if (button?.dataset.time) {
+        this.seek(Number(button.dataset.time));
+        this.canvas(button.dataset.run).scrollIntoView({ block: "center" });
+      }
+    });
+    for (const event of ["input", "change"]) on(this.root, event, ({ target }) => target.id === "time" && this.seek(target.valueAsNumber));
+    on(this.root, "keydown", (event) => {
+      if (event.target.id !== "time" || !(event.key in KEY_STEPS)) return;
+      event.preventDefault();
+      this.seek(this.time + KEY_STEPS[event.key] * Math.max(this.data.sample, Math.min(this.data.end / 400, 0.1)));
+    });
+    on(this.root, "toggle", () => this.charts.refresh(), true);
+    on(window, "beforeprint", () => this.layOutForPaper(true));
+    on(window, "afterprint", () => this.layOutForPaper(false));
+  }
+
+  layOutForPaper(isPrinting) {
+    if (!this.data || isPrinting === this.root.classList.contains("printing")) return;
+    if (isPrinting) this.folded = [...this.root.querySelectorAll("details:not([open])")];
+    for (const fold of this.folded) fold.open = isPrinting;
+    for (const each of [this.root, this.root.parentElement.closest(".walkwheel")]) each?.classList.toggle("printing", isPrinting);
+    this.paintAll();
+    this.charts.drawAll();
+  }
+
+  fitPlayer() {
+    const { end, sample, timeUnit } = this.data;
+    const decimals = clamp(Math.ceil(-Math.log10(Math.min(sample, 0.01) / timeUnit.size) - 1e-9), 0, 9);
+    this.reading = (time) => `${(time / timeUnit.size).toFixed(decimals)} ${timeUnit.name}`;
+    this.part("time").max = end;
+    this.part("clock").style.minWidth = `${this.reading(end).length}ch`;
+    if (this.part("rate").length) return;
+    // A very short run starts in slow motion.
+    const first = RATES.findLast((rate) => rate <= 1 && rate <= end) ?? RATES[0];
+    this.part("rate").append(...RATES.map((rate) => new Option(`${rate}×`, rate, false, rate === first)));
+  }
+
+  paintAll() {
+    this.width = this.root.clientWidth;
+    this.show(this.time);
+    for (const button of this.root.querySelectorAll(".moment")) {
+      const { run, time, mechanism, point } = button.dataset;
+      this.stages[run].drawPose(button.querySelector("canvas"), Number(time), mechanism, point);
+    }
+  }
+
+  show(time) {
+    this.time = clamp(time, 0, this.data.end);
+    this.part("time").value = this.time;
+    this.part("time").setAttribute("aria-valuetext", (this.part("clock").textContent = this.reading(this.time)));
+    this.drawStages();
+    this.charts.show(this.time);
+    this.root.dispatchEvent(new CustomEvent("walkwheel:draw"));
+  }
+
+  drawStages() {
+    const { stages, options } = this;
+    const times = stages.map((stage) => Math.min(options.course ? 0 : this.time, stage.end));
+    const framings = stages.map((stage, run) => stage.framing(times[run], options));
+    const fits = framings.map(({ size }, run) => fitting(this.canvas(run), size, SCALE_PIXELS));
+    // Machines that are compared share a scale, unless one would be too small to see.
+    const shared = Math.min(...fits);
+    this.shots = stages.map((stage, run) => {
+      const camera = (options.held && this.shots[run]?.camera) || { ...framings[run], scale: fits[run] < 4 * shared ? shared : fits[run] };
+      const time = Math.min(this.time, stage.end);
+      const [now, pixel] = [stage.at(time, stage.mounts, options.drawn), stage.projection(this.canvas(run), camera)];
+      const painter = new Painter(this.canvas(run), camera.scale);
+      stage.draw(painter, pixel, now, time, true);
+      if (stage.end < this.data.end && time === stage.end) painter.text("Ended", [painter.width - 10, 14], "right", COLOURS.alert);
+      return { camera, now, pixel };
+    });
+    const [glimpse, [stage]] = [this.part("glimpse"), stages];
+    if (!glimpse.clientWidth) return;
+    const camera = stage.framing(Math.min(this.time, stage.end), { ...options, course: false });
+    camera.scale = fitting(glimpse, camera.size, 0);
+    stage.draw(new Painter(glimpse, camera.scale), stage.projection(glimpse, camera), this.shots[0].now, this.time, false);
+  }
+
+  pause() {
+    cancelAnimationFrame(this.playing);
+    this.playing = null;
+    if (this.data) this.part("play").textContent = "Play";
+  }
+
+  play() {
+    this.pause();
+    if (this.time >= this.data.end) this.show(0);
+    let before = null;
+    const advance = (instant) => {
+      // A tab that was hidden carries on from where it was.
+      this.show(this.time + (Math.min(instant - (before ?? instant), 250) / 1000) * Number(this.part("rate").value));
+      before = instant;
+      if (this.time < this.data.end) this.playing = requestAnimationFrame(advance);
+      else this.pause();
+    };
+    this.playing = requestAnimationFrame(advance);
+    this.part("play").textContent = "Pause";
+  }
+
+  seek(time) {
+    this.pause();
+    this.show(time);
+  }
+
+  /** Goes to a time, and returns the way back. */
+  pick(time) {
+    const [before, wasPlaying] = [this.time, this.playing !== null];
+    this.seek(time);
+    const picked = this.time;
+    return () => {
+      if (this.time !== picked) return;
+      this.seek(before);
+      if (wasPlaying) this.play();
+    };
+  }
+
+  // Where things are, for a page that lets them be dragged. The screen's coordinates are clientX and clientY.
+
+  canvas(run = this.stages.length - 1) {
+    return this.root.querySelectorAll(".stage")[run];
+  }
+
+  toScreen(world, run = this.stages.length - 1) {
+    const [[x, y], { left, top }] = [this.shots[run].pixel(world), this.canvas(run).getBoundingClientRect()];
+    return [left + x, top + y];
+  }
+
+  toWorld(screen, run = this.stages.length - 1) {
+    return this.stages[run].beneath((world) => this.toScreen(world, run), screen);
+  }
+
+  /** In the frame of a mechanism's hub. */
+  toLocal(screen, mechanism, run = this.stages.length - 1) {
+    const { frame, z } = this.stages[run].mounts.find(({ name }) => name === mechanism);
+    return invert((x, y) => this.toScreen(this.shots[run].now.point({ body: frame, at: [x, y], z }), run), screen);
+  }
+
+  points(run = this.stages.length - 1) {
+    const { places, point: placeOf } = this.shots[run].now;
+    return this.stages[run].mounts.flatMap((mount) =>
+      mount.points.map((point) => ({
+        mechanism: mount.name,
+        name: point.name,
+        screen: this.toScreen(placeOf(point), run),
+        local: invert(places[mount.frame], places[point.body](...point.at)),
+      })),
+    );
+  }
+
+  obstacles(run = this.stages.length - 1) {
+    return this.stages[run].obstacles.map((obstacle) => ({ ...obstacle, screen: this.toScreen(obstacle.world, run) }));
+  }
+}
