@@ -1,13 +1,13 @@
 """Choosing channels by name, as the commands take them."""
 
-from collections.abc import Iterable
-from fnmatch import fnmatchcase
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..sim.arrays import FloatArray
+from ..sim.channel_names import Pick, axes_of, find_channels, one_channel
 from ..sim.results.result import Result, recording_of
 
-_AXES = ("x", "y")
+_MOST_COMMAS = 8  # in one name of a list
 
 
 class Column(NamedTuple):
@@ -19,34 +19,30 @@ class Column(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.path if self.axis is None else f"{self.path}/{_AXES[self.axis]}"
+        return self.path if self.axis is None else f"{self.path}/{axes_of(self.path)[self.axis]}"
 
     def of(self, values: FloatArray) -> FloatArray:
         return values if self.axis is None else values[:, self.axis]
 
 
 def select(result: Result, names: Iterable[str]) -> list[Column]:
-    """A name is a path, a group, a pattern with *, or the end of a path. /x or /y picks a vector's component."""
+    """Each of `names` is as `find_channels` takes it, or is several such with commas between them."""
     columns: dict[Column, None] = {}
-    for name in (part.strip().strip("/") for listed in names for part in listed.split(",") if part.strip()):
-        paths, axes = _matching(result, name), range(2)
-        if not paths and name[-2:-1] in ("/", ".", ":") and name[-1] in _AXES:
-            paths = [path for path in _matching(result, name[:-2]) if recording_of(result).channels[path].width == 2]
-            axes = [_AXES.index(name[-1])]
-        for path in paths or [recording_of(result).known(name)]:
-            channel = recording_of(result).channels[path]
-            columns |= {Column(path, axis, channel.unit): None for axis in (axes if channel.width == 2 else [None])}
+    for path, picked in (pick for listed in names for pick in _picks(result, listed)):
+        channel = recording_of(result).channels[path]
+        axes = range(channel.width) if channel.width > 1 and picked is None else [picked]
+        columns |= {Column(path, axis, channel.unit): None for axis in axes}
     return list(columns)
 
 
-def _matching(result: Result, name: str) -> list[str]:
-    if name in result:
-        return [name]
-    # The nearest reading wins: a whole path, then a path within a mechanism, then any end of one.
-    wanted = name.replace("[", "[[]")
-    readings = [(pattern, skipped) for skipped in (0, 2) for pattern in (wanted, f"{wanted}/*")]
-    for pattern, skipped in [*readings, (f"*/{wanted}", 0), (f"*/{wanted}/*", 0)]:
-        paths = [path for path in result if not skipped or path.startswith("mechanisms/")]
-        if found := [path for path in paths if fnmatchcase(path.split("/", skipped)[-1], pattern)]:
-            return found
-    return []
+def _picks(result: Result, listed: str) -> Iterator[Pick]:
+    """A mechanism's or a point's name may have commas of its own, so the longest name that fits wins."""
+    channels, parts = recording_of(result).channels, listed.split(",")
+    while parts:
+        for count in (len(parts), *range(min(len(parts) - 1, _MOST_COMMAS), 0, -1)):
+            if found := find_channels(channels, ",".join(parts[:count])):
+                break
+        else:
+            found = [one_channel(channels, parts[0].strip(), str(result.path or ""))] if parts[0].strip() else []
+        yield from found
+        parts = parts[count:]

@@ -1,5 +1,7 @@
 """Arguments and options that several commands share."""
 
+import glob
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,11 +12,24 @@ from ..sim.errors import InputError, excerpt
 if TYPE_CHECKING:
     from ..sim.scenario.load import Scenario
 
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """The shells of Windows leave *.h5 to the program."""
+
+    def matches(path: Path) -> list[Path]:
+        is_pattern = any(sign in str(path) for sign in "*?") and not os.path.lexists(path)
+        return [Path(each) for each in sorted(glob.glob(str(path).replace("[", "[[]")))] if is_pattern else []
+
+    return [each for path in paths for each in matches(path) or [path]]
+
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled example.")
 ]
 ResultArgument = Annotated[Path, typer.Argument(metavar="RESULT", help="An HDF5 file from `walkwheel run`.")]
-ResultsArgument = Annotated[list[Path], typer.Argument(metavar="RESULT...", help="HDF5 files from `walkwheel run`.")]
+ResultsArgument = Annotated[
+    list[Path], typer.Argument(metavar="RESULT...", callback=_expanded, help="HDF5 files from `walkwheel run`.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in --set "terrain.slope=10 deg". Repeatable.'),

@@ -1,12 +1,36 @@
 """Talking to the terminal. Results go to standard output, and all else to standard error."""
 
+import codecs
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result
+
+_IN_ASCII = {
+    "²": "^2", "³": "^3", "⁻": "^-", "·": "*", "×": "x", "°": "deg", "µ": "u", "μ": "u", "Ω": "ohm", "±": "+-",
+    "–": "-", "—": "-", "−": "-", "…": "...", "→": "->", "≤": "<=", "≥": ">=", "′": "'", "’": "'", "“": '"', "”": '"',
+}  # fmt: skip
+
+
+def spell_out_what_streams_lack() -> None:
+    """Redirected on Windows, the streams have a code page that may lack ² or φ."""
+    codecs.register_error("walkwheel", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="walkwheel")  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    name = unicodedata.name(sign, "")
+    greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
+    bare = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return _IN_ASCII.get(sign) or greek or bare or "?", error.start + 1
 
 
 def printable(text: str) -> str:
