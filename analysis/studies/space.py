@@ -51,6 +51,8 @@ class Space:
         start = (np.array(present) - self._low) / self._width
         self.start = start if np.all((start >= 0) & (start <= 1)) else None
         """The scenario's own design, if it is in the box."""
+        self.nearest = np.clip(np.nan_to_num(start, nan=0.5), 0, 1)
+        """The point of the box that is nearest to it."""
 
     def design(self, point: FloatArray) -> dict[str, Any]:
         return self._rounded(self._low + point * self._width, self.whole)

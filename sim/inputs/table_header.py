@@ -23,13 +23,16 @@ class Column:
     """`names` are those that a header may use, best first. The first is the column's key in the `Table`.
 
     `like` is a unit of its kind ("" for plain numbers). `assume` is the unit to take if the file gives none:
-    without it, such a file is refused.
+    without it, such a file is refused. `by_unit`: the only column in that kind of unit is taken, whatever its name.
+    `by_position`: it may be taken by its place, in a table of just the required columns.
     """
 
     names: tuple[str, ...]
     like: str = ""
     required: bool = True
     assume: str | None = None
+    by_unit: bool = False
+    by_position: bool = True
 
     @property
     def key(self) -> str:
@@ -39,6 +42,7 @@ class Column:
 class Place(NamedTuple):
     cell: int
     unit: str  # as the file has it, or ""
+    title: str = ""
 
 
 class Layout(NamedTuple):
@@ -49,9 +53,10 @@ class Layout(NamedTuple):
 
 
 def size_of(unit: str, like: str) -> float:
-    """In a header, MM and Mm are millimetres."""
-    with suppress(InputError):
-        return unit_size(unit.lower(), like)
+    """In a header, MM and Mm are millimetres, m_s is m/s and N_m is N m."""
+    for spelling in dict.fromkeys([unit.lower(), unit.replace("_", "/"), unit.replace("_", " ")]):
+        with suppress(InputError):
+            return unit_size(spelling, like)
     return unit_size(unit, like)
 
 
@@ -103,10 +108,12 @@ def _layout_by_position(rows: list[Row], start: int, columns: Sequence[Column], 
     above = rows[start - 1] if start else first
     titles = _titles(above, width, separator)
     has_header = above is not first and not above.numbers and len(titles) == width
-    if width != len(required):
+    unnamed = [each for each in required if not (has_header and _find(each, titles, above.line))]
+    must_be_named = [each for each in unnamed if not each.by_position]
+    if width != len(required) or must_be_named:
         if not has_header:
             raise InputError(f"line {first.line}: no header says what these {width} columns are. {_example(columns)}")
-        missing = next((each for each in required if not _find(each, titles, above.line)), columns[0])
+        missing = [*must_be_named, *unnamed, columns[0]][0]
         raise InputError(
             f"line {above.line}: no column is named {missing.key}, among {excerpt(', '.join(titles))}. "
             f"Name it one of: {', '.join(name for name in missing.names if name.isascii())}."
@@ -123,7 +130,7 @@ def _layout_by_position(rows: list[Row], start: int, columns: Sequence[Column], 
         named = _find(column, titles, above.line)
         if named and named.cell != index and not above.is_comment:
             raise InputError(f"line {above.line}: it isn't clear which column is which. {_example(columns)}")
-        places[column.key] = Place(index, _split_title(titles[index], column.like)[1])
+        places[column.key] = Place(index, _split_title(titles[index], column.like)[1], titles[index])
     return Layout(places, width, above.line, first.line)
 
 
@@ -194,17 +201,25 @@ def _words(name: str) -> list[str]:
 def _find(column: Column, titles: list[str], line: int) -> Place | None:
     """By its whole name, or else, if it is required, by a word of a longer title."""
     split = [_split_title(title, column.like) for title in titles]
-    words = [_words(name) for name, _ in split]
+    of_its_kind = [at for at, (_, unit) in enumerate(split) if column.by_unit and _is_unit(unit, column.like)]
+    if len(of_its_kind) == 1:
+        return Place(of_its_kind[0], split[of_its_kind[0]][1], titles[of_its_kind[0]])
+    words = {at: _words(split[at][0]) for at in of_its_kind or range(len(titles))}
     for by_word in (False, True)[: 1 + column.required]:
         for name in map(_words, column.names):
-            found = [at for at, own in enumerate(words) if own == name or (by_word and set(name) <= set(own))]
+            found = [
+                at for at, own in words.items() if name in (own, _words(titles[at])) or (by_word and {*name} <= {*own})
+            ]
             if len(found) > 1:
                 raise InputError(
                     f"line {line}: both {excerpt(titles[found[0]])} and {excerpt(titles[found[1]])} could be "
                     f'the column of {column.key}. Name only one of them "{column.key}", or remove the other.'
                 )
             if found:
-                return Place(found[0], split[found[0]][1])
+                return Place(found[0], split[found[0]][1], titles[found[0]])
+    if of_its_kind:
+        first, second = (excerpt(titles[at]) for at in of_its_kind[:2])
+        raise InputError(f"line {line}: both {first} and {second} could be {column.key}. Name the column to take.")
     return None
 
 
@@ -212,4 +227,4 @@ def _row_of_units(row: Row, places: dict[str, Place], columns: Sequence[Column])
     cells = {key: "".join(row.cells[place.cell :][:1]).strip("[]()") for key, place in places.items()}
     if not any(_is_unit(_unit(cells[column.key]), column.like) for column in columns if column.key in places):
         return None
-    return {key: Place(place.cell, _unit(cells[key]) or place.unit) for key, place in places.items()}
+    return {key: place._replace(unit=_unit(cells[key]) or place.unit) for key, place in places.items()}

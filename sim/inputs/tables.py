@@ -6,7 +6,7 @@ raise table.error(row, "φ falls. Sort it.")   # names the file and that row's l
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import numpy as np
@@ -34,6 +34,7 @@ class Table:
     units: dict[str, str]  # only those that the file states
     lines: IntArray  # of each row, counted from 1
     header_line: int
+    titles: dict[str, str] = field(default_factory=dict)  # as the header has them
 
     def __getitem__(self, key: str) -> FloatArray:
         return self.values[key]
@@ -64,7 +65,8 @@ def read_table(file: UserFile, columns: Sequence[Column], most_rows: int = MAX_G
         # Spreadsheets put semicolons between cells just where the comma marks decimals.
         numbers = read_numbers({key: cells[key] for key in sizes}, numbered, "," if separator == ";" else "")
     units = {key: unit for key in sizes if (unit := layout.places[key].unit)}
-    return Table(file.name, {key: numbers[key] * sizes[key] for key in sizes}, units, numbered, layout.header_line)
+    values, titles = {key: numbers[key] * sizes[key] for key in sizes}, {key: layout.places[key].title for key in sizes}
+    return Table(file.name, values, units, numbered, layout.header_line, titles)
 
 
 def _opening(rows: Iterator[Row]) -> list[Row]:
@@ -93,7 +95,7 @@ def _gather(rows: Iterator[Row], layout: Layout, separator: str, most: int) -> t
                     f"line {row.line} has {len(row.cells)} cells, where line {layout.header_line} has "
                     f"{layout.width}. {fix or 'Give each column a name, and each row the same columns.'}"
                 )
-        for key, (index, _) in layout.places.items():
+        for key, (index, *_) in layout.places.items():
             parts[key].append("\n".join([row.cells[index] if index < len(row.cells) else "" for row in batch]))
     return {key: "\n".join(part) for key, part in parts.items()}, np.concatenate(lines)
 
