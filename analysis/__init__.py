@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from .gait import gait_diagram
     from .harmonics import speed_harmonics
     from .material_points import LinkPath, PointPath, find_cusps, link_motion, point_motion
+    from .measuring.comparison import compare
+    from .measuring.fitting import Fit, fit
+    from .measuring.trace import Comparison
     from .parts import write_parts
     from .pictures import animate, plot
     from .report import write_report
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from .tracing import TracingPoint, best_point_for_curve, best_point_for_line
 
 __all__ = [
+    "Comparison",
+    "Fit",
     "LinkPath",
     "PointPath",
     "StudyError",
@@ -25,9 +30,11 @@ __all__ = [
     "animate",
     "best_point_for_curve",
     "best_point_for_line",
+    "compare",
     "energy_breakdown",
     "export_csv",
     "find_cusps",
+    "fit",
     "gait_diagram",
     "link_motion",
     "optimise",
@@ -46,6 +53,9 @@ __getattr__ = lazy_names(
         **dict.fromkeys(["TracingPoint", "best_point_for_curve", "best_point_for_line"], ".tracing"),
         **dict.fromkeys(["StudyError", "optimise", "sweep"], ".studies"),
         **dict.fromkeys(["animate", "plot"], ".pictures"),
+        **dict.fromkeys(["Fit", "fit"], ".measuring.fitting"),
+        "compare": ".measuring.comparison",
+        "Comparison": ".measuring.trace",
         "energy_breakdown": ".energy",
         "gait_diagram": ".gait",
         "speed_harmonics": ".harmonics",

@@ -15,7 +15,7 @@ __all__ = ["main"]
 
 _COMMANDS = (
     "run", "summary", "check", "examples", "plot", "animate", "report", "export",
-    "curve", "parts", "sweep", "optimise",
+    "curve", "parts", "sweep", "optimise", "compare", "fit",
 )  # fmt: skip
 _OTHER_SPELLINGS = {"optimise": "optimize"}
 

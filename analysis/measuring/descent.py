@@ -1,0 +1,156 @@
+"""Least squares over the unit box of the varied keys, on a window of the trace that lengthens by stages."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ...sim.arrays import FloatArray
+from .clock import Clock, find_start, is_clearly_better
+from .trace import Simulated, Trace, rms
+
+_GROWTH, _MOST_STAGES = 4, 5
+_LEAST_SWINGS = 4  # in a window: crossings of the trace's mean
+_SCOUTS_FOR_A_KEY = 6
+_MOST_STEPS = 40
+
+
+class Match(NamedTuple):
+    point: FloatArray
+    start: float
+    errors: FloatArray
+    jacobian: FloatArray  # by each share of a range, and last by the start if that was free
+    converged: bool
+
+    @property
+    def error(self) -> float:
+        return rms(self.errors)
+
+
+class Descent:
+    """`run` gives a design's channel up to a time, or None. `steps` gives its steps for finite differences."""
+
+    def __init__(
+        self,
+        run: Callable[[FloatArray, float], Simulated | None],
+        steps: Callable[[FloatArray], FloatArray],
+        trace: Trace,
+        duration: float,
+        progress: Callable[[float], None],
+    ) -> None:
+        self._run, self._steps, self._trace, self._duration, self._progress = run, steps, trace, duration, progress
+
+    def best(self, own: FloatArray, clock: Clock) -> Match | None:
+        """From the scenario's `own` values. None if no design that was tried runs."""
+        match = self._by_stages(own, clock.start, False)
+        if match is None or not clock.is_free:
+            return match
+        # The keys bend to make up for a wrong start, so both the fitted and the first design are asked for a better one.
+        usual = match
+        for point in (usual.point, own):
+            run = self._run(point, self._duration)
+            start = find_start(self._trace, run, clock.start) if run else clock.start
+            if start != clock.start or (point is usual.point and self._gains_by_shifting(usual)):
+                other = self._by_stages(point, start, True)
+                better = other and is_clearly_better(other.error, usual.error, len(other.errors))
+                if other and better and other.error < match.error and 2 * len(other.errors) >= len(usual.errors):
+                    match = other
+        return match
+
+    def _gains_by_shifting(self, match: Match) -> bool:
+        """To first order."""
+        run, time = self._run(match.point, self._duration), self._window(match.start, self._duration).time
+        if run is None:
+            return False
+        both = np.column_stack([match.jacobian, _by_start(run, time - match.start)])
+        left = match.errors - both @ np.linalg.lstsq(both, match.errors)[0]
+        exact = match.error < 1e-5 * np.std(self._trace.values)
+        return not exact and is_clearly_better(rms(left), match.error, len(left))
+
+    def _by_stages(self, point: FloatArray, start: float, is_free: bool) -> Match | None:
+        """An oscillation that drifts a period out of step is a local minimum. A short window has none of those."""
+        ends = self._stage_ends(start, len(point))
+        first = self._window(start, ends[0])
+        scouts = np.random.default_rng(0).random((_SCOUTS_FOR_A_KEY * len(point) * (not is_free), len(point)))
+        misses = [rms(self._errors(each, start, first, ends[0])) for each in scouts]
+        tried = [point, *scouts[np.argsort(misses)[:1]]]
+        found = [match for each in tried if (match := self._descend(each, start, is_free, ends[0]))]
+        # Where the trace leaves a choice, the answer stays near the user's own values.
+        match = min(found, key=lambda each: each.error * (1 if each is found[0] else 1.02), default=None)
+        for stage, end in enumerate(ends[1:], 1):
+            self._progress(stage / len(ends))
+            match = match and self._descend(match.point, match.start, is_free, end)
+        if len(ends) > 1:
+            whole = self._window(start, ends[-1])
+            if match is None or rms(self._errors(point, start, whole, ends[-1])) < match.error:
+                match = self._descend(point, start, is_free, ends[-1])
+        if match and is_free:
+            # A start that has moved takes in other rows.
+            match = self._descend(match.point, match.start, is_free, self._duration) or match
+        return match
+
+    def _stage_ends(self, start: float, keys: int) -> list[float]:
+        whole = self._window(start, self._duration)
+        time, off = whole.time - start, whole.values - whole.values.mean()
+        clear = np.abs(off) > np.std(off) / 2
+        swings = time[clear][1:][np.diff(np.sign(off[clear])) != 0]
+        ends = time[0] + (time[-1] - time[0]) / _GROWTH ** np.arange(_MOST_STAGES - 1, 0, -1)
+        enough = (swings.searchsorted(ends) >= _LEAST_SWINGS) & (time.searchsorted(ends) >= 10 * keys)
+        return [*ends[enough].tolist(), self._duration]
+
+    def _window(self, start: float, end: float) -> Trace:
+        time = self._trace.time - start
+        return self._trace.rows((time >= 0) & (time <= end * (1 + 1e-9)))
+
+    def _errors(self, point: FloatArray, start: float, window: Trace, end: float) -> FloatArray:
+        run = self._run(point, end)
+        return run(window.time - start) - window.values if run else np.full(len(window.time), math.inf)
+
+    def _descend(self, point: FloatArray, start: float, is_free: bool, end: float) -> Match | None:
+        window, keys = self._window(start, end), len(point)
+        if len(window.time) <= keys + is_free or not np.isfinite(self._errors(point, start, window, end)).all():
+            return None
+        size = float(np.std(window.values) or np.abs(window.values).max() or 1)
+        reach = float(np.ptp(window.time)) / 2  # the range of a free start
+
+        def split(unknowns: FloatArray) -> tuple[FloatArray, float]:
+            # The solver's first step is as long as its first guess, so the box is kept away from 0.
+            return unknowns[:keys] - 1, start + reach * float(unknowns[keys] - 1.5) if is_free else start
+
+        def errors(unknowns: FloatArray) -> FloatArray:
+            return self._errors(*split(unknowns), window, end) / size
+
+        def jacobian(unknowns: FloatArray) -> FloatArray:
+            here, shifted = split(unknowns)
+            base, run = errors(unknowns), self._run(here, end)
+            assert run is not None
+            columns = [np.zeros(len(base))] * keys + [reach / size * _by_start(run, window.time - shifted)] * is_free
+            for key, step in enumerate(self._steps(here)):
+                for signed in (each for each in (step, -step) if 0 <= here[key] + each <= 1):
+                    change = errors(unknowns + signed * (np.arange(len(unknowns)) == key)) - base
+                    if np.isfinite(change).all():
+                        columns[key] = change / signed
+                        break
+            return np.column_stack(columns)
+
+        guess = np.append(point + 1, [1.5] * is_free)
+        try:
+            found = least_squares(
+                errors,
+                guess,
+                jacobian,
+                (1, 2),
+                ftol=1e-6,
+                xtol=1e-7,
+                max_nfev=_MOST_STEPS,  # pyright: ignore
+            )
+        except ValueError:  # it nudges a guess off the box's edge, and that design may not run
+            return None
+        return Match(*split(found.x), size * found.fun, size * found.jac, found.status > 0)
+
+
+def _by_start(run: Simulated, time: FloatArray) -> FloatArray:
+    step = 0.01 * run.end / len(run.time)
+    return (run(time - step) - run(time + step)) / (2 * step)

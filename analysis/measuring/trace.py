@@ -1,0 +1,148 @@
+"""A measured trace, a run's channel at any time, and the two side by side."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ...sim.arrays import FloatArray
+from ...sim.bounds import MAX_TABLE_BYTES
+from ...sim.errors import InputError, excerpt, within
+from ...sim.inputs import tables
+from ...sim.inputs.files import UserFile, read_bytes
+from ...sim.inputs.units import spell
+from ...sim.results.result import Result, recording_of
+from ..selection import Column, select
+
+TraceSource = str | os.PathLike[str] | tuple[Sequence[float] | FloatArray, Sequence[float] | FloatArray]
+
+_TIME_NAMES = ("time", "t", "timestamp", "elapsed", "seconds", "время", "zeit", "temps")
+
+
+class Trace(NamedTuple):
+    label: str
+    time: FloatArray  # on the table's clock, never falling
+    values: FloatArray
+    notes: tuple[str, ...] = ()
+
+    def rows(self, chosen: np.ndarray) -> "Trace":
+        return self._replace(time=self.time[chosen], values=self.values[chosen])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The errors of a run, in SI, over the rows of a trace that fall within it."""
+
+    channel: str
+    unit: str
+    label: str
+    """The table and the column that were taken."""
+    rms_error: float
+    peak_error: float
+    mean_error: float
+    """The run less the measurement."""
+    start: float
+    """The table's time at which the run starts."""
+    warnings: tuple[str, ...]
+    time: FloatArray = field(repr=False)
+    """Of each row, on the run's clock."""
+    measured: FloatArray = field(repr=False)
+    simulated: FloatArray = field(repr=False)
+
+
+def one_channel(result: Result, name: str) -> Column:
+    with within("--channel"):
+        found = select(result, [name])
+        if len(found) != 1:
+            choices = ", ".join(each.name for each in found[:4]) + ", …" * (len(found) > 4)
+            raise InputError(
+                f"{excerpt(name)} is not one series of numbers. Name one, such as: {choices or 'chassis/velocity/x'}."
+            )
+    return found[0]
+
+
+def read_trace(source: TraceSource, channel: Column, column: str | None) -> Trace:
+    """In SI. Without `column`, the one that is taken has the channel's kind of unit, or else its name."""
+    if isinstance(source, str | os.PathLike):
+        trace = _from_file(Path(source), channel, column)
+    else:
+        trace = _from_arrays(source)
+    return _unwrapped(trace) if channel.unit == "rad" else trace
+
+
+def _from_file(path: Path, channel: Column, column: str | None) -> Trace:
+    unit, parts = "" if channel.unit == "1" else channel.unit, channel.name.split("/")
+    if column is None:
+        endings = ["/".join(parts[first:]) for first in range(len(parts))]
+        wanted = tables.Column((*endings, channel.path.rpartition("/")[2]), unit, by_unit=True)
+    elif column.strip().casefold() in ("", *_TIME_NAMES):
+        raise InputError(f"{excerpt(column)} can't be the measured values. Name their column.", "--column")
+    else:
+        wanted = tables.Column((column,), unit, by_position=False)
+    file = UserFile(str(path), read_bytes(path, MAX_TABLE_BYTES))
+    table = tables.read_table(file, [tables.Column(_TIME_NAMES, "s", by_position=False), wanted])
+    if len(falls := np.flatnonzero(np.diff(table["time"]) < 0)):
+        raise table.error(falls[0] + 1, "the time falls. Keep one recording in each file, in order of time.")
+    return Trace(f"{path.name}: {table.titles[wanted.key]}", table["time"], table[wanted.key])
+
+
+def _from_arrays(pair: object) -> Trace:
+    try:
+        time, values = np.array(pair, float)
+        sound = time.ndim == 1 and len(time) and np.isfinite([time, values]).all() and (np.diff(time) >= 0).all()
+    except (TypeError, ValueError):
+        time, values, sound = np.zeros(0), np.zeros(0), False
+    if not sound:
+        raise InputError("should be a file, or (times, values): finite, in SI, as many of each, and in order.", "table")
+    return Trace("Measured", time, values)
+
+
+def _unwrapped(trace: Trace) -> Trace:
+    """An encoder's count starts again at each turn, and a run's angles don't."""
+    jumps = np.abs(np.diff(trace.values)) > 1.5 * math.pi
+    if not jumps.any() or np.ptp(trace.values) > 2.001 * math.pi:
+        return trace
+    note = "The measured angle starts again at each turn, so whole turns were added to make it continuous."
+    return trace._replace(values=np.unwrap(trace.values), notes=(note,))
+
+
+class Simulated:
+    """A channel as a cubic through its samples. Outside the run it keeps its first or last value."""
+
+    def __init__(self, result: Result, channel: Column) -> None:
+        recording = recording_of(result)
+        blocks = [recording.read(["time", channel.path], rows) for rows in recording.blocks()]
+        time, values = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+        # A run that ends early may end a hair after its last even sample.
+        distinct = np.append(np.diff(time) > 1e-6 * np.diff(time).max(initial=0), True)
+        self.time, self.values = time[distinct], channel.of(values)[distinct]
+        self.end = float(time[-1])
+        if len(gaps := np.flatnonzero(~np.isfinite(self.values))):
+            when = spell(self.time[gaps[0]], "s")
+            raise InputError(f"{channel.name} has no value at {when}. Choose one that always has.", "--channel")
+        self._spline = make_interp_spline(self.time, self.values, min(3, len(self.time) - 1))
+
+    def __call__(self, time: FloatArray) -> FloatArray:
+        return self._spline(np.clip(time, 0, self.end))
+
+    def covers(self, time: FloatArray) -> np.ndarray:
+        return np.abs(time - self.end / 2) <= self.end * (0.5 + 1e-9)
+
+    def doubt(self, time: FloatArray) -> float:
+        """The RMS error of reading between the samples, judged by how much leaving out every other one changes."""
+        if len(self.time) < 8:
+            between = np.interp(time, self.time, self.values) - self(time)
+        else:
+            kept = np.unique(np.append(np.arange(0, len(self.time), 2), len(self.time) - 1))
+            between = (make_interp_spline(self.time[kept], self.values[kept])(time) - self(time)) / 2
+        at_samples = np.abs(np.interp(time, self.time, np.arange(len(self.time))) + 0.5) % 1 - 0.5
+        return rms(np.where(np.abs(at_samples) < 1e-6, 0, between))
+
+
+def rms(values: FloatArray) -> float:
+    return math.sqrt(np.mean(np.square(values)))
