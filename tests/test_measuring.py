@@ -131,7 +131,7 @@ def test_a_trace_that_cant_be_used_is_refused_with_the_cause(start, tmp_path, te
 
 
 def test_a_vector_needs_its_component(start):
-    with pytest.raises(InputError, match="--channel.*chassis/velocity/x"):
+    with pytest.raises(InputError, match=r"--channel.*chassis/velocity/x"):
         compare(start, ([0, 1], [0, 1]), "chassis/velocity")
 
 
@@ -167,6 +167,15 @@ def test_a_fit_finds_an_unknown_start_too(shift):
     found = fit(case("dc-wheel"), trace, SPEED, {MASS: RANGES[MASS]})
     assert found.comparison.start == approx(shift, abs=2e-3)
     assert abs(found.values[MASS] - 83) < 3 * found.uncertainties[MASS] < 1
+
+
+def test_a_current_that_leaps_from_rest_fixes_the_start():
+    """Its decay alone would not: a later start and a higher resistance give the same curve."""
+    time = np.arange(0, 3, 0.005)
+    trace = (time, motor_start(time - 1.2012, 0.55, 83)[1] + noise(0.4, len(time)))
+    found = fit(case("dc-wheel"), trace, CURRENT, RANGES)
+    assert found.comparison.start == approx(1.2012, abs=0.005)
+    assert abs(found.values[RESISTANCE] - 0.55) < 3 * found.uncertainties[RESISTANCE] < 0.02
 
 
 @pytest.mark.parametrize("size", [0, 0.01])

@@ -16,6 +16,7 @@ Start = str | float | None  # "1.5 s", a number of seconds, or "auto"
 
 _GRID = 2**18  # the most starts that are tried
 _CANDIDATES = 4
+_EXACT = 1e-8  # of the trace's variance: a mean square error that is as good as none
 _WORTH_SHIFTING = 0.8  # of the mean square error
 _EVIDENCE = 25.0  # twice the log of a likelihood ratio: five standard deviations
 
@@ -49,16 +50,29 @@ def read_clock(start: Start, trace: Trace, duration: float) -> Clock:
     return clock
 
 
-def is_clearly_better(error: float, than: float, rows: int) -> bool:
-    """Of two RMS errors. One more free number always helps a little, and hides a little of the model's fault."""
-    return error**2 < than**2 * min(_WORTH_SHIFTING, math.exp(-_EVIDENCE / rows))
+def is_clearly_better(errors: FloatArray, than: float) -> bool:
+    """Than an RMS error. One more free number always helps a little, and hides a little of the model's fault."""
+    return rms(errors) ** 2 < than**2 * min(_WORTH_SHIFTING, math.exp(-_EVIDENCE / len(errors)))
+
+
+def score(errors: FloatArray, variance: float) -> float:
+    """n·log(v/e²), for an RMS error e over n rows. So nothing is gained by pushing awkward rows off the end."""
+    return -len(errors) * math.log(rms(errors) ** 2 / variance + _EXACT) if variance else 0.0
+
+
+def switching_on(trace: Trace) -> tuple[float, float] | None:
+    """The middle and the length of the gap between two rows in which a trace leaps from rest, as a current does."""
+    leaps = np.abs(np.diff(trace.values))
+    row = int(leaps.argmax())
+    if leaps[row] <= max(0.5 * np.ptp(trace.values), 5 * np.ptp(trace.values[: row + 1])):
+        return None
+    return float(trace.time[row : row + 2].mean()), float(trace.time[row + 1] - trace.time[row])
 
 
 def find_start(trace: Trace, run: Simulated, usual: float) -> float:
-    """The start that matches best, with at least half the overlap that there could be. `usual` unless clearly better.
+    """The start that scores best, with at least half the overlap that there could be. `usual` unless clearly better.
 
-    A start scores n·log(v/e²), for an RMS error e over n shared rows and the trace's variance v. So nothing is gained
-    by pushing awkward rows off the end. Of starts that score alike, as in steady walking, the nearest is taken.
+    Of starts that score alike, as in steady walking, the nearest is taken.
     """
 
     def errors(start: float) -> FloatArray:
@@ -66,7 +80,7 @@ def find_start(trace: Trace, run: Simulated, usual: float) -> float:
         return run(trace.time[shared] - start) - trace.values[shared] if shared.any() else trace.values - np.inf
 
     at_usual, variance = rms(errors(usual)), float(np.var(trace.values))
-    floor = 1e-8 * variance
+    floor = _EXACT * variance
     if not floor or at_usual**2 <= floor:
         return usual
     variance = max(variance, at_usual**2) if math.isfinite(at_usual) else variance
@@ -82,10 +96,10 @@ def find_start(trace: Trace, run: Simulated, usual: float) -> float:
         )
         start = float(near + fine.x * step)  # pyright: ignore[reportAttributeAccessIssue]
         left = errors(start)
-        if is_clearly_better(rms(left), at_usual, len(left)):
-            found[start] = len(left) * math.log(variance / (rms(left) ** 2 + floor))
+        if is_clearly_better(left, at_usual):
+            found[start] = score(left, variance)
     top = max(found.values(), default=0.0)
-    alike = (start for start, score in found.items() if score >= top - 0.01 * abs(top))
+    alike = (start for start, own in found.items() if own >= top - 0.01 * abs(top))
     return min(alike, key=lambda start: abs(start - usual), default=usual)
 
 

@@ -61,7 +61,7 @@ def compared(
                 'better than 0 s. If the two clocks are the same, give --start "0 s".'
             )
         if len(time) < 0.9 * len(trace.time):
-            late = trace.time[-1] - start > 1.05 * run.end
+            late = bool(trace.time[-1] - start > 1.05 * run.end)
             yield (
                 f"Only {len(time):,} of the table's {len(trace.time):,} rows fall within the run, and the rest "
                 f"are left out.{' Lengthen run.duration to use the later ones.' * late}"

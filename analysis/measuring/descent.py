@@ -1,14 +1,14 @@
 """Least squares over the unit box of the varied keys, on a window of the trace that lengthens by stages."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from ...sim.arrays import FloatArray
-from .clock import Clock, find_start, is_clearly_better
+from .clock import Clock, find_start, is_clearly_better, score, switching_on
 from .trace import Simulated, Trace, rms
 
 _GROWTH, _MOST_STAGES = 4, 5
@@ -44,20 +44,28 @@ class Descent:
 
     def best(self, own: FloatArray, clock: Clock) -> Match | None:
         """From the scenario's `own` values. None if no design that was tried runs."""
-        match = self._by_stages(own, clock.start, False)
-        if match is None or not clock.is_free:
-            return match
-        # The keys bend to make up for a wrong start, so both the fitted and the first design are asked for a better one.
-        usual = match
+        usual = self._by_stages(own, clock.start, 0.0)
+        if usual is None or not clock.is_free:
+            return usual
+        variance, best = max(float(np.var(self._trace.values)), usual.error**2), usual
+        for point, start, leeway in self._other_starts(own, usual):
+            other = self._by_stages(point, start, leeway)
+            if other and 2 * len(other.errors) >= len(usual.errors):
+                margin = 0.01 * abs(score(best.errors, variance))
+                beats_rest = best is usual or score(other.errors, variance) > score(best.errors, variance) + margin
+                best = other if beats_rest and is_clearly_better(other.errors, usual.error) else best
+        return best
+
+    def _other_starts(self, own: FloatArray, usual: Match) -> Iterator[tuple[FloatArray, float, float]]:
+        """Designs and starts to search from, and the width of the range that each start may move in."""
+        if jump := switching_on(self._trace):
+            yield own, *jump
+        # The keys bend to make up for a wrong start, so the first design is asked for a better one too.
         for point in (usual.point, own):
             run = self._run(point, self._duration)
-            start = find_start(self._trace, run, clock.start) if run else clock.start
-            if start != clock.start or (point is usual.point and self._gains_by_shifting(usual)):
-                other = self._by_stages(point, start, True)
-                better = other and is_clearly_better(other.error, usual.error, len(other.errors))
-                if other and better and other.error < match.error and 2 * len(other.errors) >= len(usual.errors):
-                    match = other
-        return match
+            start = find_start(self._trace, run, usual.start) if run else usual.start
+            if start != usual.start or (point is usual.point and self._gains_by_shifting(usual)):
+                yield point, start, min(self._duration, float(np.ptp(self._trace.time))) / 2
 
     def _gains_by_shifting(self, match: Match) -> bool:
         """To first order."""
@@ -67,28 +75,28 @@ class Descent:
         both = np.column_stack([match.jacobian, _by_start(run, time - match.start)])
         left = match.errors - both @ np.linalg.lstsq(both, match.errors)[0]
         exact = match.error < 1e-5 * np.std(self._trace.values)
-        return not exact and is_clearly_better(rms(left), match.error, len(left))
+        return not exact and is_clearly_better(left, match.error)
 
-    def _by_stages(self, point: FloatArray, start: float, is_free: bool) -> Match | None:
+    def _by_stages(self, point: FloatArray, start: float, leeway: float) -> Match | None:
         """An oscillation that drifts a period out of step is a local minimum. A short window has none of those."""
         ends = self._stage_ends(start, len(point))
         first = self._window(start, ends[0])
-        scouts = np.random.default_rng(0).random((_SCOUTS_FOR_A_KEY * len(point) * (not is_free), len(point)))
+        scouts = np.random.default_rng(0).random((_SCOUTS_FOR_A_KEY * len(point) * (not leeway), len(point)))
         misses = [rms(self._errors(each, start, first, ends[0])) for each in scouts]
         tried = [point, *scouts[np.argsort(misses)[:1]]]
-        found = [match for each in tried if (match := self._descend(each, start, is_free, ends[0]))]
+        found = [match for each in tried if (match := self._descend(each, start, leeway, ends[0]))]
         # Where the trace leaves a choice, the answer stays near the user's own values.
         match = min(found, key=lambda each: each.error * (1 if each is found[0] else 1.02), default=None)
         for stage, end in enumerate(ends[1:], 1):
             self._progress(stage / len(ends))
-            match = match and self._descend(match.point, match.start, is_free, end)
+            match = match and self._descend(match.point, match.start, leeway, end)
         if len(ends) > 1:
             whole = self._window(start, ends[-1])
             if match is None or rms(self._errors(point, start, whole, ends[-1])) < match.error:
-                match = self._descend(point, start, is_free, ends[-1])
-        if match and is_free:
+                match = self._descend(point, start, leeway, ends[-1])
+        if match and len(self._window(match.start, self._duration).time) != len(match.errors):
             # A start that has moved takes in other rows.
-            match = self._descend(match.point, match.start, is_free, self._duration) or match
+            match = self._descend(match.point, match.start, leeway, self._duration) or match
         return match
 
     def _stage_ends(self, start: float, keys: int) -> list[float]:
@@ -108,16 +116,15 @@ class Descent:
         run = self._run(point, end)
         return run(window.time - start) - window.values if run else np.full(len(window.time), math.inf)
 
-    def _descend(self, point: FloatArray, start: float, is_free: bool, end: float) -> Match | None:
-        window, keys = self._window(start, end), len(point)
+    def _descend(self, point: FloatArray, start: float, leeway: float, end: float) -> Match | None:
+        window, keys, is_free = self._window(start, end), len(point), bool(leeway)
         if len(window.time) <= keys + is_free or not np.isfinite(self._errors(point, start, window, end)).all():
             return None
         size = float(np.std(window.values) or np.abs(window.values).max() or 1)
-        reach = float(np.ptp(window.time)) / 2  # the range of a free start
 
         def split(unknowns: FloatArray) -> tuple[FloatArray, float]:
             # The solver's first step is as long as its first guess, so the box is kept away from 0.
-            return unknowns[:keys] - 1, start + reach * float(unknowns[keys] - 1.5) if is_free else start
+            return unknowns[:keys] - 1, start + leeway * float(unknowns[keys] - 1.5) if is_free else start
 
         def errors(unknowns: FloatArray) -> FloatArray:
             return self._errors(*split(unknowns), window, end) / size
@@ -126,7 +133,7 @@ class Descent:
             here, shifted = split(unknowns)
             base, run = errors(unknowns), self._run(here, end)
             assert run is not None
-            columns = [np.zeros(len(base))] * keys + [reach / size * _by_start(run, window.time - shifted)] * is_free
+            columns = [np.zeros(len(base))] * keys + [leeway / size * _by_start(run, window.time - shifted)] * is_free
             for key, step in enumerate(self._steps(here)):
                 for signed in (each for each in (step, -step) if 0 <= here[key] + each <= 1):
                     change = errors(unknowns + signed * (np.arange(len(unknowns)) == key)) - base

@@ -68,10 +68,8 @@ def one_channel(result: Result, name: str) -> Column:
 
 def read_trace(source: TraceSource, channel: Column, column: str | None) -> Trace:
     """In SI. Without `column`, the one that is taken has the channel's kind of unit, or else its name."""
-    if isinstance(source, str | os.PathLike):
-        trace = _from_file(Path(source), channel, column)
-    else:
-        trace = _from_arrays(source)
+    is_file = isinstance(source, str | os.PathLike)
+    trace = _from_file(Path(source), channel, column) if is_file else _from_arrays(source)
     return _unwrapped(trace) if channel.unit == "rad" else trace
 
 
