@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..sim.errors import InputError
+from .terminal import complain, spell_out_what_streams_lack
 
 __all__ = ["main"]
 
@@ -52,9 +53,7 @@ def _set_up_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Otherwise the last thing that a command does is to search all the libraries' objects for garbage.
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+    spell_out_what_streams_lack()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -66,8 +65,6 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         build_app()(spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="walkwheel")
     except InputError as error:
-        from .terminal import complain
-
         complain(str(error))
         sys.exit(2)
     except SystemExit as leaving:
