@@ -5,7 +5,7 @@ import typer
 
 from ..sim.output import check_target
 from .options import ScenarioArgument, SetOption, load
-from .terminal import announce, print_table, printable, progress_bar
+from .terminal import announce, print_table, printable, progress_bar, warn
 
 
 def command(
@@ -20,6 +20,7 @@ def command(
     from ..analysis.geometry import describe
     from ..analysis.summary.limits import read_limits
     from ..sim.machine import build_machine
+    from ..sim.scenario.load import doubts_of, source_of
     from ..sim.simulation import start_of
 
     loaded = load(scenario, settings)
@@ -33,6 +34,12 @@ def command(
     for heading, rows in describe(machine).items():
         print(printable(f"\n{heading}") if heading else "")
         print_table(rows)
+    for file in source_of(loaded).files.values():
+        facts = {name: fact for reading in file.readings.values() for name, fact in reading.facts.items()}
+        if facts:
+            print(printable(f"\n{file.name}"))
+            print_table([(name, "", fact) for name, fact in facts.items()])
+    warn(doubts_of(loaded))
     if output:
         from ..analysis.pictures.start_pose import draw_start_pose
 

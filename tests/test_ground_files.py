@@ -56,7 +56,7 @@ def test_a_ramp_in_millimetre_steps_is_one_segment(load):
 
 def test_a_file_is_parsed_once(load, monkeypatch):
     ground = load("x_m,z_m\n0,0\n1,0.123\n")
-    monkeypatch.setattr(measured, "read_table", None)
+    monkeypatch.setattr(measured, "read_survey", None)
     assert build_profile(ground, 0, 100).points[-1].imag == 0.123
 
 

@@ -1,5 +1,6 @@
-"""`terrain.profile`: ground that was measured, from a table or an OpenCRG file."""
+"""`terrain.profile`: ground that was measured, from a table or an OpenCRG, ERD or GPX file."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Annotated, Self
 
@@ -9,16 +10,17 @@ from pydantic import BeforeValidator, model_validator
 from ..arrays import ComplexArray
 from ..bounds import MAX_GROUND_LENGTH
 from ..errors import InputError, excerpt
-from ..inputs.fields import File, Offset, Spec, quantity
-from ..inputs.files import UserFile
+from ..inputs.fields import File, Offset, Spec, Text, quantity
+from ..inputs.files import Reading, UserFile, naming
+from ..inputs.formats import ERD, GPX, OPENCRG, text_format
 from ..inputs.table_header import size_of
-from ..inputs.tables import Column, Table, read_table
+from .erd import read_erd
+from .gpx import read_gpx
 from .opencrg import is_opencrg, read_track
+from .survey import read_survey
+from .track import Track
 
-_NAMES = (
-    ("distance", "station", "chainage", "x", "s", "u", "dist", "position", "length", "расстояние", "путь", "длина"),
-    ("height", "elevation", "z", "h", "y", "elev", "altitude", "высота", "отметка"),
-)
+_STRAY = 5.0  # m: a point this far above or below both its neighbours, and steeply, is likely an error
 _TALLEST = 10_000.0  # m from the lowest point to the highest
 _GAP = 10  # usual steps
 _EVEN_SHARE, _EVEN_ROWS = 0.9, 20  # A table with this share of equal steps, and this many, was sampled evenly.
@@ -35,13 +37,21 @@ def _units(value: object) -> tuple[str, str]:
 
 class MeasuredSpec(Spec):
     file: File
+    """A table, or an OpenCRG, ERD or GPX file. They are told apart by their content."""
     at: Offset = 0.0
+    """Where its first point lies."""
     unit: Annotated[tuple[str, str], BeforeValidator(_units)] | None = None
+    """Where the file states none: `"m"` for all columns, or `["m", "mm"]` for distance and height."""
+    track: Text | None = None
+    """Which heights to take, by name: a table's column, an ERD channel or a GPX track."""
     offset: Offset | None = None
+    """For OpenCRG: how far the track lies to the left of the reference line."""
     longest_gap: Annotated[float, quantity("m", least=0)] | None = None
+    """The longest step between points that a straight line may bridge."""
 
     def outline(self) -> ComplexArray:
-        return self.at + _read(self.file, self.unit, self.offset, self.longest_gap)
+        points, self.file.readings["profile"] = _read(self.file, self.unit, self.track, self.offset, self.longest_gap)
+        return self.at + points
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -50,17 +60,19 @@ class MeasuredSpec(Spec):
 
 
 @lru_cache(maxsize=4)  # A run lays its ground several times, and a study loads its scenario for every run.
-def _read(file: UserFile, units: tuple[str, str] | None, offset: float | None, gap: float | None) -> ComplexArray:
+def _read(
+    file: UserFile, units: tuple[str, str] | None, name: str | None, offset: float | None, gap: float | None
+) -> tuple[ComplexArray, Reading]:
     """From 0, with the first height taken off."""
     try:
-        if is_opencrg(file):
-            if units and {size_of(unit, "mm") for unit in units} != {1.0}:
-                raise InputError("doesn't apply: an OpenCRG file states its own units. Remove this key.", "unit")
-            points = read_track(file, offset)
-        elif offset:
-            raise InputError(f"needs an OpenCRG road, and {file.name} is a single track. Remove this key.", "offset")
-        else:
-            points = _read_columns(file, units, gap)
+        with naming(file):
+            form = OPENCRG if is_opencrg(file) else text_format(file.text)
+        track = _read_as(form, file, units, name, offset)
+        with naming(file):
+            _check_order(track)
+            if gap is not None or form != GPX:  # a receiver logs at its own pace
+                _check_gaps(track, gap)
+        points = track.points - track.points[0]
         for size, limit, word in ((points.real, MAX_GROUND_LENGTH, "long"), (points.imag, _TALLEST, "high")):
             if np.ptp(size) > limit:
                 problem = f"{file.name} is {np.ptp(size) / 1e3:.6g} km {word}, and the limit is {limit / 1e3:g} km."
@@ -68,52 +80,67 @@ def _read(file: UserFile, units: tuple[str, str] | None, offset: float | None, g
     except InputError as error:
         error.key = error.key or "file"
         raise
-    return points - points[0]
+    end, low, high = points[-1], points.imag.min(), points.imag.max()
+    size = {"Length": f"{end.real:.6g} m", "Rise": f"{end.imag:.6g} m, with heights from {low:.6g} to {high:.6g} m"}
+    return points, Reading(track.facts | size, (*track.doubts, *_strays(file, track)))
 
 
-def _read_columns(file: UserFile, units: tuple[str, str] | None, longest_gap: float | None) -> ComplexArray:
-    columns = [Column(names, "m", assume=unit) for names, unit in zip(_NAMES, units or ("m", "m"), strict=True)]
-    table = read_table(file, columns)
-    _check_units(table, units)
-    x, z = table["distance"], table["height"]
+def _read_as(
+    form: str | None, file: UserFile, units: tuple[str, str] | None, name: str | None, offset: float | None
+) -> Track:
+    if form in (OPENCRG, GPX) and units and {size_of(unit, "mm") for unit in units} != {1.0}:
+        raise InputError(f"doesn't apply: {form} states its own units. Remove this key.", "unit")
+    if form == OPENCRG:
+        if name is not None:
+            raise InputError("doesn't apply to an OpenCRG road. Choose its track with `offset`.", "track")
+        return read_track(file, offset)
+    if offset:
+        raise InputError(f"needs an OpenCRG road, and {file.name} is not one. Remove this key.", "offset")
+    if form == GPX:
+        return read_gpx(file, name)
+    return read_erd(file, name, units) if form == ERD else read_survey(file, units, name)
+
+
+def _distinct(track: Track) -> tuple[np.ndarray, ComplexArray]:
+    """The points that differ from the one before, and the steps between them."""
+    rows = np.flatnonzero(np.append(True, np.diff(track.points) != 0))
+    return rows, np.diff(track.points[rows])
+
+
+def _check_order(track: Track) -> None:
+    x, (rows, steps) = track.points.real, _distinct(track)
     if len(falls := np.flatnonzero(np.diff(x) < 0)):
         row = falls[0] + 1
         problem = f"the profile runs backwards, from {x[row - 1]:.10g} m to {x[row]:.10g} m."
-        raise table.error(row, f"{problem} Sort the rows so that distance rises.")
-    if x[-1] == x[0] and z[-1] == z[0]:
-        raise table.error(0, "one point doesn't make a profile. Give at least two.")
-    rows = np.flatnonzero(np.append(True, (np.diff(x) != 0) | (np.diff(z) != 0)))
-    runs, rises = np.diff(x[rows]), np.diff(z[rows])
+        raise InputError(f"{track.where(row)}: {problem} Sort the rows so that distance rises.")
+    if not len(steps):
+        raise InputError(f"{track.where(0)}: one point doesn't make a profile. Give at least two.")
+    runs, rises = steps.real, steps.imag
     if len(spikes := np.flatnonzero((runs[:-1] + runs[1:] == 0) & (rises[:-1] * rises[1:] < 0))):
-        problem = "the height goes up and down at one distance."
-        raise table.error(rows[spikes[0] + 2], f"{problem} Give the distances more decimals, or remove this row.")
-    if len(gaps := np.flatnonzero(_are_gaps(runs + 1j * rises, longest_gap))):
-        gap = f"{runs[gaps[0]]:.6g} m"
-        raise table.error(
-            rows[gaps[0] + 1],
-            f"there is a gap of {gap} before this row, and others are {np.median(runs):.6g} m apart. "
-            f'Fill it, or bridge it with a straight line: terrain.profile.longest_gap = "{gap}".',
+        raise InputError(
+            f"{track.where(rows[spikes[0] + 2])}: the height goes up and down at one distance. "
+            "Give the distances more decimals, or remove this row."
         )
-    return x + 1j * z
 
 
-def _check_units(table: Table, units: tuple[str, str] | None) -> None:
-    if not units and len(table.units) < 2:
-        missing = " and ".join(names[0] for names in _NAMES if names[0] not in table.units)
-        raise table.error(
-            None,
-            f"the unit of {missing} is ambiguous, since the file gives none. "
-            'Set terrain.profile.unit = "m", or put units in a header, as in "x [m], z [mm]".',
+def _check_gaps(track: Track, longest: float | None) -> None:
+    rows, steps = _distinct(track)
+    if len(gaps := np.flatnonzero(_are_gaps(steps, longest))):
+        gap, usual = f"{steps[gaps[0]].real:.6g} m", f"{np.median(steps.real):.6g} m"
+        raise InputError(
+            f"{track.where(rows[gaps[0] + 1])}: there is a gap of {gap} before this row, and others are {usual} apart. "
+            f'Fill it, or bridge it with a straight line: terrain.profile.longest_gap = "{gap}".'
         )
-    if not units:
-        return
-    given = {names[0]: size_of(unit, "mm") for names, unit in zip(_NAMES, units, strict=True)}
-    agrees = [np.isclose(size_of(unit, "mm"), given[key], atol=0) for key, unit in table.units.items()]
-    # One unit may stand for just the columns that lack one.
-    if (len(agrees) == 2 and not any(agrees)) or (units[0] != units[1] and not all(agrees)):
-        stated = " and ".join(dict.fromkeys(table.units.values()))
-        problem = f"the unit is ambiguous: the header says {stated}, and terrain.profile.unit says otherwise."
-        raise table.error(None, f"{problem} Remove one of them.")
+
+
+def _strays(file: UserFile, track: Track) -> Iterator[str]:
+    steps = np.diff(track.points)
+    leaps = np.sign(steps.imag) * (np.abs(steps.imag) > np.maximum(steps.real, _STRAY))
+    if len(strays := np.flatnonzero(leaps[:-1] * leaps[1:] < 0)):
+        yield (
+            f"{file.name}, {track.where(strays[0] + 1)}: the height leaps by {steps[strays[0]].imag:.3g} m and "
+            "comes back at once. If that is no part of the ground, remove the point, or check the unit."
+        )
 
 
 def _are_gaps(steps: ComplexArray, longest: float | None) -> np.ndarray:

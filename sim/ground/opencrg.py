@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import FloatArray
 from ..bounds import LARGEST_VALUE, MAX_GROUND_POINTS
 from ..errors import InputError, excerpt
 from ..inputs.files import UserFile, naming
 from ..inputs.table_header import size_of
+from .track import Track
 
 _RECORD = 80  # bytes
 _FORMATS = {"LRFI": 10, "LDFI": 20, "KRBI": 4, "KDBI": 8}  # bytes in a number
@@ -22,6 +23,7 @@ _LONGEST_HEADER = 2_000_000  # bytes
 _BLOCK = re.compile(rb"(?:^|[\r\n]|\xef\xbb\xbf)\$(?:ROAD_CRG|KD_DEF)", re.IGNORECASE)
 _DATA_MARK = re.compile(rb"(?<=[\r\n])\$\$\$\$[^\r\n]*(\r?\n|\r)")
 _ON_SECTION = 1e-6  # m
+_KEEP_NAN, _NAN_TO_ZERO, _NAN_TO_NEAREST = "012"  # GRID_NAN_MODE
 
 
 class _Channel(NamedTuple):
@@ -48,29 +50,46 @@ def is_opencrg(file: UserFile) -> bool:
     return bool(_BLOCK.search(_content(file), 0, _LONGEST_HEADER))
 
 
-def read_track(file: UserFile, offset: float | None) -> ComplexArray:
-    """u + iz, `offset` to the left of the reference line."""
+def read_track(file: UserFile, offset: float | None) -> Track:
+    """`offset` to the left of the reference line."""
     with naming(file):
-        content = _content(file)
-        mark = _DATA_MARK.search(content, 0, _LONGEST_HEADER)
-        header = _read_header(content[: mark.start() if mark else _LONGEST_HEADER])
-        if not mark:
-            raise InputError("has no line of $$$$ before its data, so it isn't whole. Export it again.")
-        step = header.number("reference_line_increment")
-        if not step >= 1e-6:
-            raise InputError("has no REFERENCE_LINE_INCREMENT of 1e-6 m or more. Give it in the $ROAD_CRG block.")
-        length = header.number("reference_line_end_u") - header.number("reference_line_start_u", 0.0)
-        rows = None if math.isnan(length) else round(length / step) + 1
-        grid = (_TextGrid if header.format[2] == "F" else _BinaryGrid)(header, content[mark.end() :], rows)
+        header, grid, step = _open(file)
         across, shares = _sections_at(header, offset)
-        heights = np.zeros(grid.rows)
-        for place, share in shares.items():
-            heights += share * _channel(grid, header, place, "mm")
-        step *= _scale(header, "length")
-        heights = heights * header.number("scale_z_grid", 1.0) + _line_heights(grid, header, step)
+        sections = _sections(grid, header, list(shares))
+        for place, section in zip(shares, sections.T, strict=True):
+            _refuse_gaps(grid, header, place, section)
+        heights = sections @ np.array(list(shares.values())) + _line_heights(grid, header, step)
         if across:
             heights += across * _line_channel(grid, header, "banking", first_row=0)
-    return np.arange(grid.rows) * step + 1j * heights
+    rows = np.arange(grid.rows)
+    facts = {"Format": "OpenCRG", "Distance": f"steps of {step:g} m", "Height": f"at an offset of {across:g} m"}
+    return Track(rows * step + 1j * heights, facts, (), "row", rows + 1)
+
+
+def read_surface(file: UserFile) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """u from 0, v rising to the left, and the heights at [u, v]. They are NaN where the file leaves a gap."""
+    with naming(file):
+        header, grid, step = _open(file)
+        places, v = _long_sections(header)
+        heights = _sections(grid, header, places) + _line_heights(grid, header, step)[:, None]
+        heights += np.outer(_line_channel(grid, header, "banking", first_row=0), v)
+    return np.arange(grid.rows) * step, v, heights
+
+
+def _open(file: UserFile) -> "tuple[_Header, _Grid, float]":
+    """The last is the step along the road."""
+    content = _content(file)
+    mark = _DATA_MARK.search(content, 0, _LONGEST_HEADER)
+    header = _read_header(content[: mark.start() if mark else _LONGEST_HEADER])
+    if not mark:
+        raise InputError("has no line of $$$$ before its data, so it isn't whole. Export it again.")
+    step = header.number("reference_line_increment")
+    if not step >= 1e-6:
+        raise InputError("has no REFERENCE_LINE_INCREMENT of 1e-6 m or more. Give it in the $ROAD_CRG block.")
+    length = header.number("reference_line_end_u") - header.number("reference_line_start_u", 0.0)
+    rows = None if math.isnan(length) else round(length / step) + 1
+    grid = (_TextGrid if header.format[2] == "F" else _BinaryGrid)(header, content[mark.end() :], rows)
+    return header, grid, step * _scale(header, "length")
 
 
 def _content(file: UserFile) -> bytes:
@@ -115,24 +134,29 @@ def _scale(header: _Header, name: str) -> float:
     return factor
 
 
-def _sections_at(header: _Header, offset: float | None) -> tuple[float, dict[int, float]]:
-    """The track's v, and the share that the long section on each side has in it."""
+def _long_sections(header: _Header) -> tuple[list[int], FloatArray]:
+    """Their places among the channels and their v, from right to left."""
     places = [place for place, channel in enumerate(header.channels) if channel.name.startswith("long section")]
     if not places:
         raise InputError('has no "D:long section" line, so it holds no heights. Export it again.')
     v = _section_positions(header, [header.channels[place] for place in places]) * _scale(header, "width")
     order = np.argsort(v)
-    v = v[order]
+    return [places[at] for at in order], v[order]
+
+
+def _sections_at(header: _Header, offset: float | None) -> tuple[float, dict[int, float]]:
+    """The track's v, and the share that the long section on each side has in it."""
+    places, v = _long_sections(header)
     if offset is None:
         offset = 0.0 if v[0] <= 0 <= v[-1] else float(v[0] + v[-1]) / 2
     nearest = np.abs(v - offset).argmin()
     if abs(v[nearest] - offset) < _ON_SECTION:
-        return offset, {places[order[nearest]]: 1.0}
+        return offset, {places[nearest]: 1.0}
     if not v[0] < offset < v[-1]:
         raise InputError(f"has no road at {offset:g} m. Choose an offset from {v[0]:g} m to {v[-1]:g} m.", "offset")
     left = int(np.searchsorted(v, offset))
     share = (offset - v[left - 1]) / (v[left] - v[left - 1])
-    return offset, {places[order[left - 1]]: 1 - share, places[order[left]]: share}
+    return offset, {places[left - 1]: 1 - share, places[left]: share}
 
 
 def _section_positions(header: _Header, sections: list[_Channel]) -> FloatArray:
@@ -155,7 +179,7 @@ def _section_positions(header: _Header, sections: list[_Channel]) -> FloatArray:
 def _checked_rows(found: int, expected: int | None) -> int:
     if expected is not None and found != expected:
         raise InputError(
-            f"has {found} rows, where its length and increment call for {expected}. It may be cut short. "
+            f"has {found} rows, where its length and increment call for {expected}. It is damaged or cut short. "
             "Export it again, or correct REFERENCE_LINE_END_U."
         )
     if not 2 <= found <= MAX_GROUND_POINTS:
@@ -176,13 +200,16 @@ class _TextGrid:
         self._lines = [at for at, text in enumerate(lines) if text.strip()]
         self._text = [lines[at].rstrip() for at in self._lines]
         last = len(header.channels) - (self._in_row - 1) * self._in_line
-        for at, text in enumerate(self._text):
-            cells = last if (at + 1) % self._in_row == 0 else self._in_line
-            if not (cells - 1) * self._width < len(text) <= cells * self._width:
-                raise InputError(
-                    f"line {self._first_line + self._lines[at]} should hold {cells} numbers of {self._width} "
-                    f"characters each, as {header.format} has them. Correct it, or export the file again."
-                )
+        cells = np.where(np.arange(1, len(self._text) + 1) % self._in_row == 0, last, self._in_line)
+        lacking = cells * self._width - np.array([len(text) for text in self._text], int)
+        # Among lines that are full, one that ends within a number has lost a part.
+        is_cut = (lacking > 1) & np.array([text[-1:] not in b"*Nn" for text in self._text], bool)
+        is_cut &= is_cut.sum() <= max(1, len(is_cut) // 20)
+        if len(bad := np.flatnonzero(is_cut | (lacking < 0) | (lacking >= self._width))):
+            raise InputError(
+                f"line {self._first_line + self._lines[bad[0]]} should hold {cells[bad[0]]} numbers of {self._width} "
+                f"characters each, as {header.format} has them. It is damaged: correct it, or export the file again."
+            )
         self.rows = _checked_rows(len(self._text) // self._in_row, expected)
 
     def column(self, place: int) -> FloatArray:
@@ -212,6 +239,10 @@ class _BinaryGrid:
         # Some programs fill the record with zeros.
         fits = expected is not None and 0 <= len(self._numbers) - expected * self._columns < _RECORD // size
         self.rows = _checked_rows(expected if expected and fits else min(least, most), expected)
+        # Bytes that are lost shift every number after them, though the filler may keep the count of rows right.
+        has_filler = len(self._numbers) > self.rows * self._columns
+        if data[len(data) - len(data) % (_RECORD if has_filler else size) :].strip(b"\r\n\x1a"):
+            raise InputError(f"this file is damaged: its data don't fill records of {_RECORD} bytes. Copy it afresh.")
 
     def column(self, place: int) -> FloatArray:
         with np.errstate(invalid="ignore"):  # a signalling NaN
@@ -221,20 +252,62 @@ class _BinaryGrid:
         return f"line {row + 1} of the binary data"
 
 
-def _channel(grid: _TextGrid | _BinaryGrid, header: _Header, place: int, like: str, first_row: int = 0) -> FloatArray:
-    channel, values = header.channels[place], grid.column(place)[first_row:]
-    if len(gaps := np.flatnonzero(~(np.abs(values) <= LARGEST_VALUE))):
-        raise InputError(
-            f"{grid.where(gaps[0] + first_row, place)}: there is a gap, with no value for {excerpt(channel.name)}. "
-            "Fill it, or choose another terrain.profile.offset."
-        )
+_Grid = _TextGrid | _BinaryGrid
+
+
+def _in_si(grid: _Grid, header: _Header, place: int, like: str) -> FloatArray:
+    """NaN where there is no usable value."""
+    channel, values = header.channels[place], grid.column(place)
     try:
-        return values * (size_of(channel.unit, like) if channel.unit not in ("", "-") else 1.0)
+        size = size_of(channel.unit, like) if channel.unit not in ("", "-") else 1.0
     except InputError as error:
         raise InputError(f"line {channel.line}: {error.problem}") from None
+    return np.where(np.abs(values) <= LARGEST_VALUE, values, np.nan) * size
 
 
-def _line_heights(grid: _TextGrid | _BinaryGrid, header: _Header, step: float) -> FloatArray:
+def _refuse_gaps(grid: _Grid, header: _Header, place: int, values: FloatArray, first_row: int = 0) -> None:
+    if len(gaps := np.flatnonzero(np.isnan(values[first_row:]))):
+        name = header.channels[place].name
+        fix = ", choose another terrain.profile.offset, or set GRID_NAN_MODE = 2" * name.startswith("long section")
+        where = grid.where(gaps[0] + first_row, place)
+        raise InputError(f"{where}: there is a gap, with no value for {excerpt(name)}. Fill it{fix}.")
+
+
+def _channel(grid: _Grid, header: _Header, place: int, like: str, first_row: int = 0) -> FloatArray:
+    values = _in_si(grid, header, place, like)
+    _refuse_gaps(grid, header, place, values, first_row)
+    return values[first_row:]
+
+
+def _sections(grid: _Grid, header: _Header, places: list[int]) -> FloatArray:
+    """A column for each, scaled, and with its gaps filled as GRID_NAN_MODE says."""
+
+    def scaled(places: list[int]) -> FloatArray:
+        return np.column_stack([_in_si(grid, header, at, "mm") for at in places]) * header.number("scale_z_grid", 1.0)
+
+    # By its first digit, since the standard's own examples write 2.000000000+e00.
+    text, line = header.settings.get("grid_nan_mode", (_KEEP_NAN, 0))
+    if (mode := text.strip().partition(".")[0]) not in (_KEEP_NAN, _NAN_TO_ZERO, _NAN_TO_NEAREST):
+        raise InputError(f"line {line}: {excerpt(text.strip())} is not a GRID_NAN_MODE. Use 0, 1 or 2.")
+    heights = scaled(places)
+    if mode == _KEEP_NAN or not np.isnan(heights).any():
+        return heights
+    filler = np.zeros(heights.shape)
+    if mode == _NAN_TO_NEAREST:
+        every, _ = _long_sections(header)
+        filler = _nearest_across(scaled(every))[:, [every.index(place) for place in places]]
+    return np.where(np.isnan(heights), filler + header.number("grid_nan_offset", 0.0), heights)
+
+
+def _nearest_across(heights: FloatArray) -> FloatArray:
+    """Each gap takes the nearest value of its own row."""
+    known, at, far = ~np.isnan(heights), np.arange(heights.shape[1]), 2 * heights.shape[1]
+    before = np.maximum.accumulate(np.where(known, at, -far), axis=1)
+    after = np.minimum.accumulate(np.where(known, at, far)[:, ::-1], axis=1)[:, ::-1]
+    return np.take_along_axis(heights, np.where(at - before <= after - at, before, after).clip(0, at[-1]), axis=1)
+
+
+def _line_heights(grid: _Grid, header: _Header, step: float) -> FloatArray:
     if (place := header.place_of("reference line z")) is not None:
         return _channel(grid, header, place, "mm")
     heights = np.append(0, np.cumsum(_line_channel(grid, header, "slope", first_row=1)) * step)
@@ -246,7 +319,7 @@ def _line_heights(grid: _TextGrid | _BinaryGrid, header: _Header, step: float) -
     return heights + np.linspace(0, climb - heights[-1], grid.rows)
 
 
-def _line_channel(grid: _TextGrid | _BinaryGrid, header: _Header, name: str, first_row: int) -> FloatArray:
+def _line_channel(grid: _Grid, header: _Header, name: str, first_row: int) -> FloatArray:
     """The reference line's slope or banking. A row's slope is that of the stretch before it."""
     place = header.place_of(f"reference line {name}")
     if place is None:

@@ -6,8 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from ..errors import InputError
+from .formats import binary_format
+
+_IN_USE: WeakValueDictionary[tuple[str, bytes], "UserFile"] = WeakValueDictionary()
+
+
+class Reading(NamedTuple):
+    """How a reader took a file."""
+
+    facts: dict[str, str]  # for `check` to print
+    doubts: tuple[str, ...] = ()  # sentences, for a run to warn with
 
 
 @dataclass(frozen=True)
@@ -16,6 +28,11 @@ class UserFile:
 
     name: str
     content: bytes = field(repr=False)
+    readings: dict[str, Reading] = field(default_factory=dict, repr=False, compare=False)  # by what was sought
+
+    def shared(self) -> "UserFile":
+        """The one object for equal files. A reader that remembers its answer leaves a reading only the first time."""
+        return _IN_USE.setdefault((self.name, self.content), self)
 
     @property
     def text(self) -> str:
@@ -57,8 +74,8 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 def decode(content: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, or the Windows code pages 1251 and 1252."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive, not a text file. Save it as CSV or plain text.")
+    if name := binary_format(content):
+        raise InputError(f"this is {name}, not a text file. Save its numbers as CSV or plain text.")
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:

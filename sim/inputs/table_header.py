@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 from ..errors import InputError, excerpt
@@ -24,7 +25,8 @@ class Column:
 
     `like` is a unit of its kind ("" for plain numbers). `assume` is the unit to take if the file gives none:
     without it, such a file is refused. `by_unit`: the only column in that kind of unit is taken, whatever its name.
-    `by_position`: it may be taken by its place, in a table of just the required columns.
+    `by_position`: it may be taken by its place, in a table of just the required columns. `title`: the user has
+    named the column, and no other will do.
     """
 
     names: tuple[str, ...]
@@ -33,6 +35,7 @@ class Column:
     assume: str | None = None
     by_unit: bool = False
     by_position: bool = True
+    title: str | None = None
 
     @property
     def key(self) -> str:
@@ -50,6 +53,7 @@ class Layout(NamedTuple):
     width: int  # cells in a row
     header_line: int  # or the first row's, if there is no header
     first_line: int
+    is_guessed: bool = False  # the header has names that mean nothing here
 
 
 def size_of(unit: str, like: str) -> float:
@@ -60,20 +64,25 @@ def size_of(unit: str, like: str) -> float:
     return unit_size(unit, like)
 
 
-def find_layout(rows: list[Row], columns: Sequence[Column], separator: str) -> Layout:
-    """`rows` open the file. Whatever stands above the header is a title."""
+def find_layout(
+    rows: list[Row], choices: Sequence[Sequence[Column]], separator: str
+) -> tuple[Sequence[Column], Layout]:
+    """The first choice of columns that the header names, or else the last one by position.
+
+    `rows` open the file. Whatever stands above the header is a title.
+    """
     numbers = [row.numbers for row in rows]
     starts = [at for at, count in enumerate(numbers) if count >= 2]
     if not starts:
         problem = "has no rows with two plain numbers or more"
         if content := [row for row in rows if not row.is_comment][1:2]:
             problem += f": line {content[0].line} is {excerpt(separator.join(content[0].cells))}"
-        raise InputError(f"{problem}. {_example(columns)}")
-    for start in starts:
-        if start - 1 not in starts and (layout := _named_layout(rows, start, columns, separator)):
-            return layout
+        raise InputError(f"{problem}. {_example(choices[-1])}")
+    for start, columns in product((at for at in starts if at - 1 not in starts), choices):
+        if layout := _named_layout(rows, start, columns, separator):
+            return columns, layout
     start = next((at for at in starts if numbers[at] == len(rows[at].cells)), starts[0])
-    return _layout_by_position(rows, start, columns, separator)
+    return choices[-1], _layout_by_position(rows, start, choices[-1], separator)
 
 
 def _named_layout(rows: list[Row], start: int, columns: Sequence[Column], separator: str) -> Layout | None:
@@ -88,8 +97,7 @@ def _named_layout(rows: list[Row], start: int, columns: Sequence[Column], separa
         # Prose has commas and spaces too, so there only the right number of titles makes a header.
         if len(titles) != width and (header.is_comment or separator == SPACES):
             continue
-        found = {column.key: place for column in columns if (place := _find(column, titles, header.line))}
-        if not found or any(column.required and column.key not in found for column in columns):
+        if not (found := _find_all(columns, titles, header.line)):
             continue
         if len({place.cell for place in found.values()}) < len(found):
             continue
@@ -109,14 +117,15 @@ def _layout_by_position(rows: list[Row], start: int, columns: Sequence[Column], 
     titles = _titles(above, width, separator)
     has_header = above is not first and not above.numbers and len(titles) == width
     unnamed = [each for each in required if not (has_header and _find(each, titles, above.line))]
-    must_be_named = [each for each in unnamed if not each.by_position]
+    must_be_named = [each for each in unnamed if each.title or not each.by_position]
     if width != len(required) or must_be_named:
         if not has_header:
             raise InputError(f"line {first.line}: no header says what these {width} columns are. {_example(columns)}")
         missing = [*must_be_named, *unnamed, columns[0]][0]
+        names = ", ".join(name for name in missing.names if name.isascii())
         raise InputError(
-            f"line {above.line}: no column is named {missing.key}, among {excerpt(', '.join(titles))}. "
-            f"Name it one of: {', '.join(name for name in missing.names if name.isascii())}."
+            f"line {above.line}: no column is named {missing.title or missing.key}, among "
+            f"{excerpt(', '.join(titles))}. {'Choose one of those.' if missing.title else f'Name it one of: {names}.'}"
         )
     places = {column.key: Place(index, "") for index, column in enumerate(required)}
     if not has_header:
@@ -131,7 +140,7 @@ def _layout_by_position(rows: list[Row], start: int, columns: Sequence[Column], 
         if named and named.cell != index and not above.is_comment:
             raise InputError(f"line {above.line}: it isn't clear which column is which. {_example(columns)}")
         places[column.key] = Place(index, _split_title(titles[index], column.like)[1], titles[index])
-    return Layout(places, width, above.line, first.line)
+    return Layout(places, width, above.line, first.line, is_guessed=bool(unnamed))
 
 
 def _example(columns: Sequence[Column]) -> str:
@@ -150,7 +159,7 @@ def _titles(row: Row, width: int, separator: str) -> list[str]:
     elif separator == "," and len(cells) > width and not row.is_comment:
         joined = []
         for cell in cells:
-            if joined and any(_is_unit(cell, like) for like in ("mm", "deg", "1/mm")):
+            if joined and any(is_unit(cell, like) for like in ("mm", "deg", "1/mm")):
                 joined[-1] += f", {cell}"
             else:
                 joined.append(cell)
@@ -168,7 +177,7 @@ def _is_rule(row: Row) -> bool:
     return not "".join(row.cells).strip("-=_:+")
 
 
-def _is_unit(text: str, like: str) -> bool:
+def is_unit(text: str, like: str) -> bool:
     with suppress(InputError):
         return text not in _NO_UNIT and size_of(text, like) > 0
     return False
@@ -185,12 +194,12 @@ def _split_title(title: str, like: str) -> tuple[str, str]:
     title = title.replace("º", "°")
     if match := _BRACKETED.fullmatch(title) or re.fullmatch(r"(.+),(.+)", title):
         # U(phi) is a function's name.
-        is_argument = not like and "(" in title and not _is_unit(match[2], like)
+        is_argument = not like and "(" in title and not is_unit(match[2], like)
         return match[1], "" if is_argument else _unit(match[2])
     for gap in re.finditer(r"[\s_/.-]+|(?=°)", title):
-        if _is_unit(unit := _unit(title[gap.end() :]), like):
+        if is_unit(unit := _unit(title[gap.end() :]), like):
             return title[: gap.start()], unit
-    return ("", title) if len(title) > 1 and _is_unit(title, like) else (title, "")
+    return ("", title) if len(title) > 1 and is_unit(title, like) else (title, "")
 
 
 def _words(name: str) -> list[str]:
@@ -198,10 +207,30 @@ def _words(name: str) -> list[str]:
     return [word.translate(_LOOKALIKES) if len(word) == 1 else word for word in words]
 
 
+def _find_all(columns: Sequence[Column], titles: list[str], line: int) -> dict[str, Place]:
+    """Empty if a required one is missing. Only otherwise does it matter that two titles fit one column."""
+    found, unclear = {}, []
+    for column in columns:
+        try:
+            if place := _find(column, titles, line):
+                found[column.key] = place
+            elif column.required:
+                return {}
+        except InputError as error:
+            unclear.append(error)
+    if unclear:
+        raise unclear[0]
+    return found
+
+
 def _find(column: Column, titles: list[str], line: int) -> Place | None:
     """By its whole name, or else, if it is required, by a word of a longer title."""
     split = [_split_title(title, column.like) for title in titles]
-    of_its_kind = [at for at, (_, unit) in enumerate(split) if column.by_unit and _is_unit(unit, column.like)]
+    if column.title is not None:
+        spellings = [(_words(title), _words(name)) for title, (name, _) in zip(titles, split, strict=True)]
+        at = next((at for at, own in enumerate(spellings) if _words(column.title) in own), None)
+        return None if at is None else Place(at, split[at][1], titles[at])
+    of_its_kind = [at for at, (_, unit) in enumerate(split) if column.by_unit and is_unit(unit, column.like)]
     if len(of_its_kind) == 1:
         return Place(of_its_kind[0], split[of_its_kind[0]][1], titles[of_its_kind[0]])
     words = {at: _words(split[at][0]) for at in of_its_kind or range(len(titles))}
@@ -225,6 +254,6 @@ def _find(column: Column, titles: list[str], line: int) -> Place | None:
 
 def _row_of_units(row: Row, places: dict[str, Place], columns: Sequence[Column]) -> dict[str, Place] | None:
     cells = {key: "".join(row.cells[place.cell :][:1]).strip("[]()") for key, place in places.items()}
-    if not any(_is_unit(_unit(cells[column.key]), column.like) for column in columns if column.key in places):
+    if not any(is_unit(_unit(cells[column.key]), column.like) for column in columns if column.key in places):
         return None
     return {key: place._replace(unit=_unit(cells[key]) or place.unit) for key, place in places.items()}

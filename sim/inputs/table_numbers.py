@@ -20,6 +20,9 @@ _DECIMAL = {
     for mark in ".,"
 }
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—")
+# What instruments and GIS programs write where they have no value.
+_PLACEHOLDERS = np.outer([-1, 1], [999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768])
+_APART = 3  # times the range of the other values
 
 
 def is_number(cell: str) -> bool:
@@ -64,4 +67,19 @@ def _values(name: str, cells: str, marks: set[str], lines: IntArray) -> FloatArr
         raise InputError(f"line {line}: {name} mixes decimal points and commas. Use only points.") from None
     if len(huge := np.flatnonzero(np.abs(values) > LARGEST_VALUE)):
         raise InputError(f"line {lines[huge[0]]}: {name} is beyond the limit of {LARGEST_VALUE:g}. Correct it.")
+    if (row := _placeholder(values)) is not None:
+        raise InputError(
+            f"line {lines[row]}: {name} is {values[row]:g}, a mark for a missing value. Fill it or remove the row."
+        )
     return values
+
+
+def _placeholder(values: FloatArray) -> int | None:
+    """The first that lies far from the other values. A column that rises to 9999 means it."""
+    suspect = np.isin(values, _PLACEHOLDERS)
+    if not suspect.any() or suspect.all():
+        return None
+    low, high = values[~suspect].min(), values[~suspect].max()
+    reach = _APART * (high - low)
+    apart = (values < low - reach) | ((values > high + reach) & (np.diff(values) <= 0).any())
+    return int(np.argmax(suspect & apart)) if (suspect & apart).any() else None

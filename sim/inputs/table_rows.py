@@ -76,6 +76,9 @@ def find_separator(lines: list[str]) -> str:
     for mark in ";|\t":
         if 2 * len(data[mark]) > most:
             widths = [{len(row.cells) for row in data[each]} for each in (mark, SPACES)]
-            only_aligns = mark == "\t" and len(widths[0]) > 1 and len(widths[1]) == 1
+            above = [row.cells for row in rows_of(opening[: data[mark][0].line - 1], mark)]
+            # Under a title for every place, two tabs in a row have an empty cell between them.
+            has_titles = any(all(cells) and len(cells) >= max(widths[0]) for cells in above)
+            only_aligns = mark == "\t" and len(widths[0]) > 1 and len(widths[1]) == 1 and not has_titles
             return SPACES if only_aligns and len(data[SPACES]) >= len(data[mark]) else mark
     return max(SPACES + ",", key=lambda mark: sum(row.numbers / sum(map(bool, row.cells)) for row in data[mark]))

@@ -1,4 +1,4 @@
-"""The one reader for the tables that users supply: ground profiles, gear laws and cams.
+"""The one reader for the tables that users supply: profiles, gear laws, cams, schedules, loads, paths and traces.
 
 table = read_table(file, [Column(("phi", "φ", "angle"), "deg"), Column(("H",), "mm", required=False)])
 table["phi"]                                  # in SI
@@ -13,15 +13,18 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..bounds import MAX_GROUND_POINTS
-from ..errors import InputError
-from .files import UserFile, naming
+from ..errors import InputError, excerpt
+from .files import Reading, UserFile, naming
+from .formats import ESRI_GRID, text_format
 from .table_header import Column, Layout, find_layout, size_of
 from .table_numbers import read_numbers
 from .table_rows import OPENING_ROWS, Row, find_separator, rows_of
 
-__all__ = ["Column", "Table", "read_table"]
+__all__ = ["Column", "Table", "parse_table", "read_table"]
 
 _BATCH = 10_000  # rows
+_DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
+_NO_SIGN_OF_A_ROW = bytes(set(range(256)) - set(b"0123456789\n#%!/"))
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "итого", "всего", "сумма", "среднее")
 
 
@@ -35,6 +38,11 @@ class Table:
     lines: IntArray  # of each row, counted from 1
     header_line: int
     titles: dict[str, str] = field(default_factory=dict)  # as the header has them
+    reading: Reading = field(default_factory=lambda: Reading({}))
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return self.reading.doubts
 
     def __getitem__(self, key: str) -> FloatArray:
         return self.values[key]
@@ -51,13 +59,28 @@ class Table:
 
 
 def read_table(file: UserFile, columns: Sequence[Column], most_rows: int = MAX_GROUND_POINTS) -> Table:
-    """At least one row. Errors name the file and the line, and the caller adds the scenario key."""
+    """At least one row. Errors name the file and the line, and the caller adds the scenario key.
+
+    The file keeps the reading, for `check` to print and for a run to warn of.
+    """
+    table = parse_table(file, [columns], most_rows)
+    file.readings[" ".join(table.values)] = table.reading
+    return table
+
+
+def parse_table(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: int = MAX_GROUND_POINTS) -> Table:
+    """By the first choice of columns that the header names. It is for the caller to leave a reading with the file."""
     with naming(file):
         lines = file.lines(2 * most_rows + OPENING_ROWS)
+        if name := text_format("\n".join(lines[:OPENING_ROWS])):
+            fix = "A grid of heights belongs in terrain.surface." * (name == ESRI_GRID)
+            raise InputError(f"this is {name}, not a table. {fix or 'Save its numbers as the columns of a CSV file.'}")
         separator = find_separator(lines)
         rows = rows_of(lines, separator)
         opening = _opening(rows)
-        layout = find_layout(opening, columns, separator)
+        columns, layout = find_layout(opening, choices, separator)
+        if len(lines) > most_rows and _count_rows(lines[layout.first_line - 1 :]) > most_rows:
+            raise _too_many(most_rows)
         body = (row for row in chain(opening, rows) if row.line >= layout.first_line and not row.is_comment)
         cells, numbered = _gather(body, layout, separator, most_rows)
         wanted = [column for column in columns if column.required or cells.get(column.key, "").strip()]
@@ -66,7 +89,29 @@ def read_table(file: UserFile, columns: Sequence[Column], most_rows: int = MAX_G
         numbers = read_numbers({key: cells[key] for key in sizes}, numbered, "," if separator == ";" else "")
     units = {key: unit for key in sizes if (unit := layout.places[key].unit)}
     values, titles = {key: numbers[key] * sizes[key] for key in sizes}, {key: layout.places[key].title for key in sizes}
-    return Table(file.name, values, units, numbered, layout.header_line, titles)
+    reading = _reading(file.name, wanted, layout, len(numbered))
+    return Table(file.name, values, units, numbered, layout.header_line, titles, reading)
+
+
+def _reading(name: str, columns: Sequence[Column], layout: Layout, rows: int) -> Reading:
+    places = {column.key: layout.places[column.key] for column in columns}
+    facts = {
+        key.capitalize() if len(key) > 3 else key: f"column {cell + 1}" + f", {excerpt(title)}" * bool(title)
+        for key, (cell, _, title) in places.items()
+    }
+    taken = " and ".join(f"{excerpt(place.title)} as {key}" for key, place in places.items())
+    doubt = f"{name}: its columns were taken in order, {taken}. If that is right, give them those names."
+    return Reading(facts | {"Rows": str(rows)}, (doubt,) * layout.is_guessed)
+
+
+def _count_rows(lines: list[str]) -> int:
+    """Those that have a digit before any sign of a comment. It takes a hundredth of the time of reading them."""
+    signs = "\n".join(["", *lines]).encode(errors="replace").translate(_DIGITS_ALIKE, _NO_SIGN_OF_A_ROW)
+    return signs.count(b"\n0")
+
+
+def _too_many(most: int) -> InputError:
+    return InputError(f"has more rows than the limit of {most}. Thin it out or shorten it.")
 
 
 def _opening(rows: Iterator[Row]) -> list[Row]:
@@ -87,7 +132,7 @@ def _gather(rows: Iterator[Row], layout: Layout, separator: str, most: int) -> t
     while batch := list(islice(rows, _BATCH)):
         lines.append(np.array([row.line for row in batch]))
         if sum(map(len, lines)) > most:
-            raise InputError(f"has more rows than the limit of {most}. Thin it out or shorten it.")
+            raise _too_many(most)
         for row in batch:
             if len(row.cells) > layout.width and Row(0, row.cells[layout.width :], False).numbers:
                 fix = "If commas mark decimals too, separate the cells with semicolons." * (separator == ",")

@@ -31,7 +31,7 @@ class Source:
         used: dict[str, UserFile] = {}
 
         def open_file(name: str) -> UserFile:
-            return used.setdefault(name, used.get(name) or self.open_file(name))
+            return used.setdefault(name, used.get(name) or self.open_file(name).shared())
 
         with within(source=self.label):
             document = with_overrides(self.document, overrides or {})
@@ -72,6 +72,12 @@ def description_of(scenario: Scenario) -> ScenarioSpec:
 
 def source_of(scenario: Scenario) -> Source:
     return scenario._source
+
+
+def doubts_of(scenario: Scenario) -> list[str]:
+    """What the readers of its files weren't sure of. Some files are read only when its machine is built."""
+    readings = (reading for file in source_of(scenario).files.values() for reading in file.readings.values())
+    return list(dict.fromkeys(doubt for reading in readings for doubt in reading.doubts))
 
 
 def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
