@@ -1,11 +1,12 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .options import ResultsArgument
-from .terminal import announce, progress_bar, warn_of_early_ends
+from .terminal import announce, progress_bar, warn, warn_of_early_ends
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result
@@ -34,3 +35,25 @@ def write_page(results: Sequence["Result"], path: Path) -> None:
     with progress_bar("Reporting") as progress:
         write_report(results, path, progress=progress)
     announce(path)
+
+
+@contextmanager
+def reporting(title: str, path: Path | None) -> Iterator[list["Result"]]:
+    """Writes the page of the result that is put in the list, or else one that says that the run was interrupted."""
+    results: list[Result] = []
+    try:
+        yield results
+        if path and results[0].status != "interrupted":
+            return write_page(results, path)
+    except KeyboardInterrupt:
+        _note_interruption(title, results, path)
+        raise
+    _note_interruption(title, results, path)
+
+
+def _note_interruption(title: str, results: Sequence["Result"], path: Path | None) -> None:
+    if path:
+        from ..analysis.report import write_interruption
+
+        write_interruption(title, results[0].path if results else None, path)
+        warn([f"There is no report, as the run was interrupted. {path} now says so."])

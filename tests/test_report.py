@@ -1,4 +1,5 @@
 import re
+from datetime import datetime
 from itertools import pairwise
 
 import h5py
@@ -7,6 +8,7 @@ import pytest
 from report_pages import Page, report
 from support import CASES, case, drive, run
 
+from walkwheel.analysis.pictures import palette
 from walkwheel.analysis.report import write_report
 from walkwheel.analysis.report.thinning import Cloud, Signal
 from walkwheel.sim import InputError, load_scenario, simulate
@@ -152,6 +154,24 @@ def test_several_results_are_overlaid_and_their_differences_tabulated(tmp_path):
     assert (np.ptp(uniform["y"]), np.ptp(circular["y"])) == pytest.approx((0, 0.5871 * 0.802655), abs=1e-4)
 
 
+def test_a_run_that_ended_early_passes_no_limit_and_a_comparison_says_which(tmp_path):
+    limit = SHORT | {"limits.mean_speed.max": "50 m/s"}
+    page = report([run("rig", limit), run("rig", limit | {"chassis.pitch_inertia": "2 kg m^2"})], tmp_path)
+    assert re.findall(r'<b class="mark">(.*)</b>', page.markup) == ["pass", "so far"]
+    assert page.text("verdict").count("margin") == 1
+    assert "Status complete overturned" in page.text("differences")
+
+
+@pytest.mark.parametrize("name", ["soil", "chain"])
+def test_an_example_is_long_enough_for_its_gait_diagram_and_names_its_axes(name, tmp_path):
+    page = report(simulate(load_scenario(name)), tmp_path)
+    assert "Lengthen" not in page.text("gait")
+    assert page.charts["Leg acceleration"]["y"]["label"] == "Leg acceleration [m/s²]"
+    assert not any(chart["y"]["label"].startswith("Size") for chart in page.charts.values())
+    chains = [mark for mark in page.data["stages"][0]["marks"] if mark["look"]["edge"] == palette.CHAIN]
+    assert len(chains) == (name == "chain")
+
+
 def test_unlike_machines_can_be_compared(tmp_path):
     page = report([run("step", {"run.duration": "0.3 s"}), run("slider-crank"), run("cam", SHORT)], tmp_path)
     assert re.findall("<h2>Loads in (.*)</h2>", page.markup) == ["rear", "front", "press", "drive"]
@@ -207,6 +227,8 @@ def test_the_commands_write_the_page(cli, tmp_path):
     assert cli("run", CASES / "rig.toml", "--set", "run.duration=0.2 s", "--report", "a.html").code == 0
     assert "Wrote rig.html" in cli("report", "rig.h5").err
     assert (tmp_path / "rig.html").read_bytes() == (tmp_path / "a.html").read_bytes()
+    saved = datetime.fromtimestamp((tmp_path / "rig.h5").stat().st_mtime)
+    assert f"from a result saved on {saved:%Y-%m-%d %H:%M}" in Page(tmp_path / "a.html").markup
     assert cli("report", "rig.h5", "rig.h5").code == 0
     assert "The inputs are the same" in Page(tmp_path / "comparison.html").text("differences")
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from pathlib import Path
 
 from ...sim.errors import InputError
 from ...sim.output import check_target, replacing
@@ -30,5 +31,18 @@ def write_report(
     with ExitStack() as files:
         opened = [each if isinstance(each, Result) else files.enter_context(open_result(each)) for each in listed]
         page = render_page(opened, progress)
+    _save(page, path)
+
+
+def write_interruption(title: str, result_path: Path | None, path: Path) -> None:
+    """In place of a report, so that an older one isn't taken for this run's. `result_path` holds what was saved."""
+    from .page import render_notice
+
+    saved = f"For a report of what was saved, run: walkwheel report {result_path}"
+    detail = f"There is no verdict. {saved if result_path else 'Run it again to get one.'}"
+    _save(render_notice(title, "This run was interrupted before its report was written", detail), path)
+
+
+def _save(page: str, path: str | os.PathLike[str]) -> None:
     with replacing(path, SUFFIXES) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")

@@ -237,14 +237,16 @@ class Charts {
   }
 
   /** A zoomed range goes where the clock goes. */
+  reveal(time) {
+    if (!this.times || (time >= this.times[0] && time <= this.times[1])) return;
+    this.times = zoomed(this.times, 1, time, [0, this.end]);
+    for (const plot of this.timed) plot.yZoom = null;
+    this.refresh();
+  }
+
   show(time) {
-    const hasMoved = time !== this.time;
+    if (time !== this.time) this.reveal(time);
     this.time = time;
-    if (hasMoved && this.times && (time < this.times[0] || time > this.times[1])) {
-      this.times = zoomed(this.times, 1, time, [0, this.end]);
-      for (const plot of this.timed) plot.yZoom = null;
-      this.refresh();
-    }
     for (const plot of this.timed) plot.placeCursor();
   }
 }

@@ -39,13 +39,13 @@ def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
     for key, signal in bounded.items():
         unit = survey.units[f"mechanisms.{name}.{key}"]
         trace = timed(survey, signal, noise=survey.noise(name, unit))
-        axis = Axis(
-            "Size", unit if unit in ("N", "N m", "W") else DisplayUnit(pretty_unit(unit), parse_unit(unit).size)
-        )
+        shown = unit if unit in ("N", "N m", "W") else DisplayUnit(pretty_unit(unit), parse_unit(unit).size)
         if key == "peak_joint_force":
             yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), [trace])
         elif key not in _CHARTED:
-            yield time_chart(survey, load_name(key), axis, [trace], place="folded", optional=True)
+            yield time_chart(
+                survey, load_name(key), Axis(load_name(key), shown), [trace], place="folded", optional=True
+            )
 
 
 def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:

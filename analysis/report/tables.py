@@ -37,7 +37,7 @@ def mechanism_slots(surveys: Sequence[Survey]) -> dict[str, list[str | None]]:
 
 def figure_tables(surveys: Sequence[Survey]) -> tuple[Table, Table]:
     """The summary's figures that read differently in the results, and those that read the same."""
-    rows: dict[tuple[str, str], list[str]] = {}
+    rows = {("Machine", "Status"): [survey.result.status for survey in surveys]}
     for run, survey in enumerate(surveys):
         figures = flatten(survey.summary)
         slots = {names[run]: f"Mechanism: {heading}" for heading, names in mechanism_slots(surveys).items()}

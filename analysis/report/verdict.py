@@ -11,7 +11,7 @@ from .wording import amount, counted, figure_name, load_name
 
 
 class LimitRow(NamedTuple):
-    met: bool
+    state: Literal["met", "missed", "open"]  # open: it held until a run that is not complete ended
     name: str
     key: str
     value: str
@@ -33,7 +33,10 @@ def verdict(survey: Survey) -> Verdict:
     summary, reason = survey.summary, recording_of(survey.result).ending.reason
     limits = [_limit_row(survey, key, limit) for key, limit in summary.get("limits", {}).items()]
     warnings = [sentence for sentence in summary["warnings"] if sentence != reason]
-    missed, but = sum(not row.met for row in limits), f", with {counted(len(warnings), 'warning')}" * bool(warnings)
+    missed, but = (
+        sum(row.state == "missed" for row in limits),
+        f", with {counted(len(warnings), 'warning')}" * bool(warnings),
+    )
     ran = f"{amount(survey.span.end, 's')} in the {summary['model']} model"
     if summary["status"] != "complete":
         tone, headline = "fail", f"The run is not complete: {summary['status']}"
@@ -72,7 +75,9 @@ def _limit_row(survey: Survey, key: str, limit: dict[str, Any]) -> LimitRow:
     value = "no value" if limit["value"] is None else amount(limit["value"], unit)
     name = f"{heading}: {name}" if key.startswith(("mechanisms.", "soil.")) else name
     margin = "" if is_flag or limit["margin"] is None else amount(limit["margin"], unit)
-    return LimitRow(limit["met"], name, key, value, ", ".join(bounds), margin)
+    state = "missed" if not limit["met"] else "met" if survey.result.status == "complete" else "open"
+    margin = "" if state == "open" else margin
+    return LimitRow(state, name, key, value, ", ".join(bounds), margin)
 
 
 def _smooth(survey: Survey) -> Iterator[str]:

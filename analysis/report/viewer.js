@@ -163,6 +163,7 @@ class Viewer {
   seek(time) {
     this.pause();
     this.show(time);
+    this.charts.reveal(this.time);
   }
 
   /** Goes to a time, and returns the way back. */
