@@ -19,8 +19,14 @@ class Rut(NamedTuple):
     sinkage: FloatArray
     pressed_at: FloatArray  # when each column was last deepened
 
-    def pressed_into(self, points: ComplexArray, spacing: float) -> ComplexArray:
+    @property
+    def spacing(self) -> float:
+        """Of the columns. Those under an obstacle are left out, so some gaps are wider."""
+        return float(np.diff(self.x).min()) if len(self.x) > 1 else 0.0
+
+    def pressed_into(self, points: ComplexArray, spacing: float | None = None) -> ComplexArray:
         """The ground's polyline, with these prints in it."""
+        spacing = self.spacing
         after = np.searchsorted(self.x, points.real)
         padded = np.concatenate([[-np.inf], self.x, [np.inf]])
         between_columns = padded[after + 1] - padded[after] < 1.5 * spacing
