@@ -25,8 +25,8 @@ class Column:
 
     `like` is a unit of its kind ("" for plain numbers). `assume` is the unit to take if the file gives none:
     without it, such a file is refused. `by_unit`: the only column in that kind of unit is taken, whatever its name.
-    `by_position`: it may be taken by its place, in a table of just the required columns. `title`: the user has
-    named the column, and no other will do.
+    `by_position`: it may be taken by its place, in a table of just the required columns. `by_word`: one word
+    of a longer title will do, if it is required. `title`: the user has named the column, and no other will do.
     """
 
     names: tuple[str, ...]
@@ -35,6 +35,7 @@ class Column:
     assume: str | None = None
     by_unit: bool = False
     by_position: bool = True
+    by_word: bool = True
     title: str | None = None
 
     @property
@@ -234,7 +235,7 @@ def _find(column: Column, titles: list[str], line: int) -> Place | None:
     if len(of_its_kind) == 1:
         return Place(of_its_kind[0], split[of_its_kind[0]][1], titles[of_its_kind[0]])
     words = {at: _words(split[at][0]) for at in of_its_kind or range(len(titles))}
-    for by_word in (False, True)[: 1 + column.required]:
+    for by_word in (False, True)[: 1 + (column.required and column.by_word)]:
         for name in map(_words, column.names):
             found = [
                 at for at, own in words.items() if name in (own, _words(titles[at])) or (by_word and {*name} <= {*own})

@@ -1,5 +1,6 @@
-"""The stance path from a user's table of φ and H, or of φ and K."""
+"""The stance path from a user's table of φ and H, lift or K, or of x and y."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,17 +9,27 @@ from scipy.interpolate import PchipInterpolator
 
 from ...arrays import FloatArray, IntArray
 from ...errors import InputError, within
-from ...inputs.files import UserFile
+from ...inputs.files import Reading, UserFile
 from ...inputs.table_header import size_of
-from ...inputs.tables import Column, Table, read_table
+from ...inputs.tables import Column, Table, parse_table
 from ...inputs.units import spell
 from ...kinematics.smoothing import best_predictor, explains, fits, last_digit
 from ...kinematics.splines import merge_breaks
 from .path import StancePath, stance_from_curvature
 
 _ANGLE = Column(("phi", "φ", "angle"), "deg")
-_RADIUS = Column(("H", "rho", "ρ", "radius"), "mm", required=False)
-_CURVATURE = Column(("K", "curvature"), "1/mm", required=False)
+_RADIUS = Column(("H", "rho", "ρ", "radius"), "mm", by_word=False)
+_CURVATURE = Column(("K", "curvature"), "1/mm", by_word=False)
+_LIFT = Column(("lift", "displacement", "rise", "s", "подъём", "подъем"), "mm")
+_X, _Y = Column(("x",), "mm", by_word=False), Column(("y",), "mm", by_word=False)
+_CHOICES = (
+    *([_ANGLE, column] for column in (_RADIUS, _CURVATURE, _LIFT)),
+    [_ANGLE, _X, _Y],
+    [_X, _Y],
+    [_ANGLE, replace(_RADIUS, required=False)],  # to say what is missing
+)
+_AXES = {"−y": -1j, "+x": 1, "+y": 1j, "−x": -1}
+_START = "cam.start_radius"
 _MOST_ROWS = 100_000
 _LEAST_RADIUS = 1e-6  # m
 _MOST_ROUGH_ROWS = 700  # of K, in stance
@@ -42,22 +53,31 @@ class _Rows(NamedTuple):
 
 @lru_cache(maxsize=8)  # a sweep builds the same cam many times
 def stance_from_table(file: UserFile, start_radius: float | None, half_stance: float) -> StancePath:
-    """Where a table has both, H is used. Errors have keys relative to the mechanism."""
+    """Errors have keys relative to the mechanism."""
     with within("cam.table"):
-        table = read_table(file, [_ANGLE, _RADIUS, _CURVATURE], _MOST_ROWS)
-        if _RADIUS.key not in table and _CURVATURE.key not in table:
-            raise table.error(None, 'there is no column of H or K. Name one, as in "H [mm]" or "K [1/mm]".')
-        rows = _stance_rows(table, _RADIUS if _RADIUS.key in table else _CURVATURE, half_stance)
-    if _RADIUS.key not in table:
+        table = parse_table(file, _CHOICES, _MOST_ROWS)
+        column = next((each for each in (_RADIUS, _CURVATURE, _LIFT, _X) if each.key in table), None)
+        if column is None:
+            problem = 'there is no column of H or K, or of lift. Name one, as in "H [mm]", or give "x [mm], y [mm]".'
+            raise table.error(None, problem)
+        digit = _digit(table, column)
+        if column is _X:
+            table, column, digit = _in_polar_form(table), _RADIUS, min(digit, _digit(table, _Y))
+        file.readings["cam"] = table.reading
+        rows = _stance_rows(table, column, digit, half_stance)
+    if column is not _RADIUS:
         if start_radius is None:
-            raise InputError("is missing, and a table of K needs it. Give H at mid-stance.", "cam.start_radius")
-        return _from_curvatures(rows, start_radius, half_stance)
+            raise InputError(f"is missing, and a table of {column.key} needs it. Give H at mid-stance.", _START)
+        if column is _CURVATURE:
+            return _from_curvatures(rows, start_radius, half_stance)
+        radii = start_radius + rows.values - rows.values[0]
+        rows = rows._replace(values=radii, allowance=_allowance(radii, digit))
     with within("cam.table"):
         stance = _from_radii(rows, half_stance)
     if start_radius is not None and abs(start_radius - (start := float(stance.radius(0.0)))) > rows.allowance:
         raise InputError(
             f"{spell(start_radius, 'mm')} is not the table's H at mid-stance, {spell(start, 'mm', 4)}. Remove it.",
-            "cam.start_radius",
+            _START,
         )
     return stance
 
@@ -67,17 +87,38 @@ def _digit(table: Table, column: Column) -> float:
     return size * last_digit(table[column.key] / size)
 
 
+def _in_polar_form(table: Table) -> Table:
+    """The hub is at the origin. Mid-stance is straight below it, unless the points go nowhere near there."""
+    points, (facts, doubts) = table["x"] + 1j * table["y"], table.reading
+    facts = facts | {"Taken as": "the path of a roller's centre"}
+    values = {**table.values, _RADIUS.key: np.abs(points)}
+    if _ANGLE.key not in table:
+        misses = {name: np.abs(np.angle(points / way)) for name, way in _AXES.items()}
+        step = np.median(np.diff(np.sort(np.angle(points))) if len(points) > 1 else 0) / 2 + _ROUNDED_ANGLE
+        met = {name: abs(points[miss.argmin()]) for name, miss in misses.items() if miss.min() <= step}
+        axis = "−y" if "−y" in met else min(met, key=met.__getitem__, default="−y")
+        values[_ANGLE.key] = np.angle(points / _AXES[axis])
+        facts["Mid-stance"] = f"along {axis}"
+        if axis != "−y":
+            doubts += (f"{table.name}: no point lies below the hub, so mid-stance was taken along {axis}.",)
+    return replace(table, values=values, reading=Reading(facts, doubts))
+
+
+def _allowance(values: FloatArray, digit: float) -> float:
+    return 1.5 * digit + _AGREEMENT * float(np.abs(values).max())
+
+
 def _angles(table: Table) -> FloatArray:
     """From mid-stance. Even steps that were rounded, as radians are, get their lost digits back."""
-    phi, digit, rows = table[_ANGLE.key], _digit(table, _ANGLE), np.arange(len(table))
-    if digit < _ROUNDED_ANGLE and len(table) > 2:
+    phi, rows = table[_ANGLE.key], np.arange(len(table))
+    if _ANGLE.key in table.units and (digit := _digit(table, _ANGLE)) < _ROUNDED_ANGLE and len(table) > 2:
         even = np.polyval(np.polyfit(rows, phi, 1), rows)
         phi = even if _SAME_ANGLE < np.abs(even - phi).max() <= digit else phi
     return np.abs(phi - 2 * np.pi * np.round(phi / (2 * np.pi)))
 
 
-def _stance_rows(table: Table, column: Column, half_stance: float) -> _Rows:
-    angles, values, digit = _angles(table), table[column.key], _digit(table, column)
+def _stance_rows(table: Table, column: Column, digit: float, half_stance: float) -> _Rows:
+    angles, values = _angles(table), table[column.key]
     numbers = np.argsort(angles, kind="stable")
     reaching = numbers[angles[numbers] >= half_stance - _ROUNDED_ANGLE]
     if not len(reaching):
@@ -90,7 +131,7 @@ def _stance_rows(table: Table, column: Column, half_stance: float) -> _Rows:
     if angles[numbers[0]] > np.diff(angles[numbers]).max(initial=0) / 2 + _ROUNDED_ANGLE:
         start = np.degrees(angles[numbers[0]])
         raise table.error(numbers[0], f"the table starts at {start:.4g}°. Add rows from mid-stance, which is 0°.")
-    allowance = 1.5 * digit + _AGREEMENT * float(np.abs(values[numbers]).max())
+    allowance = _allowance(values[numbers], digit)
     repeats = np.diff(angles[numbers]) <= _SAME_ANGLE
     if (clashes := np.flatnonzero(repeats & (np.abs(np.diff(values[numbers])) > allowance))).size:
         first, second = np.sort(numbers[clashes[0] : clashes[0] + 2])
@@ -100,7 +141,7 @@ def _stance_rows(table: Table, column: Column, half_stance: float) -> _Rows:
             "The path is symmetric, so give one value for each angle from 0° up.",
         )
     numbers = numbers[np.append(True, ~repeats)]
-    if len(numbers) < (least := 3 if column is _RADIUS else 2):
+    if len(numbers) < (least := 2 if column is _CURVATURE else 3):
         raise table.error(None, f"the table has too few rows in stance. Give at least {least}.")
     return _Rows(table, numbers, angles[numbers], values[numbers], digit, allowance)
 
