@@ -13,6 +13,7 @@ MAX_TEETH = 1000
 MAX_OBSTACLES = 1000
 MAX_GROUND_LENGTH = 100_000.0  # m
 MAX_GROUND_POINTS = 5_000_000
+MAX_SURFACE_CELLS = 25_000_000
 MAX_SOIL_COLUMNS = 10_000_000
 # Any quantity, in SI. Squares and products of such numbers stay far from overflow.
 LARGEST_VALUE = 1e15

@@ -20,7 +20,8 @@ class Profile(NamedTuple):
 
 def build_profile(terrain: TerrainSpec, start: float, end: float) -> Profile:
     """The ground, known at least from `start` to `end`. A wider range never changes it within this one."""
-    layers = [obstacle.at + obstacle.outline() for obstacle in terrain.obstacles.values()]
+    across = terrain.obstacles_across
+    layers = [obstacle.at + obstacle.outline() for obstacle in across.values()]
     outlines = [np.array([-FAR, FAR], complex), *([add_outlines(layers)] if layers else [])]
     known = (-FAR, FAR)
     if terrain.profile:
@@ -30,6 +31,6 @@ def build_profile(terrain: TerrainSpec, start: float, end: float) -> Profile:
         outlines.append(terrain.roughness.outline(*known))
     points = add_outlines(outlines) if len(outlines) > 1 else outlines[0]
     points -= 1j * height_limits(points, np.zeros(1))[0]
-    spans = {name: (obstacle.at, obstacle.far_edge) for name, obstacle in terrain.obstacles.items()}
+    spans = {name: (obstacle.at, obstacle.far_edge) for name, obstacle in across.items()}
     hard = [(near, FAR if terrain.obstacles[name].has_landing else far) for name, (near, far) in spans.items()]
     return Profile(without_collinear(points), known, spans, hard)

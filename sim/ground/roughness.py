@@ -5,7 +5,6 @@ its own random phases, faded in and out by a sine. Since sin² + cos² = 1, the 
 The ground never repeats, and any stretch can be laid without those before it.
 """
 
-import math
 from functools import cache
 from typing import Annotated
 
@@ -14,11 +13,16 @@ from pydantic import Field
 
 from ..arrays import ComplexArray, FloatArray
 from ..inputs.fields import Spec, whole, word
+from .mesh import Region
+from .sheets import Grid, lines_over
 
 _CLASSES = "ABCDEFGH"
 _BAND = (0.011, 2.83)  # cycles/m
 _SPACING = 0.025  # m: 14 points in the shortest wave
 _HALF_TILE = 2**14  # points: 4.5 of the longest waves
+_STEP = 1 / (2 * _HALF_TILE * _SPACING)  # cycles/m from one wave to the next
+_TRACK_SPACING = 0.05  # m
+_BATCH = 16  # tracks that are made at once
 
 
 class RoughnessSpec(Spec):
@@ -28,18 +32,43 @@ class RoughnessSpec(Spec):
     """One seed gives the same ground in every run."""
 
     def outline(self, start: float, end: float) -> ComplexArray:
-        """At least from `start` to `end`."""
-        places = np.arange(math.floor(start / _SPACING), math.ceil(end / _SPACING) + 1)
-        first, last = int(places[0] // _HALF_TILE), int(places[-1] // _HALF_TILE)
-        tiles = np.array([_tile(self.seed, index) for index in range(first, last + 2)])
-        heights = (tiles[:-1, _HALF_TILE:] + tiles[1:, :_HALF_TILE]).ravel()[places - first * _HALF_TILE]
-        return places * _SPACING + 1j * 2 ** _CLASSES.index(self.grade) * heights
+        """The track at z = 0, at least from `start` to `end`."""
+        x = lines_over(start, end, _SPACING)
+        return x + 1j * self._tracks(x, np.zeros(1))[:, 0]
+
+    def lines(self, region: Region) -> tuple[FloatArray, FloatArray]:
+        """The x and z between which it is straight."""
+        return lines_over(*region.along, _SPACING), lines_over(*region.across, _TRACK_SPACING)
+
+    def heights(self, x: FloatArray, z: FloatArray) -> FloatArray:
+        own_x = lines_over(x.min(), x.max() + _SPACING, _SPACING)
+        before = np.unique(np.floor(z / _TRACK_SPACING))
+        own_z = np.union1d(before, before + 1) * _TRACK_SPACING
+        return Grid(own_x, own_z, self._tracks(own_x, own_z)).heights(x, z)
+
+    def _tracks(self, x: FloatArray, z: FloatArray) -> FloatArray:
+        """By x and z. Each x is a multiple of the spacing."""
+        tiles, places = np.divmod(np.rint(x / _SPACING).astype(int), _HALF_TILE)
+        heights = np.zeros((len(x), len(z)))
+        for index in range(tiles[0], tiles[-1] + 2):
+            # A tile is centred on the point index·_HALF_TILE.
+            rows = (tiles == index) | (tiles == index - 1)
+            for first in range(0, len(z), _BATCH):
+                tile = _tile(self.seed, index, z[first : first + _BATCH])
+                heights[rows, first : first + _BATCH] += tile[:, places[rows] + _HALF_TILE * (tiles[rows] == index)].T
+        return 2 ** _CLASSES.index(self.grade) * heights
 
 
-def _tile(seed: int, index: int) -> FloatArray:
-    """Class A, centred on point `index`·_HALF_TILE."""
+def _tile(seed: int, index: int, z: FloatArray) -> FloatArray:
+    """Class A, by z and then x.
+
+    Each wave runs at an angle β to x. With sin β uniform, the ground is equally rough in all directions: two tracks
+    share the waves that are long beside the distance between them, and not the short ones.
+    """
     amplitudes = _amplitudes()
-    phases = np.random.Generator(np.random.PCG64([index % 2**32, seed])).random(len(amplitudes))
+    phases, sines = np.random.Generator(np.random.PCG64([index % 2**32, seed])).random((2, len(amplitudes)))
+    sideways = np.arange(len(amplitudes)) * _STEP * np.tan(np.arcsin(2 * sines - 1))
+    phases = phases + np.outer(z, np.clip(sideways, -_BAND[1], _BAND[1]))
     waves = np.fft.irfft(_HALF_TILE * amplitudes * np.exp(2j * np.pi * phases), 2 * _HALF_TILE)
     return waves * np.sin(np.arange(2 * _HALF_TILE) * (np.pi / 2 / _HALF_TILE))
 
@@ -47,8 +76,7 @@ def _tile(seed: int, index: int) -> FloatArray:
 @cache
 def _amplitudes() -> FloatArray:
     """A²/2 = ∫G dn over each wave's share of the band."""
-    step = 1 / (2 * _HALF_TILE * _SPACING)
-    n = np.arange(round(_BAND[1] / step) + 1) * step
-    low, high = np.clip(n - step / 2, *_BAND), np.clip(n + step / 2, *_BAND)
+    n = np.arange(round(_BAND[1] / _STEP) + 1) * _STEP
+    low, high = np.clip(n - _STEP / 2, *_BAND), np.clip(n + _STEP / 2, *_BAND)
     # Joining the points by straight lines weakens a wave by sinc², so that is made up beforehand.
     return np.sqrt(2 * 16e-6 * 0.1**2 * (1 / low - 1 / high)) / np.sinc(n * _SPACING) ** 2

@@ -1,0 +1,29 @@
+"""x is forward, y up and z to the right. The attitude is Ry(yaw)·Rz(pitch)·Rx(roll).
+
+So positive angles are nose left, nose up and right side down.
+"""
+
+import numpy as np
+
+from ..arrays import FloatArray
+
+
+def rotation_of(attitude: FloatArray) -> FloatArray:
+    """From roll, pitch and yaw (…, 3) to the matrices (…, 3, 3) that turn the chassis' axes into the world's."""
+    (c_roll, c_pitch, c_yaw), (s_roll, s_pitch, s_yaw) = (np.moveaxis(f(attitude), -1, 0) for f in (np.cos, np.sin))
+    forward = np.stack([c_yaw * c_pitch, s_pitch, -s_yaw * c_pitch], axis=-1)
+    up = np.stack([-c_yaw * s_pitch, c_pitch, s_yaw * s_pitch], axis=-1)
+    right = np.stack([s_yaw, np.zeros_like(s_yaw), c_yaw], axis=-1)
+    c_roll, s_roll = c_roll[..., None], s_roll[..., None]
+    return np.stack([forward, c_roll * up + s_roll * right, c_roll * right - s_roll * up], axis=-1)
+
+
+def quaternion_of(roll: float, pitch: float, yaw: float) -> tuple[float, float, float, float]:
+    """Its scalar part first."""
+    (cr, cp, cy), (sr, sp, sy) = np.cos(np.array([roll, pitch, yaw]) / 2), np.sin(np.array([roll, pitch, yaw]) / 2)
+    return (
+        cy * cp * cr - sy * sp * sr,
+        cy * cp * sr + sy * sp * cr,
+        sy * cp * cr + cy * sp * sr,
+        cy * sp * cr - sy * cp * sr,
+    )

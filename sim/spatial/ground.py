@@ -1,0 +1,29 @@
+"""The ground under a machine."""
+
+import numpy as np
+
+from ..ground.landscape import Landscape
+from ..ground.mesh import Region
+from ..machine import Machine, Mount
+from ..mechanisms.extent import swept_radius
+
+
+def side_of(mount: Mount) -> float:
+    """The z of its plane."""
+    return (*mount.spec.at, 0.0)[2]
+
+
+def footprint_of(machine: Machine) -> Region:
+    """The ground that its mechanisms sweep over at the start."""
+    radii = {each: swept_radius(each) for each in {mount.mechanism for mount in machine.mounts.values()}}
+    corners = []
+    for mount in machine.mounts.values():
+        half_width = max((foot.width / 2 for foot in mount.mechanism.feet.values()), default=0.0)
+        hub, half = complex(mount.hub.real, side_of(mount)), complex(1.05 * radii[mount.mechanism], half_width)
+        corners += [hub - half, hub + half]
+    return Region(np.real(corners).min(), np.real(corners).max(), np.imag(corners).min(), np.imag(corners).max())
+
+
+def ground_of(machine: Machine) -> Landscape:
+    terrain = machine.spec.terrain
+    return Landscape(terrain, footprint_of(machine) if terrain.surface else Region(0.0, 0.0, 0.0, 0.0))
