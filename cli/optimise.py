@@ -7,7 +7,7 @@ import typer
 from .options import JsonOption, ScenarioArgument, SetOption
 from .printing import verdict_row
 from .studies import JobsOption, SchedulerOption, base_scenario, running, tally, varied
-from .terminal import announce, complain, print_table, warn
+from .terminal import announce, complain, print_table, printable, warn
 
 if TYPE_CHECKING:
     from ..analysis.studies.optimiser import Optimum
@@ -23,6 +23,12 @@ def command(
     ] = None,
     maximise: Annotated[
         str | None, typer.Option("--maximise", "--maximize", metavar="FIGURE", help="The summary key to make greatest.")
+    ] = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--over", metavar="KEY=VALUES", help='Cases that a design must hold in: "2 m..3 m:6". Repeatable.'
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -41,10 +47,13 @@ def command(
     from ..analysis.studies import optimise
 
     base, path = base_scenario(scenario, settings), output or Path(f"{Path(scenario).stem}-best.toml")
+    ranges = varied(vary)
+    # As in a sweep, a key may have its values in --vary.
+    named = [f"{key}={ranges.pop(key)}" if key in ranges else key for key in over or ()]
     with running("Optimising") as progress:
         best = optimise(
-            base, varied(vary), path,
-            minimise=minimise, maximise=maximise, seed=seed, runs=runs,
+            base, ranges, path,
+            minimise=minimise, maximise=maximise, over=varied(named, "--over"), seed=seed, runs=runs,
             jobs=jobs, scheduler=scheduler, progress=progress,
         )  # fmt: skip
     if as_json:
@@ -60,12 +69,17 @@ def command(
 
 
 def _print(best: "Optimum", figure: str) -> None:
+    from ..analysis.studies.optimiser import spelt
     from ..analysis.summary.figures import reading
 
     print(f"Tried {tally(best.statuses)}\n\n{'Best design' if best.feasible else 'Nearest design, NOT FEASIBLE'}")
     parts = {key: str(value).partition(" ") for key, value in best.values.items()}
     rows = [(key, number, unit) for key, (number, _, unit) in parts.items()]
-    print_table([*rows, (figure, *reading(best.figures[figure], best._units[figure]))])
+    if figure not in best.values:
+        rows.append((figure, *reading(best.figures[figure], best._units[figure])))
+    print_table(rows)
+    if best.worst_case:
+        print(printable(f"  The worst case: {spelt(best.worst_case)}"))
     if best.limits:
         print(f"\nLimits: {'all met' if best.feasible else 'NOT MET'}")
         print_table([verdict_row(key, dict(limit), best._units.get(key, "")) for key, limit in best.limits.items()])

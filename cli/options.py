@@ -38,7 +38,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 
 # Options that take several words in a row, as well as being repeatable.
 _LISTS = ("--channels", "--y")
-_SETTINGS = ("--set", "--vary")
+_SETTINGS = ("--set", "--vary", "--over")
 
 
 def spread_lists(arguments: list[str]) -> list[str]:

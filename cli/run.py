@@ -7,6 +7,7 @@ import typer
 from ..sim.output import check_target
 from .options import JsonOption, ScenarioArgument, SetOption, load
 from .printing import print_summary
+from .report import reporting
 from .terminal import announce, progress_bar
 
 
@@ -40,16 +41,14 @@ def command(
     for path, suffixes in ((animation, (".gif", ".mp4")), (report, (".html", ".htm"))):
         if path:
             check_target(path, suffixes)
-    with progress_bar("Simulating") as progress:
-        result, _ = run_machine(loaded, machine, output, progress)
-    status = print_summary(result, as_json)
-    announce(result.path)
-    if animation and result.status != "interrupted":
-        from .animate import write_animation
+    with reporting(loaded.title, report) as reported:
+        with progress_bar("Simulating") as progress:
+            result, _ = run_machine(loaded, machine, output, progress)
+        reported.append(result)
+        status = print_summary(result, as_json)
+        announce(result.path)
+        if animation and result.status != "interrupted":
+            from .animate import write_animation
 
-        write_animation([result], animation)
-    if report and result.status != "interrupted":
-        from .report import write_page
-
-        write_page([result], report)
+            write_animation([result], animation)
     raise typer.Exit(status)

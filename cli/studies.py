@@ -32,11 +32,11 @@ def base_scenario(scenario: str, settings: list[str] | None) -> "Source":
         return replace(source, document=with_overrides(source.document, overrides))
 
 
-def varied(settings: list[str]) -> dict[str, str]:
+def varied(settings: list[str], option: str = "--vary") -> dict[str, str]:
     found: dict[str, str] = {}
-    for key, values in (split_setting(setting, "--vary") for setting in settings):
+    for key, values in (split_setting(setting, option) for setting in settings):
         if key in found:
-            raise InputError("is varied twice. Give all its values in one --vary.", key)
+            raise InputError(f"is varied twice. Give all its values in one {option}.", key)
         found[key] = values
     return found
 

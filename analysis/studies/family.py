@@ -1,5 +1,6 @@
 """The scenario that a study starts from, and the designs that come from it."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -50,7 +51,7 @@ class Family(Source):
     def trial(self, design: Mapping[str, Any], keep: Path | None = None) -> Trial | Outcome:
         """All that a worker needs, with the files that this design reads. Or else why the design is invalid."""
         try:
-            return Trial(replace(source_of(self.load(design)), folder=None), keep)
+            return Trial(replace(source_of(self.load(design)), folder=None), keep and os.fspath(keep))
         except InputError as error:
             return refused(error)
 

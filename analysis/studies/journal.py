@@ -5,7 +5,6 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,6 +22,7 @@ _TABLES = """
     create table if not exists units (figure text primary key, unit text);
     create table if not exists designs (number integer primary key, outcome text);
 """
+_NOT_RECORDED = ("units", "content", "residuals")
 _CHOOSE = "Choose another folder, or delete this one."
 
 
@@ -33,7 +33,7 @@ class Journal:
         self.units: dict[str, str] = self._read("units")
 
     def add(self, index: int, outcome: Outcome) -> None:
-        record = asdict(replace(outcome, units={}, content=None))
+        record = {name: value for name, value in vars(outcome).items() if name not in _NOT_RECORDED}
         with self._database:
             if len(self._files) < len(self._family.opened):
                 self._extend("files", self._files, {name: self._digest(name) for name in self._family.opened})

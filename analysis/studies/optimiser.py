@@ -3,28 +3,29 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...sim.arrays import FloatArray
-from ...sim.errors import InputError, within
-from ...sim.inputs.units import parse_unit
+from ...sim.errors import InputError, excerpt, within
 from ...sim.output import check_target
 from ...sim.scenario.load import source_of
 from .best_file import write_design
 from .family import Base, Family, check_figure
-from .grid import MAX_DESIGNS
+from .goal import Goal, Verdict
+from .grid import MAX_DESIGNS, Grid
 from .search import OutOfRuns, Score, Search, population_size
 from .space import Space
-from .trial import Outcome
-from .values import check_whole
-from .workers import StudyError, Workers, hire
+from .trial import Outcome, Trial
+from .values import as_text, check_keys, check_whole
+from .without_run import figures_without_run
+from .workers import StudyError, ThisProcess, Workers, hire
 
+_MOST_CASES = 1000
 _RUNS_FOR_A_KEY = 300
 _ENOUGH_WITHOUT = 10  # complete runs without a value for the figure, to show that this machine doesn't have it
 
@@ -44,6 +45,8 @@ class Optimum:
     statuses: Mapping[str, int]
     """How many of the designs that were tried ended with each status."""
     _units: Mapping[str, str]
+    worst_case: Mapping[str, Any] = field(default_factory=dict)
+    """The values of the `over` keys at which the figure is worst. `figures` are those of that case."""
 
 
 def optimise(
@@ -53,6 +56,7 @@ def optimise(
     *,
     minimise: str | None = None,
     maximise: str | None = None,
+    over: Mapping[str, str | Iterable[Any]] | None = None,
     seed: int = 0,
     runs: int | None = None,
     jobs: int | None = None,
@@ -65,46 +69,88 @@ def optimise(
     `vary` maps dotted keys to ranges: "80 mm..120 mm", or ("80 mm", "120 mm"). A feasible design is written to `path`
     as a scenario, with the comments and units of the original. At most `runs` designs are tried (default: 300 for
     each key). The same `seed` gives the same answer on any workers. The other arguments are those of `sweep`.
+
+    `over` maps more keys to values, as `vary` does for `sweep`. Each design is then run in all those cases, the
+    limits must hold in each, and the figure counts at its worst. Of a flag such as `cleared`, the share counts.
     """
     if (minimise is None) == (maximise is None):
         raise InputError("name one figure, with either --minimise or --maximise: --minimise speed_ripple.")
     figure, sign = (minimise, 1) if maximise is None else (maximise, -1)
     assert figure is not None
-    family = Family.of(scenario)
-    space = Space(family, vary)
+    family, cases, goal = Family.of(scenario), _cases(over or {}, vary), Goal(figure, sign)
+    space = Space(family, vary, cases[0])
     runs = _RUNS_FOR_A_KEY * len(vary) if runs is None else runs
     check_whole(runs, 2 * population_size(len(vary)), MAX_DESIGNS, "--runs")
     check_whole(seed, 0, 2**63, "--seed")
     with within("--minimise" if sign > 0 else "--maximise"):
-        check_figure(figure, space.machine)
+        if figure not in vary:
+            check_figure(figure, space.machine)
     target = None if path is None else check_target(path, (".toml",))
 
+    def judge_on(workers: Workers, only: tuple[str, ...] | None = None) -> Judge:
+        return Judge(family, space, cases, workers, goal, only, runs, progress or (lambda share: None))
+
     with hire(jobs, executor, scheduler) as workers:
-        workers.start(population_size(len(vary)))
-        judge = Judge(family, space, workers, figure, sign, runs, progress or (lambda share: None))
-        try:
-            Search(judge, lambda: len(judge.scores), space.whole).run(space.start, runs, seed)
-        except (KeyboardInterrupt, StudyError) as stop:
-            if target and judge.best and judge.best[0].violation == 0:
-                partial = target.with_suffix(".partial.toml")
-                write_design(source_of(family.load(judge.best[1])), partial)
-                stop.add_note(f"The best design so far is in {partial}.")
-            raise
-    assert judge.best is not None
-    score, values, outcome = judge.best
-    if math.isnan(score.cost):
+        judge = best = None
+        if (only := _without_run(space, goal, vary)) is not None:
+            # A design then takes less time to judge than to send to another process.
+            local = workers if executor or scheduler else ThisProcess()
+            judge = judge_on(local, only)
+            best = judge.search(seed, target)
+            if not math.isnan(best.score.cost):
+                (best,) = judge_on(local).weigh([best.design])
+        # A winner that can't run to its end shows that the dimensions alone don't tell.
+        if judge is None or best is None or (math.isnan(best.score.cost) and judge.statuses["complete"]):
+            workers.start(population_size(len(vary)) * len(cases))
+            judge = judge_on(workers)
+            best = judge.search(seed, target)
+    if math.isnan(best.score.cost):
         raise _nothing_to_compare(judge, figure, family.label)
-    if target and score.violation == 0:
-        write_design(source_of(family.load(values)), target)
-    return Optimum(
-        score.violation == 0,
-        values,
-        outcome.figures,
-        outcome.limits,
-        (*outcome.warnings, *(space.notes_on_ends(values) if score.violation == 0 else ())),
-        dict(judge.statuses),
-        outcome.units,
-    )
+    feasible, outcome, case = best.score.violation == 0, best.outcome, cases[best.case]
+    if target and feasible:
+        _write(family, best.design, case, target)
+    warnings = [*outcome.warnings, *(space.notes_on_ends(best.design) if feasible else ())]
+    if outcome.status != "complete":
+        warnings.insert(0, f"With {spelt(case)}, the run ends early. {outcome.reason}")
+    statuses = dict(judge.statuses)
+    return Optimum(feasible, best.design, outcome.figures, outcome.limits, (*warnings,), statuses, outcome.units, case)
+
+
+def spelt(case: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {as_text(value)}" for key, value in case.items())
+
+
+def _cases(over: Mapping[str, Any], vary: Mapping[str, Any]) -> list[dict[str, Any]]:
+    if not over:
+        return [{}]
+    if not isinstance(over, Mapping):
+        raise InputError(f'{excerpt(over)} has no values. Give them as {{"chassis.mass": "40 kg,80 kg"}}.', "--over")
+    check_keys([*vary, *over])
+    grid = Grid(over)
+    if grid.size > _MOST_CASES:
+        raise InputError(
+            f"gives {grid.size:,} cases of each design, and the limit is {_MOST_CASES}. Take fewer.", "--over"
+        )
+    return [grid.design(index) for index in range(grid.size)]
+
+
+def _without_run(space: Space, goal: Goal, vary: Mapping[str, Any]) -> tuple[str, ...] | None:
+    """The figures to judge a design by, if none of them needs a run."""
+    if space.machine is None:
+        return None
+    wanted = tuple(dict.fromkeys([goal.figure] * (goal.figure not in vary) + [*space.machine.spec.limits]))
+    with suppress(InputError):
+        return wanted if wanted and len(figures_without_run(space.machine, wanted)) == len(wanted) else None
+    return None
+
+
+def _write(family: Family, design: dict[str, Any], case: dict[str, Any], path: Path) -> None:
+    """The `over` keys stay as the scenario has them, unless it isn't valid so."""
+    try:
+        scenario = family.load(design)
+    except InputError:
+        scenario = family.load(design | case)
+    write_design(source_of(scenario), path)
 
 
 def _nothing_to_compare(judge: "Judge", figure: str, source: str) -> Exception:
@@ -119,56 +165,63 @@ def _nothing_to_compare(judge: "Judge", figure: str, source: str) -> Exception:
     return StudyError(f"No design is feasible: {tried} ran to its end. The first: {judge.reasons[status]}")
 
 
+@dataclass
 class Judge:
     """Runs the designs at points of the unit box, each only once, and keeps the best."""
 
-    def __init__(
-        self,
-        family: Family,
-        space: Space,
-        workers: Workers,
-        figure: str,
-        sign: int,
-        runs: int,
-        progress: Callable[[float], None],
-    ) -> None:
-        self._family, self._space, self._workers = family, space, workers
-        self._figure, self._sign, self._runs, self._progress = figure, sign, runs, progress
-        self.scores: dict[tuple[Any, ...], Score] = {}
-        self.best: tuple[Score, dict[str, Any], Outcome] | None = None
-        self.statuses = Counter[str]()
-        self.reasons: dict[str, str] = {}
+    family: Family
+    space: Space
+    cases: list[dict[str, Any]]
+    workers: Workers
+    goal: Goal
+    only: tuple[str, ...] | None  # the figures to find without a run
+    runs: int
+    progress: Callable[[float], None]
+    scores: dict[tuple[Any, ...], Score] = field(default_factory=dict)
+    best: Verdict | None = None
+    statuses: Counter[str] = field(default_factory=Counter)
+    reasons: dict[str, str] = field(default_factory=dict)
 
-    def __call__(self, points: FloatArray) -> list[Score]:
-        designs = [self._space.design(point) for point in points]
+    def search(self, seed: int, target: Path | None) -> Verdict:
+        """If it is stopped, the best design so far is written beside `target`."""
+        try:
+            Search(self._scores_at, lambda: len(self.scores), self.space.whole).run(self.space.start, self.runs, seed)
+        except (KeyboardInterrupt, StudyError) as stop:
+            if target and self.best and self.best.score.violation == 0:
+                partial = target.with_suffix(".partial.toml")
+                _write(self.family, self.best.design, self.cases[self.best.case], partial)
+                stop.add_note(f"The best design so far is in {partial}.")
+            raise
+        assert self.best is not None
+        return self.best
+
+    def weigh(self, designs: list[dict[str, Any]], done: Callable[[float], None] = lambda _: None) -> list[Verdict]:
+        """In the order of asking, so that ties don't go to whichever finished first."""
+        outcomes: dict[tuple[int, int], Outcome] = {}
+        places = range(len(self.cases))
+        trials = (((at, case), self._trial(each, case)) for at, each in enumerate(designs) for case in places)
+        with closing(self.workers.run(trials)) as run:
+            for tag, outcome in run:
+                outcomes[tag] = outcome
+                done(len(outcomes) / len(places))
+        return [self.goal.weigh(each, [outcomes[at, case] for case in places]) for at, each in enumerate(designs)]
+
+    def _trial(self, design: dict[str, Any], case: int) -> Trial | Outcome:
+        trial = self.family.trial(design | self.cases[case])
+        return trial._replace(only=self.only) if isinstance(trial, Trial) else trial
+
+    def _scores_at(self, points: FloatArray) -> list[Score]:
+        designs = [self.space.design(point) for point in points]
         names = [tuple(design.values()) for design in designs]
         fresh = {name: design for name, design in zip(names, designs, strict=True) if name not in self.scores}
-        lacks_figure = self.best and math.isnan(self.best[0].cost) and self.statuses["complete"] >= _ENOUGH_WITHOUT
-        if len(self.scores) + len(fresh) > self._runs or lacks_figure:
+        lacks_figure = self.best and math.isnan(self.best.score.cost) and self.statuses["complete"] >= _ENOUGH_WITHOUT
+        if len(self.scores) + len(fresh) > self.runs or lacks_figure:
             raise OutOfRuns
-        outcomes: dict[tuple[Any, ...], Outcome] = {}
-        with closing(self._workers.run((name, self._family.trial(design)) for name, design in fresh.items())) as run:
-            for name, outcome in run:
-                outcomes[name] = outcome
-                self._progress((len(self.scores) + len(outcomes)) / self._runs)
-        # In the order of asking, so that ties don't go to whichever finished first.
-        for name, design in fresh.items():
-            self._record(name, design, outcomes[name])
+        verdicts = self.weigh([*fresh.values()], lambda done: self.progress((len(self.scores) + done) / self.runs))
+        for name, verdict in zip(fresh, verdicts, strict=True):
+            self.scores[name] = verdict.score
+            self.statuses[verdict.outcome.status] += 1
+            self.reasons.setdefault(verdict.outcome.status, verdict.outcome.reason)
+            if self.best is None or verdict.score.rank < self.best.score.rank:
+                self.best = verdict
         return [self.scores[name] for name in names]
-
-    def _record(self, name: tuple[Any, ...], design: dict[str, Any], outcome: Outcome) -> None:
-        value = outcome.figures.get(self._figure) if outcome.status == "complete" else None
-        margins = [] if value is None else list(_margins(outcome))
-        self.scores[name] = score = Score(math.nan if value is None else self._sign * float(value), np.array(margins))
-        self.statuses[outcome.status] += 1
-        self.reasons.setdefault(outcome.status, outcome.reason)
-        if self.best is None or score.rank < self.best[0].rank:
-            self.best = score, design, outcome
-
-
-def _margins(outcome: Outcome) -> Iterator[float]:
-    for figure, limit in outcome.limits.items():
-        for side, sign in (("min", 1), ("max", -1)):
-            if side in limit:
-                size = abs(limit[side]) or parse_unit(outcome.units.get(figure, "")).size
-                yield math.nan if limit["value"] is None else sign * (limit["value"] - limit[side]) / size

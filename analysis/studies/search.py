@@ -22,6 +22,7 @@ _BISECTIONS = 12
 class Score(NamedTuple):
     cost: float  # NaN if the design gives none
     margins: FloatArray  # one for each bound, as a share of it: negative outside, and NaN without a value
+    residuals: FloatArray | None = None  # where the cost is the length of a vector
 
     @property
     def violation(self) -> float:

@@ -22,7 +22,8 @@ _AT_END = 1e-4  # of a range's width
 
 
 class Space:
-    def __init__(self, family: Family, vary: Mapping[str, Any]) -> None:
+    def __init__(self, family: Family, vary: Mapping[str, Any], case: Mapping[str, Any] | None = None) -> None:
+        """`case` holds more values, which the scenario may need to be whole."""
         check_keys(list(vary))
         if len(vary) > MAX_KEYS:
             raise InputError(f"{len(vary)} keys are varied, and the optimiser's limit is {MAX_KEYS}. Fix some of them.")
@@ -38,7 +39,7 @@ class Space:
             quantity = as_quantity(_look_up(document, key))
             self._intervals[key] = interval = interval.in_unit(quantity.unit) if quantity else interval
             present.append(from_si(quantity.si, interval.unit) if quantity else math.nan)
-        specimen = family.specimen(self._samples())
+        specimen = family.specimen({**design, **(case or {})} for design in self._samples())
         self.machine = specimen.machine
         self.whole = np.array([type(_look_up(description_of(specimen.scenario), key)) is int for key in vary])
         """Which keys take only whole numbers, such as a count of teeth."""

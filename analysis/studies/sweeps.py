@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError, within
-from ...sim.output import check_target, replacing
+from ...sim.output import InUseError, check_target, clear_leftovers, replacing
 from .family import MOST_READ, Base, Family, check_figure
 from .grid import Grid
 from .journal import Journal, open_journal
@@ -87,7 +87,8 @@ def sweep(
         resumed = _run_missing(family, grid, folder, workers, journal, keep, progress or (lambda share: None))
         workers.dismiss()
         _write_results(table, grid, journal)
-        (folder / PARTIAL).unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows it may be open in a spreadsheet
+            (folder / PARTIAL).unlink()
         files, statuses, figures = [table], Counter[str](), {}
         for _, outcome in journal.outcomes():
             statuses[outcome.status] += 1
@@ -120,6 +121,7 @@ def _run_missing(
     for index, outcome in journal.outcomes():
         lacks_result = keep and outcome.figures and not (folder / KEPT / outcome.file).is_file()
         finished[index] = not lacks_result
+    clear_leftovers(folder, subfolders=True)
     resumed = done = sum(finished)
     if done == grid.size:
         return resumed
@@ -135,14 +137,12 @@ def _run_missing(
     try:
         with closing(workers.run((index, trial(index)) for index in range(grid.size) if not finished[index])) as run:
             for index, outcome in run:
-                if outcome.content is not None:
-                    with replacing(folder / KEPT / outcome.file) as temporary:
-                        temporary.write_bytes(outcome.content)
-                journal.add(index, outcome)
+                journal.add(index, _with_result_saved(outcome, folder / KEPT))
                 done += 1
                 progress(done / grid.size)
                 if (now := time.monotonic()) > due:
-                    _write_results(folder / PARTIAL, grid, journal)
+                    with suppress(InUseError):
+                        _write_results(folder / PARTIAL, grid, journal)
                     due = now + max(_REWRITE_SECONDS, (time.monotonic() - now) / _REWRITE_SHARE)
     except BaseException as stop:
         workers.dismiss()
@@ -152,6 +152,18 @@ def _run_missing(
         stop.add_note(f"{done:,} of {grid.size:,} designs are done. Run the same sweep again to resume.")
         raise
     return resumed
+
+
+def _with_result_saved(outcome: Outcome, folder: Path) -> Outcome:
+    """A worker that shares no disk sends its file back."""
+    if outcome.content is None:
+        return outcome
+    try:
+        with replacing(folder / outcome.file, tidy=False) as temporary:
+            temporary.write_bytes(outcome.content)
+    except InUseError as error:
+        return outcome.not_kept(error)
+    return outcome
 
 
 def _write_results(path: Path, grid: Grid, journal: Journal) -> None:

@@ -1,5 +1,6 @@
 """One design, from its source to its figures. This is all that a worker does, wherever it is."""
 
+import os
 import tempfile
 import threading
 from dataclasses import dataclass, field, replace
@@ -7,12 +8,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...scenarios import examples
+from ...sim.arrays import FloatArray
 from ...sim.errors import InputError
+from ...sim.machine import build_machine
+from ...sim.output import InUseError
 from ...sim.results.result import recording_of
 from ...sim.scenario.load import Source, read_source, source_of
 from ...sim.simulation import simulate
 from ..summary import summarize
 from ..summary.figures import figure_units, flatten
+from ..summary.limits import judge
+from .without_run import figures_without_run
 
 # LSODA and the schema's first use are not safe across threads, and some executors' workers are threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -21,7 +27,8 @@ _ONE_AT_A_TIME = threading.Lock()
 class Trial(NamedTuple):
     source: Source
     # Where to write the full result. A bare name means that the worker shares no disk, and sends the file back.
-    keep: Path | None = None
+    keep: str | None = None  # not a Path, since one from Windows can't be unpickled on Linux
+    only: tuple[str, ...] | None = None  # the figures to find without a run
     ticket: str = ""  # differs at each attempt, or Dask would answer a second one with the first one's failure
 
 
@@ -36,6 +43,10 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     file: str = ""  # the name of the full result, if it was kept
     content: bytes | None = field(default=None, repr=False)
+    residuals: FloatArray | None = field(default=None, repr=False)  # of the first of a trial's `only`
+
+    def not_kept(self, error: InUseError) -> "Outcome":
+        return replace(self, file="", warnings=[*self.warnings, f"The result is not kept: {error}"])
 
 
 def refused(error: InputError) -> Outcome:
@@ -45,10 +56,10 @@ def refused(error: InputError) -> Outcome:
 def attempt(trial: Trial) -> Outcome:
     """Whatever goes wrong with the design is its outcome, so an exception always means a fault of the worker."""
     with _ONE_AT_A_TIME:
-        if trial.keep is None or trial.keep.is_absolute():
-            return _guarded(trial.source, trial.keep)
+        if trial.keep is None or os.path.isabs(trial.keep):
+            return _guarded(trial, trial.keep)
         with tempfile.TemporaryDirectory(prefix="walkwheel-") as folder:
-            outcome = _guarded(trial.source, Path(folder, trial.keep))
+            outcome = _guarded(trial, os.path.join(folder, trial.keep))
             return replace(outcome, content=Path(folder, outcome.file).read_bytes()) if outcome.file else outcome
 
 
@@ -57,18 +68,27 @@ def warm_up() -> None:
     _run(source_of(read_source(examples()["rig"]).load({"run.duration": "10 ms"})), None)
 
 
-def _guarded(source: Source, path: Path | None) -> Outcome:
+def _guarded(trial: Trial, path: str | None) -> Outcome:
     try:
-        return _run(source, path)
+        return _run(trial.source, path) if trial.only is None else _measure(trial.source, trial.only)
+    except InUseError as error:
+        return _guarded(trial, None).not_kept(error)
     except InputError as error:
-        if path is not None and error.source == str(path):
+        if path is not None and error.source == path:
             raise  # a full disk is no fault of the design
         return refused(error)
     except Exception as error:
         return Outcome("failed", f"The run failed with {type(error).__name__}: {error}")
 
 
-def _run(source: Source, path: Path | None) -> Outcome:
+def _measure(source: Source, wanted: tuple[str, ...]) -> Outcome:
+    scenario = source.load()
+    machine = build_machine(scenario)
+    found = figures_without_run(machine, wanted)
+    return Outcome("complete", "", found, figure_units(machine), judge(scenario, machine, found))
+
+
+def _run(source: Source, path: str | None) -> Outcome:
     with simulate(source.load(), path) as result:
         summary = summarize(result)
         found, reason = flatten(summary), recording_of(result).ending.reason

@@ -163,6 +163,14 @@ class Workers:
             raise StudyError(f"The workers can't run designs. {type(error).__name__}: {error}") from error
 
 
+class ThisProcess(Workers):
+    def __init__(self) -> None:
+        super().__init__(1, None)
+
+    def run(self, trials: Iterable[tuple[Tag, Trial | Outcome]]) -> Generator[tuple[Tag, Outcome], None, None]:
+        return ((tag, trial if isinstance(trial, Outcome) else attempt(trial)) for tag, trial in trials)
+
+
 def hire(jobs: int | None, executor: Executor | None, scheduler: str | None) -> Workers:
     if jobs is not None:
         check_whole(jobs, 1, MAX_JOBS, "--jobs")
