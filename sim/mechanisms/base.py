@@ -123,6 +123,8 @@ class Mechanism(ABC):
     torsion_springs: Sequence[TorsionSpring] = ()
     one_way_loads: bool = False  # whether `applied` depends on the heading
     traced: Sequence[str] = ()  # the points whose paths pictures show
+    target_path: ComplexArray | None = None  # what one of those is meant to trace
+    mirrored: bool = False
     gait: Gait | None = None
 
     sense: float = -1.0  # the input link's counter-clockwise angle is sense·φ

@@ -10,7 +10,10 @@ _ANGLES = 48
 
 def _farthest(mechanism: Mechanism, phi: FloatArray, outline_points: int) -> FloatArray:
     poses = mechanism.poses(phi)
-    drawn = {name: [end for bar in link.bars for end in bar] for name, link in mechanism.links.items()}
+    drawn = {
+        name: [*(end for bar in link.bars for end in bar), *(weight.place for weight in link.weights)]
+        for name, link in mechanism.links.items()
+    }
     found = [np.abs(mechanism.place(name, poses)) for name in mechanism.points]
     for foot in mechanism.feet.values():
         if foot.sole is None:

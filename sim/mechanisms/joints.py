@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import FloatArray, Plane
 from ..kinematics.lagrange import LinkMotion
+from ..materials.material import Material
 
 FRAME = "frame"  # the link that is the chassis or the stand
 Poses = dict[str, LinkMotion]
@@ -62,6 +63,7 @@ class Joint(ABC):
     diameter: float | None = None  # of its pin, if it has one and the scenario gives it
     friction: float = 0.0
     damping: float = 0.0
+    material: Material | None = None  # of its pin
 
     @abstractmethod
     def reactions(self, poses: Poses) -> list[Reaction]: ...

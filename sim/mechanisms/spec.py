@@ -1,13 +1,14 @@
 """The keys that every `[mechanisms.NAME]` table and its parts have. Each kind adds its own, beside its code."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
-from ..bounds import MAX_POINTS
-from ..errors import InputError, excerpt, suggest
+from ..bounds import MAX_MECHANISMS, MAX_POINTS
+from ..errors import InputError, excerpt, suggest, within
 from ..inputs.fields import Length, MassSpec, Spec, named, quantity
 from ..inputs.units import spell
 from ..materials.material import MaterialKey
@@ -20,6 +21,9 @@ from .joints import Joint, Pin, Roller
 Friction = Annotated[float, quantity("", least=0, most=10)]
 Damping = Annotated[float, quantity("N s/m", least=0)]
 TurningDamping = Annotated[float, quantity("N m s/rad", least=0)]
+
+_AT_LIMIT = 1e-5  # rad
+INSIDE_LIMIT = math.radians(0.01)  # how far from a limit a mechanism starts, since at it speeds are unbounded
 
 
 class MemberSpec(MassSpec):
@@ -48,6 +52,8 @@ class BearingSpec(Spec):
     """The coefficient of dry friction at the pin's surface."""
     damping: TurningDamping = 0.0
     """The viscous couple for each unit of relative speed."""
+    material: MaterialKey | None = None
+    """What the pin is made of: by default, steel."""
 
 
 class MechanismSpec(MountingSpec):
@@ -64,6 +70,23 @@ class MechanismSpec(MountingSpec):
         It doesn't depend on the keys of `MountingSpec`, so that mechanisms with the same parts can share it.
         """
         raise NotImplementedError
+
+    def copies(self, name: str) -> Mapping[str, "MechanismSpec"]:
+        """The further mechanisms that this table stands for."""
+        return {}
+
+    def starting(self, mechanism: Mechanism) -> Self:
+        """This table, with a phase that the mechanism can start from."""
+        if mechanism.reach is None:
+            return self
+        low, high = mechanism.reach
+        if low + _AT_LIMIT < self.phase < high - _AT_LIMIT:
+            return self
+        if not low - _AT_LIMIT <= self.phase <= high + _AT_LIMIT:
+            first, last = (round(math.degrees(end), 9) + 0.0 for end in (low, high))
+            raise InputError(f"is out of reach. The input turns from {first:.6g}° to {last:.6g}°.", "phase")
+        inset = min(INSIDE_LIMIT, (high - low) / 2)
+        return self.model_copy(update={"phase": min(max(self.phase, low + inset), high - inset)})
 
     def with_bearings(self, joints: Sequence[Joint], links: Mapping[str, Link], numbered: bool = False) -> list[Joint]:
         """`joints`, with a bearing in each that has a pin. If points are `numbered`, "pin" stands for pin0, pin1…"""
@@ -95,3 +118,20 @@ class MechanismSpec(MountingSpec):
                     f"{keys['diameter']}.diameter",
                 )
         return joint
+
+
+def with_copies(tables: Mapping[str, MechanismSpec]) -> dict[str, MechanismSpec]:
+    """Each mechanism, and after it the other legs on its crankshaft."""
+    found: dict[str, MechanismSpec] = {}
+    for name, table in tables.items():
+        with within(name):
+            copies = table.copies(name)
+            if taken := next((copy for copy in copies if copy in tables), None):
+                raise InputError(f"would name a leg {taken}, as another mechanism is named. Rename one.", "crankshaft")
+        found |= {name: table, **copies}
+    if len(found) > MAX_MECHANISMS:
+        raise InputError(
+            f"with the crankshafts' legs there are {len(found)}, and the limit is {MAX_MECHANISMS}. "
+            "Use `count` for legs that are in step."
+        )
+    return found

@@ -8,14 +8,14 @@ from ...arrays import FloatArray
 from ...errors import InputError
 from ...inputs.units import spell
 from .gait import CamGait
+from .keys import CamMoverKeys
 from .path import Lift, RollerPath
-from .spec import CamMoverSpec
 
 _FLATTEN = "Let the path fall less steeply at the end of stance."
 _MARGIN = 1e-9
 
 
-def check_design(spec: CamMoverSpec, gait: CamGait) -> None:
+def check_design(spec: CamMoverKeys, gait: CamGait) -> None:
     _check_leg(spec, gait, gait.sole_radius, "makes the shoe concave")
     _check_swing(spec, gait)
     _check_leg(spec, gait, gait.rate, "makes the hub roll backwards")
@@ -23,7 +23,7 @@ def check_design(spec: CamMoverSpec, gait: CamGait) -> None:
     _check_height(spec, gait)
 
 
-def _check_leg(spec: CamMoverSpec, gait: CamGait, size: Callable[[Lift], FloatArray], fault: str) -> None:
+def _check_leg(spec: CamMoverKeys, gait: CamGait, size: Callable[[Lift], FloatArray], fault: str) -> None:
     """`size` must be positive in stance, and grows with the leg's length, one for one."""
     lack = gait.path.largest(lambda lift: -size(lift), "stance")
     if lack.value > -_MARGIN * gait.hub_height:
@@ -34,7 +34,7 @@ def _check_leg(spec: CamMoverSpec, gait: CamGait, size: Callable[[Lift], FloatAr
         )
 
 
-def _check_swing(spec: CamMoverSpec, gait: CamGait) -> None:
+def _check_swing(spec: CamMoverKeys, gait: CamGait) -> None:
     """Past the end of stance α, a shoe's lowest point is its tip. With d = p − α, its depth below the hub is
 
     H cos p + h(α) cos d + h′(α) sin d
@@ -55,7 +55,7 @@ def _check_swing(spec: CamMoverSpec, gait: CamGait) -> None:
         )
 
 
-def _check_roller(spec: CamMoverSpec, path: RollerPath) -> None:
+def _check_roller(spec: CamMoverKeys, path: RollerPath) -> None:
     radius = spec.roller.radius
     nearest = path.largest(lambda lift: -lift.radius)
     if nearest.value >= 0:
@@ -79,7 +79,7 @@ def _check_roller(spec: CamMoverSpec, path: RollerPath) -> None:
         )
 
 
-def _check_height(spec: CamMoverSpec, gait: CamGait) -> None:
+def _check_height(spec: CamMoverKeys, gait: CamGait) -> None:
     lowest = gait.path.largest(lambda lift: lift.radius * np.cos(lift.angle)).value + spec.roller.radius
     if lowest >= gait.hub_height:
         raise InputError(

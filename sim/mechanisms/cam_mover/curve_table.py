@@ -12,8 +12,9 @@ from ...errors import InputError, excerpt, suggest, within
 from ...kinematics.curve_series import curve_series
 from ...kinematics.curves import PlaneCurve, curve_from_curvature
 from ..spec import MechanismSpec
-from .path import RollerPath, stance_path
-from .spec import CamMoverSpec
+from .keys import CamMoverKeys
+from .path import RollerPath
+from .stance import stance_path
 
 _LARGEST_EXPONENT = 200.0  # the curve has ended long before
 
@@ -23,8 +24,8 @@ class CurveTable(NamedTuple):
     series_error: float | None = None  # the series' largest distance from the ODE's ρ
 
 
-def choose_cam(mechanisms: Mapping[str, MechanismSpec], name: str | None) -> tuple[str, CamMoverSpec]:
-    movers = {own: spec for own, spec in mechanisms.items() if isinstance(spec, CamMoverSpec)}
+def choose_cam(mechanisms: Mapping[str, MechanismSpec], name: str | None) -> tuple[str, CamMoverKeys]:
+    movers = {own: spec for own, spec in mechanisms.items() if isinstance(spec, CamMoverKeys)}
     if not movers:
         raise InputError('has no mechanism of kind "cam-mover". `walkwheel examples cam` prints a scenario with one.')
     if name is None:
@@ -36,7 +37,7 @@ def choose_cam(mechanisms: Mapping[str, MechanismSpec], name: str | None) -> tup
     return name, movers[name]
 
 
-def curve_table(name: str, mover: CamMoverSpec, angles: FloatArray, degree: int | None) -> CurveTable:
+def curve_table(name: str, mover: CamMoverKeys, angles: FloatArray, degree: int | None) -> CurveTable:
     """A law's curve goes on past the end of stance. A user's table doesn't, so there the return path follows."""
     cam = mover.cam
     if cam.table is not None:

@@ -18,12 +18,13 @@ from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Spring, ci
 from ..body import MassProperties, combined
 from ..joints import Joint, Pin, Roller, Slider
 from ..shoe import shank, shoe
+from .cam_part import cam_part
 from .checks import check_design
-from .drawing import cam_part
 from .gait import CamGait
-from .path import Lift, RollerPath, stance_path
+from .keys import CamMoverKeys
+from .path import Lift, RollerPath
 from .rollers import RollerLoads, jamming_ratio
-from .spec import CamMoverSpec
+from .stance import stance_path
 
 _NEAR_JAMMING = 0.5
 _NO_FORCE = 1e-6  # N
@@ -55,7 +56,7 @@ class CamMover(Mechanism):
         "jamming_ratio": "",
     }
 
-    def __init__(self, spec: CamMoverSpec) -> None:
+    def __init__(self, spec: CamMoverKeys) -> None:
         self.spec, self.path = spec, RollerPath(stance_path(spec.cam, spec.legs))
         half, inner = self.path.half_stance, self.path.stance.knots
         self._start_radius = float(self.path.stance.radius(0.0))

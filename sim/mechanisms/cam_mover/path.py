@@ -9,10 +9,8 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from ...arrays import ComplexArray, FloatArray
-from ...errors import InputError
-from ...kinematics.curves import CurveEndsError, polar_bend, polar_curvature, trace
+from ...kinematics.curves import polar_bend, polar_curvature, trace
 from ...kinematics.splines import merge_breaks, tabulate
-from .spec import CamSpec
 
 Phase = Literal["stance", "swing", "turn"]
 _SAMPLES = 361  # in half a turn
@@ -113,24 +111,6 @@ class RollerPath:
         fine = self.at(middle + np.concatenate([(low - middle) * _CLOSER, (high - middle) * _CLOSER]))
         values = measure(fine)
         return Extreme(float(values.max()), float(fine.angle[values.argmax()]))
-
-
-def stance_path(cam: CamSpec, legs: int) -> StancePath:
-    """Errors have keys relative to the mechanism."""
-    half_stance, k0, k1 = np.pi / legs, cam.curvature, cam.growth
-    try:
-        if cam.table is not None:
-            from .table import stance_from_table
-
-            return stance_from_table(cam.table, cam.start_radius, half_stance)
-        assert cam.start_radius is not None and k0 is not None
-        return stance_from_curvature(lambda p: k0 * np.exp(k1 * p), cam.start_radius, np.array([0, half_stance]))
-    except CurveEndsError as error:
-        change = "Raise" if error.outwards else "Lower"
-        what = "cam.curvature, cam.growth or cam.start_radius" if cam.table is None else "its curvatures"
-        raise InputError(
-            f"the curve {error.cause}, before the end of stance at {180 / legs:g}°. {change} {what}.", cam.shape_key
-        ) from None
 
 
 def stance_from_curvature(curvature: Callable, start_radius: float, breaks: FloatArray) -> StancePath:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import FloatArray, cross, dot
 from ..base import Loads
+from .keys import CamMoverKeys, GuideSpec
 from .path import Lift
-from .spec import CamMoverSpec, GuideSpec
 
 _HERTZ = 0.418  # for a line contact with Poisson's ratio 0.3
 
@@ -15,7 +15,7 @@ _HERTZ = 0.418  # for a line contact with Poisson's ratio 0.3
 class RollerLoads:
     """`seat` is how far from the hub the guide's force and couple are taken."""
 
-    def __init__(self, spec: CamMoverSpec, lift: Lift, seat: float, loads: Loads) -> None:
+    def __init__(self, spec: CamMoverKeys, lift: Lift, seat: float, loads: Loads) -> None:
         self._spec, self._lift, self._seat, self._loads = spec, lift, seat, loads
         self._outward = lift.outward
 

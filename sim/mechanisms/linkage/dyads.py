@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import ComplexArray, FloatArray, Plane, cross, dot
 from ...kinematics.lagrange import LinkMotion, PointMotion, fixed_point
 from ..base import FRAME, Poses
-from .chain import Slide
+from .kinematic_chain import Slide
 from .shapes import Shape
 
 Side = float | FloatArray
@@ -58,6 +58,10 @@ class Dyad(Stage):
     @abstractmethod
     def drawn_side(self, points: Shape) -> float:
         """From −1 to 1, and 0 where the assemblies meet."""
+
+    def transmission(self, poses: Poses) -> FloatArray:
+        """The sine of its transmission angle."""
+        return _root(self.slack(poses)[1])
 
 
 def with_rotation(motion: LinkMotion, rotation: ComplexArray) -> LinkMotion:
@@ -150,6 +154,9 @@ class Elbow(_Hinged, Dyad):
         (a, b), span = map(abs, self.arms), self._span(poses)
         return np.minimum(a + b - span, span - abs(a - b)) / (a + b), self._determinant_squared(span**2)
 
+    def transmission(self, poses: Poses) -> FloatArray:
+        return super().transmission(poses) / abs(self.arms[0] * self.arms[1])
+
     def drawn_side(self, points: Shape) -> float:
         return float(cross(*(_unit(points[self.joint] - points[each.point]) for each in (self.first, self.second))))
 
@@ -185,6 +192,9 @@ class Slot(_Hinged, Dyad):
     def slack(self, poses: Poses) -> tuple[FloatArray, FloatArray]:
         span = self._span(poses)
         return (span - abs(self._offset)) / self.size, span**2 - self._offset**2
+
+    def transmission(self, poses: Poses) -> FloatArray:
+        return super().transmission(poses) / _nonzero(self._span(poses))
 
     def drawn_side(self, points: Shape) -> float:
         return float(dot(self.slide.direction, points[self.first.point] - points[self.second.point])) / self.size

@@ -7,9 +7,9 @@ from scipy.interpolate import CubicHermiteSpline
 
 from ...arrays import FloatArray
 from ..base import Poses
-from .chain import Equations, Posed
-from .course import MOST_TURNS, Course, Placer, Survey, repeated
 from .dyads import Side, Stage
+from .input_range import MOST_TURNS, InputRange, Placer, Survey, repeated
+from .kinematic_chain import Equations, Posed
 from .refusals import has_more_freedom, has_no_freedom, never_repeats
 from .shapes import IN_LINE
 
@@ -46,7 +46,7 @@ class Group(Stage):
         if self._repeat:
             phi = self._repeat[0] + (phi - self._repeat[0]) % self._repeat[1]
         bases, states = self.equations.states(poses, self.bases), np.empty((3, len(phi), len(self.links), 3))
-        stride = max(_MOST_ENTRIES // (3 * len(self.links) * len(self.equations.pairs)), 1)
+        stride = max(_MOST_ENTRIES // (3 * len(self.links) * len(self.equations.tied)), 1)
         for start in range(0, len(phi), stride):
             part = slice(start, start + stride)
             states[:, part] = self._polish(self._guess(phi[part]), bases[:, part])[0]
@@ -57,23 +57,23 @@ class Group(Stage):
         state = self._settle(self.equations.as_drawn(self.links), self.equations.states(poses, self.bases)[0])
         return None if state is None else self.equations.poses(np.array([state, 0 * state, 0 * state]))
 
-    def survey(self, place: Placer, course: Course) -> Survey:
+    def survey(self, place: Placer, inputs: InputRange) -> Survey:
         """Follow the links until they repeat or lock."""
-        start = self._start(place, course)
-        nodes, flat, periods = self._follow(place, course, start, 1)
+        start = self._start(place, inputs)
+        nodes, flat, periods = self._follow(place, inputs, start, 1)
         if periods:
-            course = course.over_periods(periods)
-            self._repeat = start.phi, course.period
-            flat = [each for each in flat if each < start.phi + course.period]
-            flat = repeated(np.array(flat), course.period, -course.period, 2 * course.period)
+            inputs = inputs.over_periods(periods)
+            self._repeat = start.phi, inputs.period
+            flat = [each for each in flat if each < start.phi + inputs.period]
+            flat = repeated(np.array(flat), inputs.period, -inputs.period, 2 * inputs.period)
         else:
-            earlier, more, _ = self._follow(place, course, start, -1)
+            earlier, more, _ = self._follow(place, inputs, start, -1)
             nodes, flat = [*earlier[:0:-1], *nodes], np.sort([*more, *flat])
             if len(nodes) < 2:
                 raise has_no_freedom([*self.bases, *self.links])
-            course = course.between(float(nodes[0].phi), float(nodes[-1].phi))
+            inputs = inputs.between(float(nodes[0].phi), float(nodes[-1].phi))
         self._guess = _spline(nodes)
-        return Survey(course.with_nodes(self._guess.x), flat)
+        return Survey(inputs.with_nodes(self._guess.x), flat)
 
     def _polish(self, state: FloatArray, bases: FloatArray) -> tuple[FloatArray, Posed]:
         """Newton's method from a close guess. Then  J·q′ = −∂F/∂φ,  and likewise for q″."""
@@ -109,14 +109,14 @@ class Group(Stage):
         states, posed = self._polish(guess[None], self._bases_at(place, phi))
         return Node(phi, states[:, 0], posed.jacobian[0]) if np.abs(posed.residual).max() < IN_LINE / 10 else None
 
-    def _start(self, place: Placer, course: Course) -> Node:
+    def _start(self, place: Placer, inputs: InputRange) -> Node:
         """The drawn pose. If that is singular, the nearest pose a little to one side of it."""
         drawn = self.equations.as_drawn(self.links)
         jacobian = self.equations.at(drawn, self._bases_at(place, 0.0)[0]).jacobian[0]
         _, sizes, ways = np.linalg.svd(jacobian)
         if sizes[-1] > _SINGULAR and (node := self._node(place, 0.0, drawn[0])):
             return node
-        low, high = course.reach or (-np.inf, np.inf)
+        low, high = inputs.reach or (-np.inf, np.inf)
         found: list[Node] = []
         for phi in (min(0.03, high / 2), max(-0.03, low / 2)):
             for push in (0.0, 0.03, -0.03, 0.2, -0.2):
@@ -136,9 +136,9 @@ class Group(Stage):
 
         return min(found, key=oddness)
 
-    def _follow(self, place: Placer, course: Course, start: Node, way: int) -> tuple[list[Node], list[float], int]:
+    def _follow(self, place: Placer, inputs: InputRange, start: Node, way: int) -> tuple[list[Node], list[float], int]:
         """The nodes passed, the change points, and the periods after which the start came back (0: it locked)."""
-        end = course.reach[way > 0] if course.reach else way * np.inf
+        end = inputs.reach[way > 0] if inputs.reach else way * np.inf
         nodes, flat, caution, periods = [start], [], 1.0, 1
         for _ in range(_MOST_STEPS):
             last = nodes[-1]
@@ -160,8 +160,8 @@ class Group(Stage):
             nodes.append(node)
             flat += passed
             caution = min(2 * caution, 1.0)
-            if not course.reach and node.phi >= start.phi + periods * course.period:
-                apart = _spline([last, node])(start.phi + periods * course.period) - start.states[0]
+            if not inputs.reach and node.phi >= start.phi + periods * inputs.period:
+                apart = _spline([last, node])(start.phi + periods * inputs.period) - start.states[0]
                 apart[:, 2] = np.angle(np.exp(1j * apart[:, 2]))
                 if np.abs(apart).max() < 1e-4:
                     return nodes, flat, periods

@@ -1,125 +1,164 @@
 """A linkage as a mechanism: its motion, with masses, joints, springs, loads and feet."""
 
-import cmath
+import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import InputError, within
-from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Spring
-from ..body import MassProperties
+from ...kinematics.splines import merge_breaks
+from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Spring, TorsionSpring
+from ..body import MassProperties, Weight
 from ..joints import Joint, Pin, Slider
-from .drawing import Drawing, listing, read_drawing, require
+from .input_range import MOST_TURNS
+from .keys import FootSpec, LinkageKeys, LinkSpec, MassPointSpec, SliderSpec, SpringSpec, TorsionSpringSpec
+from .loads import working_load
 from .motion import Motion, assemble
 from .outlines import Outline, outlines
+from .output import choose_output
 from .shapes import carried
-from .spec import FootSpec, LinkageSpec, LinkSpec, LoadSpec, SliderSpec, SpringSpec
+from .sketch import listing, read_sketch, require
+from .target import Target
+from .transmission import judged_dyads, least_transmission_angle
 
 _FOOT_SHARE, _SMALLEST_FOOT = 0.02, 0.002  # a foot's usual radius: of the longest link, and in m
 
 
 class Linkage(Mechanism):
-    sense = 1.0
-
-    def __init__(self, spec: LinkageSpec) -> None:
-        rough = read_drawing(spec)
-        self._motion = motion = Motion(assemble(rough))
-        self._drawing = drawing = motion.chain.drawing
-        self.input_link, self.input_point = drawing.input_link, drawing.pivot
-        self.period, self.reach = motion.course.period, motion.course.reach
-        self.knots, self.change_points = motion.knots, motion.change_points
-        self.points = {name: Point(self._bearer(name), place) for name, place in drawing.points.items()}
+    def __init__(self, spec: LinkageKeys) -> None:
+        self._spec, self._rough = spec, read_sketch(spec)
+        self.motion = motion = Motion(assemble(self._rough))
+        self._sketch = sketch = motion.chain.sketch
+        self.input_link, self.input_point = sketch.input_link, sketch.pivot
+        self.sense, self.mirrored = sketch.sense, spec.mirror
+        self.points = {name: Point(sketch.bearer(name), place) for name, place in sketch.points.items()}
         self.feet = {name: self._foot(name, foot) for name, foot in spec.feet.items()}
         self.springs = [self._spring(name, spring) for name, spring in spec.springs.items()]
-        self._applied = [self._load(name, load) for name, load in spec.loads.items()]
-        shapes, legs = outlines(motion), {foot.link for foot in self.feet.values()}
-        self.frame = Link(lines=shapes[FRAME].lines)
-        self.links = {
-            name: self._link(spec, rough, name, body, shapes[name], name in legs)
-            for name, body in {**spec.links, **spec.sliders}.items()
-        }
+        self.torsion_springs = [self._torsion_spring(name, spring) for name, spring in spec.torsion_springs.items()]
+        self.output = choose_output(motion, spec.output)
+        self._loads = []
+        for name, load in spec.loads.items():
+            with within(f"loads.{name}"):
+                self._loads.append(working_load(load, motion, self.output))
+        self.one_way_loads = any(load.resisting for load in self._loads)
+        self.period, self.reach = self._period(), motion.inputs.reach or self._winding()
+        self.change_points = self._over_span(motion.change_points).tolist()
+        self.links = self._links()
         self.joints = spec.with_bearings(self._joints(spec), self.links)
+        with within("target"):
+            self.target = spec.target and Target(spec.target, spec, motion)
+        self.target_path = self.target and self.target.path
         traced = self._worth_tracing(spec) if spec.trace is None else spec.trace
+        traced = [*traced, self.target.point] if self.target and self.target.point not in traced else traced
         self.traced = [require(name, self.points, "point", "trace") for name in traced]
+
+    @cached_property
+    def knots(self) -> list[float]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        """Found only for a run, since a search for a shape has no need of them."""
+        low, high = self.span
+        own = self._over_span(self.motion.knots)
+        return merge_breaks(low, high, own, *(load.knots(low, high) for load in self._loads))[1:-1].tolist()
+
+    @cached_property
+    def transmission(self) -> tuple[float, list[str]] | None:
+        """The least transmission angle, and the links that meet at it."""
+        return least_transmission_angle(self.motion) if judged_dyads(self.motion) else None
 
     def link_poses(self, phi: FloatArray) -> Poses:
         poses = self.poses(phi)
         return {name: poses[name] for name in self.links}
 
     def poses(self, phi: FloatArray) -> Poses:
-        return self._motion.poses(np.asarray(phi, float))
+        return self.motion.poses(np.asarray(phi, float))
 
     def applied(self, phi: FloatArray, poses: Poses, heading: FloatArray | float = 1.0) -> list[Action]:
-        return list(self._applied)
+        return [load.action(phi, poses, heading) for load in self._loads]
 
     def warnings(self, figures: Mapping[str, float | None]) -> list[str]:
         found = [
             f"{listing(links)} only just miss a change point, so they whip round or lock there. "
             "If they are meant to run through it, as a parallelogram does, give exact `lengths`."
-            for links in self._motion.nearly_flat
+            for links in self.motion.nearly_flat
         ]
-        if self._motion.is_redundant and figures.get("peak_joint_force"):
+        if self.motion.is_redundant and figures.get("peak_joint_force"):
             found.append("Some joints are redundant, so rigid links can't decide their loads. The least are shown.")
         return found
 
-    def _bearer(self, point: str) -> str:
-        """The link that a load or a spring at a pin acts on: the frame, or else a slider's block, or else the first."""
-        owners = self._drawing.owners[point]
-        return owners[-1] if owners[0] != FRAME and owners[-1] in self._drawing.sliders else owners[0]
+    def _over_span(self, angles: list[float]) -> FloatArray:
+        return self.motion.inputs.spread(np.array(angles), *self.span) if angles else np.empty(0)
 
-    def _joints(self, spec: LinkageSpec) -> list[Joint]:
+    def _period(self) -> float:
+        """A load's table may take longer to repeat than the motion, as a four-stroke engine's does."""
+        own = round(self.motion.inputs.period / math.tau)
+        turns = math.lcm(own, *(load.table.turns or 1 for load in self._loads if load.table))
+        if turns > MOST_TURNS:
+            problem = f"their tables repeat together only after {turns} turns, and the limit is {MOST_TURNS}."
+            raise InputError(f"{problem} Make them cover the same angles.", "loads")
+        return self.motion.inputs.period * (turns // own)
+
+    def _winding(self) -> tuple[float, float] | None:
+        """A torsion spring between links that turn fully stops the input once it is wound tight."""
+        turns = [
+            self._spec.torsion_springs[spring.name].turns
+            for spring in self.torsion_springs
+            if (spring.stiffness or spring.tension) and self.motion.turns_fully(*spring.links)
+        ]
+        return (-math.tau * min(turns), math.tau * min(turns)) if turns else None
+
+    def _joints(self, spec: LinkageKeys) -> list[Joint]:
         """Where several links meet, the pin is fixed in the first."""
         found: list[Joint] = []
-        for point, (base, *others) in self._drawing.owners.items():
+        for point, (base, *others) in self._sketch.owners.items():
             found += [Pin(point if len(others) == 1 else f"{point}-{link}", point, (link, base)) for link in others]
-        for block, guide, direction, _ in self._motion.chain.slides:
+        for block, guide, direction, _ in self.motion.chain.slides:
             slider, name = spec.sliders[block], f"{block}-slider" if block in self.points else block
             found.append(Slider(name, slider.point, (block, guide), friction=slider.friction, direction=direction))
         return found
 
-    def _link(
-        self, spec: LinkageSpec, rough: Drawing, name: str, body: LinkSpec | SliderSpec, shape: Outline, is_leg: bool
-    ) -> Link:
-        points = self._motion.chain.shapes[name]
-        centre, middle = self._centre(spec, rough, name, body), sum(points.values()) / len(points)
+    def _links(self) -> dict[str, Link]:
+        spec, shapes = self._spec, outlines(self.motion)
+        self.frame = Link(lines=shapes[FRAME].lines)
+        links = {name: self._link(name, body, shapes[name]) for name, body in {**spec.links, **spec.sliders}.items()}
+        for name, mass in spec.masses.items():
+            with within(f"masses.{name}"):
+                link = self._carrier_of(mass, links)
+                links[link] = links[link].carrying([Weight(name, self._place(mass.at, link, "at"), mass.mass)])
+        return links
+
+    def _link(self, name: str, body: LinkSpec | SliderSpec, shape: Outline) -> Link:
+        points, is_leg = self.motion.chain.shapes[name], any(foot.link == name for foot in self.feet.values())
+        key = f"{'sliders' if isinstance(body, SliderSpec) else 'links'}.{name}"
+        centre = None if body.centre is None else self._place(body.centre, name, f"{key}.centre")
+        middle = sum(points.values()) / len(points)
         if isinstance(body, SliderSpec):
-            return Link(
-                *MassProperties(body.mass, body.inertia, middle if centre is None else centre),
-                *shape,
-                is_leg,
-                part=name,
-            )
+            masses = MassProperties(body.mass, body.inertia, middle if centre is None else centre)
+            return Link(*masses, *shape, is_leg, part=name)
         if body.section and not shape.bars:
-            raise InputError("needs a link with a length. Give the link a second point.", f"links.{name}.section")
-        return Link(
-            *body.mass_properties(shape.bars, centre, middle), *shape, is_leg, body.section, body.material, name
-        )
+            raise InputError("needs a link with a length. Give the link a second point.", f"{key}.section")
+        masses = body.mass_properties(shape.bars, centre, middle)
+        return Link(*masses, *shape, is_leg, body.section, body.material, name)
 
-    def _centre(self, spec: LinkageSpec, rough: Drawing, link: str, body: LinkSpec | SliderSpec) -> complex | None:
-        shape = self._motion.chain.shapes[link]
-        if body.centre is None:
-            return None
-        if isinstance(body.centre, str):
-            key = f"{'links' if link in spec.links else 'sliders'}.{link}.centre"
-            return self._drawing.points[require(body.centre, self.points, "point", key)]
-        return carried(spec.place(body.centre), {name: rough.points[name] for name in shape}, shape)
+    def _carrier_of(self, mass: MassPointSpec, links: Mapping[str, Link]) -> str:
+        if mass.link is not None:
+            return require(mass.link, links, "moving link", "link")
+        if not isinstance(mass.at, str):
+            raise InputError(f"is missing. Choose from: {', '.join(links)}.", "link")
+        return self._sketch.moving_link_at(mass.at, None, "at")
 
-    def _moving_link_at(self, point: str, link: str | None) -> str:
-        owners = [each for each in self._drawing.owners[require(point, self.points, "point", "point")] if each != FRAME]
-        if not owners:
-            raise InputError(f"{point} is on the frame only. Name a point of a moving link.", "point")
-        if link is None:
-            return owners[0] if self.points[point].link == FRAME else self.points[point].link
-        if link not in owners:
-            raise InputError(f"{point} is not a point of {link}. It is on {listing(owners)}.", "link")
-        return link
+    def _place(self, given: str | tuple[float, float], link: str, key: str) -> complex:
+        """A named point, or a place on the drawing that moves with its link as the lengths are met."""
+        if isinstance(given, str):
+            return self._sketch.points[require(given, self.points, "point", key)]
+        shape = self.motion.chain.shapes[link]
+        return carried(self._spec.place(given), {name: self._rough.points[name] for name in shape}, shape)
 
     def _foot(self, name: str, foot: FootSpec) -> Foot:
         point = foot.point or require(name, self.points, "point", f"feet.{name}")
         with within(f"feet.{name}"):
-            radius = foot.radius or max(_FOOT_SHARE * self._motion.chain.size, _SMALLEST_FOOT)
-            return Foot(self._moving_link_at(point, foot.link), foot.width, self.points[point].drawn, radius)
+            radius = foot.radius or max(_FOOT_SHARE * self.motion.chain.size, _SMALLEST_FOOT)
+            return Foot(self._sketch.moving_link_at(point, foot.link), foot.width, self.points[point].drawn, radius)
 
     def _spring(self, name: str, spring: SpringSpec) -> Spring:
         key = f"springs.{name}.between"
@@ -127,34 +166,20 @@ class Linkage(Mechanism):
         length = abs(second - first) if spring.length is None else spring.length
         return Spring(spring.between, spring.stiffness, length, spring.preload, spring.damping, name)
 
-    def _load(self, name: str, load: LoadSpec) -> Action:
-        with within(f"loads.{name}"):
-            members = {link: own for link, own in self._drawing.members.items() if link != FRAME}
-            link, point = load.link and require(load.link, members, "link", "link"), load.point
-            if point is None:
-                if not link:
-                    raise InputError("needs a `point` for a force to act at, or a `link` for a torque to act on.")
-                if load.force is not None and len(members[link]) > 1:
-                    raise InputError(f"is missing. Choose from: {', '.join(members[link])}.", "point")
-                point = members[link][0]
-            bearer = self._moving_link_at(point, link or None)
-            if load.torque and not link and len(owners := members.keys() & self._drawing.owners[point]) > 1:
-                raise InputError(f"is missing. {listing(sorted(owners))} meet at {point}: name one.", "link")
-            return Action(bearer, point, self._force(load, bearer), load.torque or 0.0)
+    def _torsion_spring(self, name: str, spring: TorsionSpringSpec) -> TorsionSpring:
+        key, members = f"torsion_springs.{name}", self._sketch.members
+        if name in self._spec.springs:
+            raise InputError("has the name of one of the `springs`. Rename it.", key)
+        first, second = (members[require(link, members, "link", f"{key}.between")] for link in spring.between)
+        pin = next((point for point in first if point in second), None)
+        if pin is None:
+            raise InputError(f"{listing(spring.between)} share no pin. Name two links that do.", f"{key}.between")
+        tension = -self.sense * (spring.preload + spring.stiffness * spring.rest)
+        return TorsionSpring(spring.between, pin, spring.stiffness, tension, spring.damping, name)
 
-    def _force(self, load: LoadSpec, link: str) -> complex:
-        if not isinstance(load.force, float):
-            return load.force or 0j
-        if load.angle is not None:
-            return cmath.rect(load.force, load.angle)
-        for slide in self._motion.chain.slides:
-            if slide.link == link and slide.guide == FRAME:
-                return load.force * slide.direction
-        raise InputError('has no direction. Give its x and y, as in ["-100 N", "0 N"], or add an `angle`.', "force")
-
-    def _worth_tracing(self, spec: LinkageSpec) -> list[str]:
+    def _worth_tracing(self, spec: LinkageKeys) -> list[str]:
         """The feet. Without any, the points that are there only to be watched, or else the moving pins."""
-        owners = {name: links for name, links in self._drawing.owners.items() if links[0] != FRAME}
+        owners = {name: links for name, links in self._sketch.owners.items() if links[0] != FRAME}
         serving = {name for slider in spec.sliders.values() for name in slider.line}
         serving |= {name for spring in spec.springs.values() for name in spring.between}
 

@@ -1,5 +1,6 @@
 """From a drawing to the pose of every link at any input angle."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,15 +9,16 @@ import numpy as np
 from ...arrays import FloatArray
 from ...inputs.units import spell
 from ...kinematics.lagrange import LinkMotion, fixed_point, turning
+from ...kinematics.roots import crossings
 from ..base import FRAME, Poses
-from .chain import Chain, Equations
-from .course import MOST_TURNS, Course, Placer, Survey, survey_dyad
-from .drawing import Drawing
 from .dyads import Dyad, Elbow, Stage, with_rotation
 from .group import Group
+from .input_range import MOST_TURNS, InputRange, Placer, Survey, survey_dyad
+from .kinematic_chain import Chain, Equations
 from .plan import plan
 from .refusals import cannot_close, has_no_freedom, is_drawn_singular, never_repeats
 from .shapes import IN_LINE, true_shape
+from .sketch import Sketch
 from .track import Track
 
 _FITS = 1e-7  # of the chain's size: how well a redundant joint must agree with the others
@@ -26,25 +28,25 @@ _AT_DRAWING = np.zeros(1)
 
 
 def _driven(chain: Chain, phi: FloatArray) -> Poses:
-    drawing = chain.drawing
-    pivot, still = chain.shapes[FRAME][drawing.pivot], np.zeros(phi.shape)
+    sketch = chain.sketch
+    pivot, still = chain.shapes[FRAME][sketch.pivot], np.zeros(phi.shape)
     frame = with_rotation(LinkMotion(0j, fixed_point(0j, phi), still, still, still), np.ones(phi.shape, complex))
-    on_input = chain.shapes[drawing.input_link][drawing.pivot]
-    return {FRAME: frame, drawing.input_link: turning(on_input, fixed_point(pivot, phi), phi, 1)}
+    on_input = chain.shapes[sketch.input_link][sketch.pivot]
+    return {FRAME: frame, sketch.input_link: turning(on_input, fixed_point(pivot, phi), phi, sketch.sense)}
 
 
-def assemble(drawing: Drawing) -> Chain:
+def assemble(sketch: Sketch) -> Chain:
     """The links in their true shapes, joined as the drawing shows, with the input at its drawn angle."""
-    chain = Chain(drawing, {link: true_shape(drawing, link) for link in drawing.members})
+    chain = Chain(sketch, {link: true_shape(sketch, link) for link in sketch.members})
     equations = Equations(chain, chain.moving, [FRAME])
     gaps = equations.at(equations.as_drawn(equations.links), equations.as_drawn(equations.bases)).residual
     poses = None if np.abs(gaps).max() < 1e-14 else _close(chain, equations)
     points = {}
-    for name, (owner, *_) in drawing.owners.items():
+    for name, (owner, *_) in sketch.owners.items():
         place = chain.shapes[owner][name]
         points[name] = place if poses is None else complex(poses[owner].position(place)[0])
-    shapes = {link: {name: points[name] for name in own} for link, own in drawing.members.items()}
-    return Chain(replace(drawing, points=points), shapes)
+    shapes = {link: {name: points[name] for name in own} for link, own in sketch.members.items()}
+    return Chain(replace(sketch, points=points), shapes)
 
 
 def _close(chain: Chain, equations: Equations) -> Poses:
@@ -60,7 +62,7 @@ def _close(chain: Chain, equations: Equations) -> Poses:
             slack = stage.slack(poses)[0][0]
             if slack < -IN_LINE:
                 raise cannot_close(stage.links, _shortfall(stage, slack))
-            side = (-1.0 if stage.drawn_side(chain.drawing.points) < 0 else 1.0) * (1.0 if slack > 1e-14 else 1e-30)
+            side = (-1.0 if stage.drawn_side(chain.sketch.points) < 0 else 1.0) * (1.0 if slack > 1e-14 else 1e-30)
         found = stage.solve(_AT_DRAWING, poses, side)
         # Only places matter here. At a singular pose the rates are huge, and a kite's links may point anywhere.
         for link, pose in found.items():
@@ -83,7 +85,7 @@ def _shortfall(dyad: Dyad, slack: float) -> str:
 def _misfits(equations: Equations, poses: Poses, stages: list[Stage]) -> list[str]:
     """The links at joints that don't hold, and those that place them."""
     rows = np.flatnonzero(np.abs(equations.in_poses(poses).residual).max(axis=0) > _FITS)
-    found = _with_supports({link for row in rows for link in equations.pairs[row]}, stages)
+    found = _with_supports({link for row in rows for link in equations.tied[row]}, stages)
     return [link for link in equations.links if link in found]
 
 
@@ -95,7 +97,7 @@ def _with_supports(links: set[str], stages: list[Stage]) -> set[str]:
 
 
 def _starts_as_drawn(track: Track, place: Placer) -> bool:
-    phi = track.course.clip(_AT_DRAWING)
+    phi = track.inputs.clip(_AT_DRAWING)
     return all(abs(pose.angle[0]) < 1e-3 for pose in track.poses(phi, place(phi)).values())
 
 
@@ -104,8 +106,8 @@ class Motion:
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self._equations = chain, Equations(chain, chain.moving, [FRAME])
-        self.is_redundant = len(self._equations.pairs) >= 3 * len(chain.moving)
-        stages = plan(chain, assembled=True)
+        self.is_redundant = len(self._equations.tied) >= 3 * len(chain.moving)
+        self.stages = stages = plan(chain, assembled=True)
         misfits = self._follow(stages, contrary=False)
         # Where the drawing leaves a choice, a redundant link may allow only the other branch.
         if misfits and self._follow(stages, contrary=True):
@@ -113,7 +115,25 @@ class Motion:
 
     def poses(self, phi: FloatArray) -> Poses:
         """With the frame's. Beyond a limit, the linkage stays at it."""
-        return self._place(self.course.clip(phi), self._tracks)
+        return self._place(self.inputs.clip(phi), self._tracks)
+
+    @cached_property
+    def on_grid(self) -> Poses:
+        return self.poses(self.inputs.grid)
+
+    def turns_fully(self, link: str, on: str) -> bool:
+        angle = self.on_grid[link].angle - self.on_grid[on].angle
+        return not self.inputs.reach and abs(angle[-1] - angle[0]) > np.pi
+
+    def passes(
+        self, rate: Callable[[FloatArray, Poses], FloatArray], noise: float, nodes: FloatArray | None = None
+    ) -> FloatArray:
+        """The angles at which a rate changes sign, or leaves or comes to rest: by default, in a period or the reach."""
+        if nodes is None:
+            # A little past the start, where linkages are often drawn at a dead centre.
+            nodes = self.inputs.grid[1:-1] if self.inputs.reach else self.inputs.grid + 1e-3
+        found = crossings(lambda phi: rate(phi, self.poses(phi)), nodes, [-noise, noise])
+        return found[np.diff(found, prepend=-np.inf) > 1e-8]
 
     @property
     def nearly_flat(self) -> list[list[str]]:
@@ -132,18 +152,18 @@ class Motion:
             return found
         held = Equations(
             self.chain,
-            [link for link in self.chain.moving if link != self.chain.drawing.input_link],
-            [FRAME, self.chain.drawing.input_link],
+            [link for link in self.chain.moving if link != self.chain.sketch.input_link],
+            [FRAME, self.chain.sketch.input_link],
         )
         jacobians = (held.in_poses(self.poses(np.array([phi]))).jacobian[0] for phi in found)
         least = [np.linalg.svd(jacobian, compute_uv=False)[-1] for jacobian in jacobians]
         return [phi for phi, size in zip(found, least, strict=True) if size < 1e-6]
 
     def _marks(self, offsets: list[int]) -> list[float]:
-        low, high = self.course.reach or (-1e-6, self.course.period - 1e-6)
+        low, high = self.inputs.reach or (-1e-6, self.inputs.period - 1e-6)
         found = np.sort(np.concatenate([[], *(track.marks(offsets, low, high) for track in self._tracks)]))
         found = found[np.diff(found, prepend=-np.inf) > 1e-6]
-        return (found if self.course.reach else np.maximum(found, 0.0)).tolist()
+        return (found if self.inputs.reach else np.maximum(found, 0.0)).tolist()
 
     def _place(self, phi: FloatArray, tracks: list[Track]) -> Poses:
         poses = _driven(self.chain, phi)
@@ -153,13 +173,13 @@ class Motion:
 
     def _follow(self, stages: list[Stage], contrary: bool) -> list[str]:
         """Lay a track for each stage. Returns the links whose redundant joints don't hold along the way."""
-        self.course, self._tracks = Course(), []
+        self.inputs, self._tracks = InputRange(), []
         for stage in stages:
             self._tracks.append(self._track(stage, stages, contrary))
-            self.course = self._tracks[-1].course
+            self.inputs = self._tracks[-1].inputs
         if not self.is_redundant:
             return []
-        grid = self.course.grid
+        grid = self.inputs.grid
         return _misfits(self._equations, self.poses(grid[1 : -1 : len(grid) // 100 + 1]), stages)
 
     def _track(self, stage: Stage, stages: list[Stage], contrary: bool) -> Track:
@@ -170,16 +190,18 @@ class Motion:
             return self._place(phi, earlier)
 
         if isinstance(stage, Group):
-            survey = stage.survey(place, self.course)
+            survey = stage.survey(place, self.inputs)
         else:
-            survey = survey_dyad(stage, place, self.course) if isinstance(stage, Dyad) else Survey(self.course)
-        reach = survey.course.reach
+            survey = survey_dyad(stage, place, self.inputs) if isinstance(stage, Dyad) else Survey(self.inputs)
+        reach = survey.inputs.reach
         if reach and reach[1] - reach[0] < _LEAST_REACH:
             raise has_no_freedom(link for link in self.chain.moving if link in supports)
-        if survey.course.period > 2 * np.pi * (MOST_TURNS + 0.5):
+        if survey.inputs.period > 2 * np.pi * (MOST_TURNS + 0.5):
             raise never_repeats(stage.links, MOST_TURNS)
-        side = stage.drawn_side(self.chain.drawing.points) if isinstance(stage, Dyad) else 1.0
-        tracks = [Track(stage, survey, each, place) for each in ([np.sign(side)] if abs(side) > _FLAT else [1.0, -1.0])]
+        side = stage.drawn_side(self.chain.sketch.points) if isinstance(stage, Dyad) else 1.0
+        first = self.chain.sketch.sense if isinstance(stage, Elbow) else 1.0  # a mirror swaps only an elbow's sides
+        sides = [np.sign(side)] if abs(side) > _FLAT else [first, -first]
+        tracks = [Track(stage, survey, each, place) for each in sides]
         if len(tracks) > 1 or isinstance(stage, Group):
             tracks = [track for track in tracks if _starts_as_drawn(track, place)]
         if not tracks:
@@ -190,7 +212,7 @@ class Motion:
 
     def _oddness(self, track: Track, place: Placer) -> tuple[bool, float]:
         """Of a flat dyad's two branches, the one that was meant moves all its links, and is best a parallelogram."""
-        poses = track.poses(track.course.grid, place(track.course.grid)).values()
+        poses = track.poses(track.inputs.grid, place(track.inputs.grid)).values()
         turned = [np.ptp(pose.angle) for pose in poses]
         moved = [np.abs(pose.pole.position - pose.pole.position[0]).max() / self.chain.size for pose in poses]
         return bool((np.add(turned, moved) < 1e-6).any()), float(min(turned))

@@ -28,10 +28,10 @@ def outlines(motion: Motion) -> dict[str, Outline]:
     }
     if not chain.slides:
         return found
-    poses = motion.poses(motion.course.grid)
+    poses = motion.on_grid
     half = _BLOCK * max((abs(end - start) for each in found.values() for start, end in each.bars), default=chain.size)
     for block, guide, direction, _ in chain.slides:
-        slider = chain.drawing.sliders[block]
+        slider = chain.sketch.sliders[block]
         pin = chain.shapes[block][slider.point]
         found[block].plates.append(pin + direction * _box(-half.real, half.real, half.imag))
         # The rails are as long as the block's travel, and reach the points that define them.

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import cross
 from ..base import FRAME
-from .chain import Chain, Equations, Slide
 from .dyads import Bridge, Crossing, Elbow, Hinge, Piston, Rail, Rider, Slot, Stage
 from .group import Group
+from .kinematic_chain import Chain, Equations, Slide
 from .refusals import has_more_freedom, is_too_entangled
 from .shapes import IN_LINE
 
@@ -27,11 +27,11 @@ def plan(chain: Chain, assembled: bool) -> list[Stage]:
 
 def _implied_slides(chain: Chain) -> Iterator[Slide]:
     """A link with two points on parallel lines of one guide slides on it without turning, as a yoke does."""
-    drawing = chain.drawing
+    sketch = chain.sketch
     for first, second in combinations(chain.slides, 2):
         if first.guide == second.guide and abs(cross(first.direction, second.direction)) < 1e-14:
-            one, other = (drawing.sliders[slide.link].point for slide in (first, second))
-            for link in drawing.owners[one]:
+            one, other = (sketch.sliders[slide.link].point for slide in (first, second))
+            for link in sketch.owners[one]:
                 shape = chain.shapes[link]
                 if other in shape and abs(shape[one] - shape[other]) > IN_LINE * chain.size:
                     yield Slide(link, first.guide, first.direction)
@@ -49,7 +49,7 @@ class _Planner:
             self.slides[slide.guide].append(slide.reversed())
             together = self.parallel[slide.link] | self.parallel[slide.guide]
             self.parallel |= dict.fromkeys(together, together)
-        self.place([FRAME, chain.drawing.input_link])
+        self.place([FRAME, chain.sketch.input_link])
 
     def place(self, links: list[str]) -> None:
         shapes = self.chain.shapes
@@ -57,7 +57,7 @@ class _Planner:
         self.loose = [link for link in self.loose if link not in self.placed]
         for base in links:
             for point, on_base in shapes[base].items():
-                for link in self.chain.drawing.owners[point]:
+                for link in self.chain.sketch.owners[point]:
                     self.hinges[link].setdefault(point, Hinge(link, base, point, shapes[link][point], on_base))
 
     def _hinge(self, link: str) -> Hinge | None:
@@ -81,7 +81,7 @@ class _Planner:
                     yield Crossing(first, second)
 
     def dyads(self) -> Iterator[Stage]:
-        for point, owners in self.chain.drawing.owners.items():
+        for point, owners in self.chain.sketch.owners.items():
             if not any(link in self.placed for link in owners):
                 held = [link for link in owners if self.hinges[link] or self._rails(link, 0j)]
                 for first, second in permutations(held, 2):
@@ -107,13 +107,11 @@ class _Planner:
     def group(self) -> Group:
         """The inverse Jacobian shows which joints each link depends on. The pose is shaken, in case it is singular."""
         shake = np.random.default_rng(0)
-        points = self.chain.drawing.points
+        points = self.chain.sketch.points
         moved = {name: place + 0.1 * self.chain.size * complex(*shake.normal(size=2)) for name, place in points.items()}
-        shaken = Chain(
-            self.chain.drawing, {link: {n: moved[n] for n in own} for link, own in self.chain.shapes.items()}
-        )
+        shaken = Chain(self.chain.sketch, {link: {n: moved[n] for n in own} for link, own in self.chain.shapes.items()})
         equations = Equations(shaken, self.loose, self.placed)
-        if not equations.pairs:
+        if not equations.tied:
             raise has_more_freedom(self.loose, 3 * len(self.loose))
         jacobian = equations.at(equations.as_drawn(self.loose), equations.as_drawn(equations.bases)).jacobian[0]
         inverse = np.linalg.pinv(jacobian, rcond=1e-11)
@@ -123,7 +121,7 @@ class _Planner:
         weights = np.abs(inverse).reshape(len(self.loose), 3, -1).max(axis=1)
         needs = weights > 1e-10 * weights.max(axis=1, keepdims=True)
         smallest = needs[needs.sum(axis=1).argmin()]
-        tied = {link for row in np.flatnonzero(smallest) for link in equations.pairs[row]}
+        tied = {link for row in np.flatnonzero(smallest) for link in equations.tied[row]}
         links = [link for link in self.loose if link in tied]
         if len(links) > _LARGEST_GROUP:
             raise is_too_entangled(links, _LARGEST_GROUP)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ...errors import InputError
 from ..base import FRAME
-from .drawing import listing
+from .sketch import listing
 
 
 def _named(links: Iterable[str]) -> str:

@@ -9,29 +9,29 @@ import numpy as np
 from ...arrays import as_columns, as_complex
 from ...errors import InputError
 from ..base import FRAME
-from .drawing import Drawing, listing
+from .sketch import Sketch, listing
 
 Shape = dict[str, complex]
 IN_LINE = 1e-9  # lengths that add up, to this share of their size, are collinear
 
 
-def true_shape(drawing: Drawing, link: str) -> Shape:
+def true_shape(sketch: Sketch, link: str) -> Shape:
     """Distances that aren't given stay as drawn, as far as the given ones allow."""
-    drawn = {name: drawing.points[name] for name in drawing.members[link]}
-    given = {pair: length for pair, length in drawing.lengths.items() if pair <= drawn.keys()}
+    drawn = {name: sketch.points[name] for name in sketch.members[link]}
+    given = {pair: length for pair, length in sketch.lengths.items() if pair <= drawn.keys()}
     if _meets(drawn, given, 1e-15):
         return drawn
     neighbours: dict[str, dict[str, float]] = {name: {} for name in drawn}
     for (first, second), length in given.items():
         neighbours[first][second] = neighbours[second][first] = length
     # The frame stays where it is drawn, and the input keeps its drawn direction from its pivot.
-    start = drawing.pivot if drawing.pivot in drawn else next(name for name in drawn if neighbours[name])
+    start = sketch.pivot if sketch.pivot in drawn else next(name for name in drawn if neighbours[name])
     shape = {start: drawn[start]}
     ties = {name: 0 for name in drawn if name != start}
     while ties:
         for name in neighbours[next(reversed(shape))].keys() & ties.keys():
             ties[name] += 1
-        name = max(ties, key=lambda each: (min(ties[each], 2), len(drawing.owners[each]) > 1))
+        name = max(ties, key=lambda each: (min(ties[each], 2), len(sketch.owners[each]) > 1))
         del ties[name]
         known = {other: neighbours[name][other] for other in shape if other in neighbours[name]}
         shape[name] = _place(name, known, shape, drawn, link)

@@ -8,8 +8,8 @@ from numpy.polynomial import polynomial
 from ...arrays import ComplexArray, FloatArray
 from ...kinematics.lagrange import LinkMotion, PointMotion
 from ..base import Poses
-from .course import Placer, Survey, quiet_angle, repeated, room_around
 from .dyads import Stage, with_rotation
+from .input_range import Placer, Survey, quiet_angle, repeated, room_around
 
 _TURN = 2 * np.pi
 _PATCH_REACH = 0.02  # rad
@@ -40,25 +40,25 @@ def _jet(pose: LinkMotion) -> ComplexArray:
 class Track:
     def __init__(self, stage: Stage, survey: Survey, side: float, place: Placer) -> None:
         """`side` is the dyad's at φ = 0."""
-        self.stage, self.course, self._flips = stage, survey.course, survey.flips
+        self.stage, self.inputs, self._flips = stage, survey.inputs, survey.flips
         self.nearly_flat = survey.nearly_flat
         self._first_side = side * (-1.0) ** int(np.searchsorted(self._flips, 0.0))
         self._start = quiet_angle(survey.change_points)
-        low, high = self.course.reach or (self._start, self._start + self.course.period)
-        room = room_around(survey.change_points, self.course)
+        low, high = self.inputs.reach or (self._start, self._start + self.inputs.period)
+        room = room_around(survey.change_points, self.inputs)
         self.patches = [
             self._patch(place, centre, min(_PATCH_REACH, free / 5))
             for centre, free in zip(survey.change_points.tolist(), room.tolist(), strict=True)
             if low < centre < high
         ]
-        self._nodes, self._whole_angles = self._unwrap(place, self.course.nodes(low, high))
-        self.course = self.course.with_nodes(self._nodes)
+        self._nodes, self._whole_angles = self._unwrap(place, self.inputs.nodes(low, high))
+        self.inputs = self.inputs.with_nodes(self._nodes)
 
     def poses(self, phi: FloatArray, placed: Poses) -> Poses:
         if not (self.patches or self._whole_angles):
             return self._wrapped(phi, phi, placed)
-        turns = 0.0 if self.course.reach else np.floor((phi - self._start) / self.course.period)
-        local = phi - turns * self.course.period
+        turns = 0.0 if self.inputs.reach else np.floor((phi - self._start) / self.inputs.period)
+        local = phi - turns * self.inputs.period
         poses = self._wrapped(phi, local, placed)
         for link, table in self._whole_angles.items():
             pose, rough = poses[link], np.interp(local, self._nodes, table) + turns * (table[-1] - table[0])
@@ -71,7 +71,7 @@ class Track:
     def marks(self, offsets: list[int], low: float, high: float) -> FloatArray:
         """The middle (0) or the ends (±1) of each patch, wherever they fall in a range."""
         found = np.array([patch.centre + offset * patch.reach for patch in self.patches for offset in offsets])
-        found = found if self.course.reach else repeated(found, self.course.period, low, high)
+        found = found if self.inputs.reach else repeated(found, self.inputs.period, low, high)
         return found[(found >= low) & (found < high)]
 
     def _exact(self, phi: FloatArray, local: FloatArray, placed: Poses) -> Poses:

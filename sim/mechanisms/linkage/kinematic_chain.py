@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import ComplexArray, FloatArray, cross, dot
 from ...kinematics.lagrange import LinkMotion, PointMotion
 from ..base import FRAME, Poses
-from .drawing import Drawing
 from .shapes import Shape, width
+from .sketch import Sketch
 
 
 class Slide(NamedTuple):
@@ -30,13 +30,13 @@ class Slide(NamedTuple):
 class Chain:
     """Links that have a point in common are pinned there. Until it is assembled, each has it at its own place."""
 
-    drawing: Drawing
+    sketch: Sketch
     shapes: dict[str, Shape]
 
     @cached_property
     def slides(self) -> list[Slide]:
         found = []
-        for block, (point, guide, line) in self.drawing.sliders.items():
+        for block, (point, guide, line) in self.sketch.sliders.items():
             start, end = (self.shapes[guide][name] for name in line)
             found.append(Slide(block, guide, (end - start) / abs(end - start), start - self.shapes[block][point]))
         return found
@@ -60,7 +60,7 @@ class Equations:
     def __init__(self, chain: Chain, links: Sequence[str], placed: Collection[str]) -> None:
         rows: list[tuple[str, str, complex, complex, complex, float]] = []
         shapes, present = chain.shapes, {*links, *placed}
-        for point, owners in chain.drawing.owners.items():
+        for point, owners in chain.sketch.owners.items():
             loose = [link for link in owners if link in links]
             base = next((link for link in owners if link in placed), loose[0] if loose else "")
             for link in loose:
@@ -71,11 +71,11 @@ class Equations:
                 (place,) = shapes[link].values()
                 rows += [(link, guide, place, place + shift, n, w) for n, w in ((1j * direction, 0.0), (0, 1.0))]
         self.links, self.size = list(links), chain.size
-        self.pairs = [row[:2] for row in rows]
-        self.bases = list(dict.fromkeys(link for pair in self.pairs for link in pair if link not in links))
+        self.tied = [row[:2] for row in rows]
+        self.bases = list(dict.fromkeys(link for pair in self.tied for link in pair if link not in links))
         self._poles = {link: sum(shapes[link].values()) / len(shapes[link]) for link in [*links, *self.bases]}
         index = {link: place for place, link in enumerate(self._poles)}
-        self._a, self._b = (np.array([index[pair[end]] for pair in self.pairs], int) for end in (0, 1))
+        self._a, self._b = (np.array([index[pair[end]] for pair in self.tied], int) for end in (0, 1))
         self._arm_a: ComplexArray = np.array([(on_a - self._poles[a]) / self.size for a, _, on_a, *_ in rows])
         self._arm_b: ComplexArray = np.array([(on_b - self._poles[b]) / self.size for _, b, _, on_b, *_ in rows])
         self._normal, self._weight = np.array([row[4] for row in rows], complex), np.array([row[5] for row in rows])

@@ -21,7 +21,7 @@ _ZOOMS = 7  # each narrows a bracket 64 times or more
 
 
 @dataclass(frozen=True)
-class Course:
+class InputRange:
     """`grid` covers one period from 0, or the reach, closely enough that no link turns far between two nodes."""
 
     period: float = _TURN
@@ -33,22 +33,26 @@ class Course:
         grid = self.grid if self.reach else repeated(self.grid[:-1], self.period, low, high)
         return np.concatenate([[low], grid[(grid > low + 1e-12) & (grid < high - 1e-12)], [high]])
 
+    def spread(self, angles: FloatArray, low: float, high: float) -> FloatArray:
+        """Angles of one period, wherever they fall in a range."""
+        return angles if self.reach else repeated(angles, self.period, low, high)
+
     def clip(self, phi: FloatArray) -> FloatArray:
         return np.clip(phi, self.reach[0], self.reach[1]) if self.reach else phi
 
-    def with_nodes(self, extra: FloatArray) -> "Course":
+    def with_nodes(self, extra: FloatArray) -> "InputRange":
         extra = extra[(extra > self.reach[0]) & (extra < self.reach[1])] if self.reach else extra % self.period
         grid = np.sort(np.concatenate([self.grid, extra]))
-        return Course(self.period, self.reach, grid[np.diff(grid, prepend=-np.inf) > 1e-12])
+        return InputRange(self.period, self.reach, grid[np.diff(grid, prepend=-np.inf) > 1e-12])
 
-    def over_periods(self, count: int) -> "Course":
-        return Course(count * self.period, None, self.nodes(0, count * self.period))
+    def over_periods(self, count: int) -> "InputRange":
+        return InputRange(count * self.period, None, self.nodes(0, count * self.period))
 
-    def between(self, low: float, high: float) -> "Course":
+    def between(self, low: float, high: float) -> "InputRange":
         """Near a limit, links move as the square root of the angle that is left, so the nodes close in on it."""
         inset = (high - low) / 2 * np.geomspace(1e-9, 1, 60)
         ends = np.concatenate([low + inset, high - inset, np.linspace(low, high, 65)])
-        return Course(self.period, (low, high), self.nodes(low, high)).with_nodes(ends)
+        return InputRange(self.period, (low, high), self.nodes(low, high)).with_nodes(ends)
 
 
 def repeated(angles: FloatArray, period: float, low: float, high: float) -> FloatArray:
@@ -59,19 +63,19 @@ def repeated(angles: FloatArray, period: float, low: float, high: float) -> Floa
 
 
 class Survey(NamedTuple):
-    """A stage's course. Its angles cover the reach, or at least a period that starts in the half turn before 0."""
+    """Where a stage moves. Its angles cover the reach, or at least a period that starts in the half turn before 0."""
 
-    course: Course
+    inputs: InputRange
     change_points: FloatArray = np.empty(0)
     flips: FloatArray = np.empty(0)  # where the smooth motion passes to the dyad's other side
     nearly_flat: bool = False
 
 
-def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
+def survey_dyad(dyad: Dyad, place: Placer, inputs: InputRange) -> Survey:
     def slack(phi: FloatArray) -> FloatArray:
         return dyad.slack(place(phi.ravel()))[0].reshape(phi.shape)
 
-    phi = course.grid if course.reach else course.nodes(-course.period - 0.5, 2 * course.period + 0.5)
+    phi = inputs.grid if inputs.reach else inputs.nodes(-inputs.period - 0.5, 2 * inputs.period + 0.5)
     values = slack(phi)
     dips, depths = _dips(slack, phi, values)
     order = np.argsort(np.concatenate([phi, dips]))
@@ -80,28 +84,28 @@ def survey_dyad(dyad: Dyad, place: Placer, course: Course) -> Survey:
     flat = flat[np.diff(flat, prepend=-np.inf) > 1e-3]
     if (values < -IN_LINE).any():
         low, high = (_limit(slack, phi, values, way) for way in (-1, 1))
-        course = course.between(low, high)
+        inputs = inputs.between(low, high)
     elif values.max() <= IN_LINE:
-        course = course.between(0.0, 0.0)
-    if course.reach:
-        flat = flat[(flat > course.reach[0] + 1e-4) & (flat < course.reach[1] - 1e-4)]
-    course = course.with_nodes(dips[depths > IN_LINE]) if len(dips) else course
+        inputs = inputs.between(0.0, 0.0)
+    if inputs.reach:
+        flat = flat[(flat > inputs.reach[0] + 1e-4) & (flat < inputs.reach[1] - 1e-4)]
+    inputs = inputs.with_nodes(dips[depths > IN_LINE]) if len(dips) else inputs
     nearly_flat = bool(((np.abs(depths) > IN_LINE) & (np.abs(depths) < _NEAR_MISS)).any())
     if not len(flat):
-        return Survey(course, nearly_flat=nearly_flat)
+        return Survey(inputs, nearly_flat=nearly_flat)
     # The determinant changes sign at a root of odd order n, and grows 2ⁿ times from h to 2h beyond it.
-    step = np.minimum(0.01, room_around(flat, course) / 8)
+    step = np.minimum(0.01, room_around(flat, inputs) / 8)
     near, far = (np.abs(dyad.slack(place(flat + times * step))[1]) + 1e-300 for times in (1, 2))
     flips = flat[np.round(np.log2(far / near) / 2) % 2 == 1]
-    if not course.reach:
+    if not inputs.reach:
         start = quiet_angle(flat)
-        course = course.over_periods(1 + int(((flips > start) & (flips < start + course.period)).sum()) % 2)
-    return Survey(course, flat, flips, nearly_flat)
+        inputs = inputs.over_periods(1 + int(((flips > start) & (flips < start + inputs.period)).sum()) % 2)
+    return Survey(inputs, flat, flips, nearly_flat)
 
 
-def room_around(angles: FloatArray, course: Course) -> FloatArray:
+def room_around(angles: FloatArray, inputs: InputRange) -> FloatArray:
     """From each of some rising angles to the nearest other one, or to a limit."""
-    low, high = course.reach or (-np.inf, np.inf)
+    low, high = inputs.reach or (-np.inf, np.inf)
     gaps = np.diff(np.concatenate([[low], angles, [high]]))
     return np.minimum(gaps[:-1], gaps[1:])
 

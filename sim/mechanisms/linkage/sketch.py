@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ...bounds import MAX_LINKS
 from ...errors import InputError, excerpt, suggest
 from ..base import FRAME
-
-if TYPE_CHECKING:
-    from .spec import LinkageSpec
+from .keys import LinkageKeys
 
 _LONGEST, _SHORTEST = 1e5, 1e-9  # m
 _MOST_NAMED = 12  # links in one message
@@ -25,13 +23,14 @@ class Slider(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Sketch:
     points: dict[str, complex]  # m, and perhaps rough
     members: dict[str, tuple[str, ...]]  # the points of the frame, of each link and of each slider's block
     sliders: dict[str, Slider]
     lengths: dict[frozenset[str], float]
     input_link: str
     pivot: str
+    sense: float = 1.0  # −1 if mirrored: the input then turns clockwise
 
     @cached_property
     def owners(self) -> dict[str, list[str]]:
@@ -41,6 +40,24 @@ class Drawing:
             for name in names:
                 found[name].append(link)
         return found
+
+    def mirrored(self, vector: complex) -> complex:
+        return complex(self.sense * vector.real, vector.imag)
+
+    def bearer(self, point: str) -> str:
+        """The link that a load or a spring at a pin acts on: the frame, or else a slider's block, or else the first."""
+        owners = self.owners[point]
+        return owners[-1] if owners[0] != FRAME and owners[-1] in self.sliders else owners[0]
+
+    def moving_link_at(self, point: str, link: str | None, key: str = "point") -> str:
+        owners = [each for each in self.owners[require(point, self.points, "point", key)] if each != FRAME]
+        if not owners:
+            raise InputError(f"{point} is on the frame only. Name a point of a moving link.", key)
+        if link is None:
+            return owners[0] if self.bearer(point) == FRAME else self.bearer(point)
+        if link not in owners:
+            raise InputError(f"{point} is not a point of {link}. It is on {listing(owners)}.", "link")
+        return link
 
 
 def listing(names: Iterable[str]) -> str:
@@ -57,7 +74,7 @@ def require(name: str, known: Mapping[str, object], noun: str, key: str) -> str:
     return name
 
 
-def read_drawing(spec: "LinkageSpec") -> Drawing:
+def read_sketch(spec: LinkageKeys) -> Sketch:
     points = {name: spec.place(drawn) for name, drawn in spec.points.items()}
     for name, place in points.items():
         if abs(place) > _LONGEST:
@@ -65,14 +82,15 @@ def read_drawing(spec: "LinkageSpec") -> Drawing:
     members = _members(spec, points)
     sliders = {name: _slider(spec, name, points, members) for name in spec.sliders}
     members |= {name: (slider.point,) for name, slider in sliders.items()}
-    drawing = Drawing(points, members, sliders, _lengths(spec, members), spec.input, _pivot(spec))
-    for name, owners in drawing.owners.items():
+    sense = -1.0 if spec.mirror else 1.0
+    sketch = Sketch(points, members, sliders, _lengths(spec, members), spec.input, _pivot(spec), sense)
+    for name, owners in sketch.owners.items():
         if not owners:
             raise InputError("is on no link. Add it to a link's points or to `frame`, or remove it.", f"points.{name}")
-    return drawing
+    return sketch
 
 
-def _members(spec: "LinkageSpec", points: dict[str, complex]) -> dict[str, tuple[str, ...]]:
+def _members(spec: LinkageKeys, points: dict[str, complex]) -> dict[str, tuple[str, ...]]:
     if (count := len(spec.links) + len(spec.sliders)) > MAX_LINKS:
         raise InputError(f"with the sliders there are {count}, and the limit is {MAX_LINKS}. Remove some.", "links")
     members = {FRAME: tuple(require(name, points, "point", "frame") for name in spec.frame)}
@@ -85,7 +103,7 @@ def _members(spec: "LinkageSpec", points: dict[str, complex]) -> dict[str, tuple
     return members
 
 
-def _slider(spec: "LinkageSpec", name: str, points: dict[str, complex], members: dict[str, tuple[str, ...]]) -> Slider:
+def _slider(spec: LinkageKeys, name: str, points: dict[str, complex], members: dict[str, tuple[str, ...]]) -> Slider:
     slider, key = spec.sliders[name], f"sliders.{name}"
     if name in members:
         raise InputError("has the name of a link, and its block is a link too. Rename it.", key)
@@ -103,7 +121,7 @@ def _slider(spec: "LinkageSpec", name: str, points: dict[str, complex], members:
     return Slider(point, guide, (first, second))
 
 
-def _lengths(spec: "LinkageSpec", members: dict[str, tuple[str, ...]]) -> dict[frozenset[str], float]:
+def _lengths(spec: LinkageKeys, members: dict[str, tuple[str, ...]]) -> dict[frozenset[str], float]:
     lengths: dict[frozenset[str], float] = {}
     bodies = [set(own) for own in members.values()]
     for written, dimension in spec.lengths.items():
@@ -131,7 +149,7 @@ def _ends(written: str, points: Mapping[str, object], key: str) -> frozenset[str
     raise InputError("should name two different points, joined by a hyphen, as in A-B = 200.", key)
 
 
-def _pivot(spec: "LinkageSpec") -> str:
+def _pivot(spec: LinkageKeys) -> str:
     if spec.input in spec.sliders:
         raise InputError(f"{spec.input} is a slider. Name a link that turns on a point of the frame.", "input")
     own = spec.links[require(spec.input, spec.links, "link", "input")].points

@@ -1,0 +1,329 @@
+"""The `[mechanisms.NAME]` table of a linkage. Names are checked against each other in `sketch.py`."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ...bounds import MAX_LINKS, MAX_MECHANISMS, MAX_POINTS
+from ...errors import InputError, excerpt
+from ...inputs.fields import (
+    PAIR,
+    Angle,
+    File,
+    Flag,
+    Force,
+    Length,
+    Mass,
+    MassSpec,
+    Number,
+    Offset,
+    Spec,
+    Stiffness,
+    Text,
+    Torque,
+    Whole,
+    named,
+    quantity,
+    whole,
+    word,
+    written_as,
+)
+from ...inputs.units import to_si, unit_size
+from ..spec import Damping, Friction, MechanismSpec, MemberSpec, TurningDamping
+
+MOST_TARGET_POINTS = 10_000
+
+
+class Metres(float):
+    """A drawn dimension that came with a unit of its own."""
+
+
+def _dimension(value: object) -> float:
+    try:
+        return to_si(value, "")
+    except InputError:
+        if isinstance(value, str):
+            return Metres(to_si(value, "mm"))
+        if isinstance(value, int | float) and abs(value) < 1e-15:  # the rounding of a computed zero
+            return 0.0
+        raise InputError(f"{excerpt(value)} should be a number of usual size, in the linkage's unit.") from None
+
+
+def _unit(value: object) -> float:
+    if not isinstance(value, str):
+        raise InputError(f'{excerpt(value)} should be a unit of length, such as "mm".')
+    return unit_size(value, "mm")
+
+
+def _names(value: object) -> object:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(type(name) in (str, int) for name in names):
+        raise InputError(f'{excerpt(value)} should be a list of points\' names, such as ["A", "B"].')
+    if len(names) > MAX_POINTS:
+        raise InputError(f"has {len(names)} points, and the limit is {MAX_POINTS}. Remove some.")
+    if len(set(names)) < len(names):
+        raise InputError(f"{excerpt(value)} names a point twice. Name each one once.")
+    return names
+
+
+def _centre(value: Any) -> object:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{excerpt(value)} should be a place on the drawing, as [x, y], or the name of a point.")
+    return tuple(map(_dimension, value))
+
+
+def _force(value: Any) -> object:
+    if not isinstance(value, list | tuple):
+        return to_si(value, "N")
+    if len(value) != 2:
+        raise InputError(f'{excerpt(value)} should be a force\'s x and y, such as ["-100 N", "0 N"].')
+    return complex(*(0.0 if part == 0 else to_si(part, "N") for part in value))
+
+
+def _numbered(value: object) -> object:
+    """A list of tables stands for a table of them."""
+    return {str(place): each for place, each in enumerate(value)} if isinstance(value, list | tuple) else value
+
+
+def _feet(value: Any) -> object:
+    """A name, a list of names or tables, or one table for several points, as a table by each foot's name."""
+    if isinstance(value, dict):
+        shared = {key.lower(): each for key, each in value.items()}
+        names = shared.pop("points", None) or shared.pop("point", None)
+        return dict.fromkeys(_listed(names), shared) if isinstance(names, str | list) else value
+    if isinstance(value, list | tuple) and all(isinstance(each, dict | str) for each in value):
+        tables = [each if isinstance(each, dict) else {"point": each} for each in value]
+        feet = {str(each.get("point", each.get("at", place))): each for place, each in enumerate(tables)}
+        if len(feet) < len(tables):
+            raise InputError("names a point twice. Name each one once.")
+        return feet
+    return {name: {} for name in _listed(value)}
+
+
+def _listed(value: object) -> list[str]:
+    names: Any = _names(value)
+    return [str(name) for name in names]
+
+
+def _short_for(key: str) -> Callable[[object], object]:
+    return lambda value: {key: value} if isinstance(value, list | tuple) else value
+
+
+def _path(value: object) -> object:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{excerpt(value)} should be a list of places, such as [[0, 0], [40, 5], [80, 0]].")
+    if len(value) > MOST_TARGET_POINTS:
+        raise InputError(f"has {len(value)} points, and the limit is {MOST_TARGET_POINTS}. Thin it out.")
+    return value
+
+
+def _throws(value: object) -> object:
+    if not isinstance(value, list | tuple):
+        return _THROWS(value)
+    if not 1 <= len(value) <= MAX_MECHANISMS:
+        raise InputError(f"has {len(value)} angles. Give from 1 to {MAX_MECHANISMS}.")
+    angles = tuple(0.0 if each == 0 else to_si(each, "deg") for each in value)
+    if angles[0]:
+        raise InputError('should start with "0 deg": the others are counted from the first. Turn them all by `phase`.')
+    return angles
+
+
+_FEW, _LISTED = named(MAX_LINKS), BeforeValidator(_numbered)
+_THROWS = Whole(1, MAX_MECHANISMS)
+Dimension = Annotated[Any, BeforeValidator(_dimension), written_as(Number, Offset)]
+Drawn = Annotated[tuple[Dimension, Dimension], PAIR]
+Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
+TwoNames = Annotated[tuple[Text, Text], BeforeValidator(_names), PAIR]
+
+
+class PartSpec(Spec):
+    """A table some of whose keys have a second spelling."""
+
+    synonyms: ClassVar[dict[str, str]] = {}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _respell(cls, table: Any, validate: Callable[[Any], Self]) -> Self:
+        if not isinstance(table, dict):
+            return validate(table)
+        respelled: dict[str, Any] = {}
+        for key, value in table.items():
+            usual = cls.synonyms.get(key.lower()) or key
+            if usual in respelled:
+                raise InputError(f'is given twice, as "{usual}" and under its other name. Remove one.', key)
+            respelled[usual] = value
+        return validate(respelled)
+
+
+Place = Annotated[Any, BeforeValidator(_centre), written_as(Drawn, Text)]
+
+
+class LinkSpec(MemberSpec):
+    points: Names
+    """The points that are fixed in it."""
+    centre: Place = None
+    """Its mass centre, as [x, y] or a point's name."""
+
+
+class SliderSpec(MassSpec):
+    point: Text
+    """Where its block is pinned."""
+    line: TwoNames
+    """Two points of the frame or of one link, which guide it."""
+    centre: Place = None
+    """The block's mass centre, as [x, y] or a point's name."""
+    friction: Friction = 0.0
+    """The coefficient of friction between the block and its guide."""
+
+
+class MassPointSpec(Spec):
+    link: Text | None = None
+    """The link that carries it. It may be left out if `at` names a point."""
+    at: Place
+    """Its place on the drawing, as [x, y] or a point's name."""
+    mass: Mass
+    """It is added to the link's own."""
+
+
+class SpringSpec(PartSpec):
+    synonyms: ClassVar = {"points": "between", "ends": "between", "free_length": "length", "rest_length": "length"}
+    between: TwoNames
+    """Its two points. Also `points` or `ends`."""
+    stiffness: Stiffness
+    """The tension gained as it lengthens."""
+    length: Annotated[float, quantity("mm", least=0, most=1e5)] | None = None
+    """By default, as assembled. Also `free_length` or `rest_length`."""
+    preload: Force = 0.0
+    """The tension at that length."""
+    damping: Damping = 0.0
+    """The force for each unit of its rate of stretch."""
+
+
+class TorsionSpringSpec(Spec):
+    between: TwoNames
+    """Two links that share a pin. One may be "frame"."""
+    stiffness: Annotated[float, quantity("N m/rad", least=0)]
+    """Against the first link's turning on the second."""
+    rest: Angle = 0.0
+    """How far counter-clockwise from the drawn pose the first link is when the couple is `preload`."""
+    preload: Torque = 0.0
+    """The counter-clockwise couple on the first link there."""
+    damping: TurningDamping = 0.0
+    """The couple for each unit of relative speed."""
+    turns: Annotated[float, quantity("", least=0.01, most=100)] = 3.0
+    """If its links turn fully on each other: the turns of the input, either way, at which it is wound tight."""
+
+
+class LoadSpec(PartSpec):
+    synonyms: ClassVar = {"at": "point", "on": "link", "slider": "link", "moment": "torque"}
+    point: Text | None = None
+    """Where a force acts. Also `at`."""
+    link: Text | None = None
+    """What it acts on. Also `on` or `slider`."""
+    force: Annotated[Any, BeforeValidator(_force), written_as(tuple[Force, Force], Force)] = None
+    """Its x and y, or a size: at `angle`, or along a slider's line."""
+    angle: Angle | None = None
+    """The force's direction, from the x axis."""
+    torque: Torque | None = None
+    """Counter-clockwise. Also `moment`."""
+    when: Annotated[str, word("always", "resisting")] = "always"
+    """A resisting load acts only while its point or link moves against it."""
+    file: File | None = None
+    """A table of the load against the input's angle or a slider's stroke."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.force is None and self.torque is None and self.file is None:
+            raise InputError('needs a force or a torque, as in { point = "B", force = ["-100 N", "0 N"] }, or a file.')
+        return self
+
+
+class FootSpec(PartSpec):
+    synonyms: ClassVar = {"at": "point"}
+    point: Text | None = None
+    """Its centre: by default, the point of the foot's name. Also `at`."""
+    link: Text | None = None
+    """The link that it turns with, where several meet."""
+    radius: Length | None = None
+    """By default 2 % of the longest link, and at least 2 mm."""
+    width: Length = 0.1
+    """Across the track."""
+
+
+class TargetSpec(Spec):
+    point: Text
+    """The point that is to trace it."""
+    file: File | None = None
+    """A table of x and y on the drawing."""
+    path: Annotated[tuple[Drawn, ...], BeforeValidator(_path)] | None = None
+    """The same as a list, in place of a file."""
+    timed: Flag = False
+    """Whether each is to be reached at its own angle: the table's, or evenly spaced over a turn from `phase`."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.file is None) == (self.path is None):
+            raise InputError("needs either a `file` of x and y, or a `path` such as [[0, 0], [40, 5], [80, 0]].")
+        return self
+
+
+class CrankshaftSpec(Spec):
+    throws: Annotated[Any, BeforeValidator(_throws), written_as(whole(1, MAX_MECHANISMS), tuple[Angle, ...])] = 1
+    """How many cranks, evenly spaced round a turn, or the angle of each from the first."""
+    pairs: Flag = False
+    """Whether each crank pin drives a mirrored leg too."""
+    spacing: Offset = 0.0
+    """From one crank to the next along z, in the `spatial` model."""
+
+    @property
+    def angles(self) -> tuple[float, ...]:
+        count = self.throws
+        return tuple(math.tau * throw / count for throw in range(count)) if isinstance(count, int) else count
+
+
+class LinkageKeys(MechanismSpec):
+    unit: Annotated[float, BeforeValidator(_unit), written_as(Text)]
+    """The unit of the bare numbers on the drawing, such as "mm"."""
+    frame: Names
+    """The points that are fixed to the stand or the chassis."""
+    input: Text
+    """The link that the shaft turns, counter-clockwise from the drawn pose."""
+    output: Text | None = None
+    """The slider or rocker whose stroke is measured."""
+    points: Annotated[dict[str, Drawn], named(MAX_POINTS)]
+    """Each point's [x, y], from `at`. Links that share a point are pinned there."""
+    lengths: dict[str, Dimension] = Field(default_factory=dict)
+    """Exact distances within a link or the frame, as A-B = 200."""
+    links: Annotated[dict[str, Annotated[LinkSpec, BeforeValidator(_short_for("points"))]], named(MAX_LINKS)]
+    """The rigid bodies. A list of points is short for a massless link."""
+    sliders: Annotated[dict[str, SliderSpec], named(MAX_LINKS)] = Field(default_factory=dict)
+    """Each block is a link under its slider's name."""
+    masses: Annotated[dict[str, MassPointSpec], _FEW, _LISTED] = Field(default_factory=dict)
+    """Point masses, such as counterweights."""
+    springs: Annotated[dict[str, SpringSpec], _FEW, _LISTED] = Field(default_factory=dict)
+    """Springs between points."""
+    torsion_springs: Annotated[dict[str, TorsionSpringSpec], _FEW, _LISTED] = Field(default_factory=dict)
+    """Springs between links, round a pin."""
+    loads: Annotated[dict[str, LoadSpec], _FEW, _LISTED] = Field(default_factory=dict)
+    """Working forces and torques, from the frame."""
+    feet: Annotated[dict[str, FootSpec], named(MAX_LINKS), BeforeValidator(_feet)] = Field(default_factory=dict)
+    """Round feet: by name, or as a list of points."""
+    trace: Names | None = None
+    """The points whose paths pictures show."""
+    target: TargetSpec | None = None
+    """A path to trace, for `path_error`."""
+    mirror: Flag = False
+    """Flips it front to back, with its loads, its target and its input's direction."""
+    crankshaft: CrankshaftSpec | None = None
+    """Puts copies of it on the same shaft, named NAME-2, NAME-3 and so on."""
+
+    def metres(self, dimension: float) -> float:
+        return float(dimension) if isinstance(dimension, Metres) else dimension * self.unit
+
+    def place(self, drawn: tuple[float, float]) -> complex:
+        x, y = map(self.metres, drawn)
+        return complex(0.0 - x if self.mirror else x, y)
