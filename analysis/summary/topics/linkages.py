@@ -10,7 +10,7 @@ from ....sim.arrays import FloatArray, as_columns
 from ....sim.machine import Machine, Mount
 from ....sim.mechanisms.linkage.mechanism import Linkage
 from ....sim.mechanisms.linkage.sketch import listing
-from ....sim.mechanisms.linkage.transmission import judged_dyads
+from ....sim.mechanisms.linkage.transmission import judged_dyads, least_transmission
 from ....sim.mechanisms.spec import INSIDE_LIMIT
 from ....sim.results.result import recording_of
 from ..topic import Topic
@@ -54,21 +54,23 @@ class Linkages(Topic):
             if output := linkage.output:
                 found |= {own + "stroke": output.stroke, own + "time_ratio": output.time_ratio(mount.gear.shaft_angle)}
             if linkage.transmission:
-                found[own + "least_transmission_angle"] = linkage.transmission[0]
+                found[own + "least_transmission_angle"] = linkage.transmission.angle
         return found | {key: float(np.linalg.norm(terms)) for key, terms in residuals(machine).items()}
 
     def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
         names: dict[str, list[str]] = {}
-        for _, mount, linkage in _linkages(recording_of(self.result).machine):
-            for sentence in _doubts(mount, linkage):
+        machine = recording_of(self.result).machine
+        for _, mount, linkage in _linkages(machine):
+            for sentence in _doubts(mount, linkage, walks=bool(linkage.feet) and not machine.on_stand):
                 names.setdefault(sentence, []).append(mount.name)
         return (f"{listing(each)}: {sentence}" for sentence, each in names.items())
 
 
-def _doubts(mount: Mount, linkage: Linkage) -> Iterator[str]:
+def _doubts(mount: Mount, linkage: Linkage, walks: bool) -> Iterator[str]:
+    least = least_transmission(linkage.motion, linkage.feet.values()) if walks else linkage.transmission
     # At a limit or a change point the angle is 0, and a run that gets there has its own warning.
-    if linkage.transmission and 0 < linkage.transmission[0] < _POOR_TRANSMISSION:
-        angle, links = linkage.transmission
+    if least and 0 < least.angle < _POOR_TRANSMISSION:
+        angle, links = least
         yield (
             f"the transmission angle at {listing(links)} falls to {math.degrees(angle):.3g}°, so the joints bear up to "
             f"{1 / math.sin(angle):.2g} times the force passed on, and may bind. "

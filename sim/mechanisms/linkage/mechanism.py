@@ -21,7 +21,7 @@ from .output import choose_output
 from .shapes import carried
 from .sketch import listing, read_sketch, require
 from .target import Target
-from .transmission import judged_dyads, least_transmission_angle
+from .transmission import Transmission, least_transmission
 
 _FOOT_SHARE, _SMALLEST_FOOT = 0.02, 0.002  # a foot's usual radius: of the longest link, and in m
 
@@ -62,9 +62,8 @@ class Linkage(Mechanism):
         return merge_breaks(low, high, own, *(load.knots(low, high) for load in self._loads))[1:-1].tolist()
 
     @cached_property
-    def transmission(self) -> tuple[float, list[str]] | None:
-        """The least transmission angle, and the links that meet at it."""
-        return least_transmission_angle(self.motion) if judged_dyads(self.motion) else None
+    def transmission(self) -> Transmission | None:
+        return least_transmission(self.motion)
 
     def link_poses(self, phi: FloatArray) -> Poses:
         poses = self.poses(phi)
