@@ -135,6 +135,11 @@ def test_what_is_unclear_is_refused_with_its_line_and_cause(content, message):
         read(content)
 
 
+def test_a_column_that_may_have_gaps_has_nan_there():
+    table = read(PLAIN + "1300,\n1400,NaN\n1500,-9999\n", (COLUMNS[0], Column(("z",), "mm", may_be_missing=True)))
+    assert table["z"] == pytest.approx(Z + [np.nan] * 3, nan_ok=True)
+
+
 def test_a_damaged_first_row_is_not_taken_for_a_title():
     with pytest.raises(InputError, match=r"line 1.*not a number"):
         read("0,l.5\n1,2\n2,3\n", ASSUMING)

@@ -88,7 +88,8 @@ def _numbers(text: str, line: int) -> FloatArray:
 
 
 def _read_points(file: UserFile, unit: str | None) -> Surface:
-    table = read_table(file, [Column(names, "m", assume=unit or "m") for names in _XYZ], MAX_GROUND_POINTS)
+    columns = [Column(names, "m", assume=unit or "m", may_be_missing=names is _XYZ[2]) for names in _XYZ]
+    table = read_table(file, columns, MAX_GROUND_POINTS)
     if unit and any(size_of(own, "mm") != size_of(unit, "mm") for own in table.units.values()):
         raise InputError(f"disagrees with the header of {file.name}. Remove one of them.", "unit")
     x, y, height = (table[names[0]] for names in _XYZ)

@@ -36,6 +36,7 @@ class Column:
     by_unit: bool = False
     by_position: bool = True
     by_word: bool = True
+    may_be_missing: bool = False  # and is then NaN
     title: str | None = None
 
     @property

@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them: with either decimal mark, and with or without marks between thousands."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _DECIMAL = {
     for mark in ".,"
 }
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—")
+_GAP = re.compile(f"^(?:{'|'.join(_MISSING)})$", re.IGNORECASE | re.MULTILINE)
 # What instruments and GIS programs write where they have no value.
 _PLACEHOLDERS = np.outer([-1, 1], [999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768])
 _APART = 3  # times the range of the other values
@@ -29,8 +31,15 @@ def is_number(cell: str) -> bool:
     return bool(_IS_NUMBER.fullmatch(cell.translate(_PLAIN_SIGNS)))
 
 
-def read_numbers(columns: dict[str, str], lines: IntArray, likely_mark: str) -> dict[str, FloatArray]:
-    """Each column is its cells, joined by line ends. `likely_mark` settles "1,234" if nothing else does."""
+def read_numbers(
+    columns: dict[str, str], lines: IntArray, likely_mark: str, with_gaps: Collection[str] = ()
+) -> dict[str, FloatArray]:
+    """Each column is its cells, joined by line ends. `likely_mark` settles "1,234" if nothing else does.
+
+    A missing value is NaN in the columns `with_gaps`, and refused in the others.
+    """
+    gaps = {name: np.array([cell.lower() in _MISSING for cell in columns[name].split("\n")]) for name in with_gaps}
+    columns = columns | {name: _GAP.sub("0", columns[name]) for name in with_gaps}
     plain = {name: cells.translate(_PLAIN_SIGNS) for name, cells in columns.items()}
     faults = [
         (cells.count("\n", 0, found.start()), name, columns[name][found.start() : found.end()])
@@ -47,7 +56,15 @@ def read_numbers(columns: dict[str, str], lines: IntArray, likely_mark: str) -> 
         for name, cells in plain.items()
     }
     shared = set().union(*marks.values()) or set(likely_mark if any("," in cells for cells in plain.values()) else ".")
-    return {name: _values(name, cells, marks[name] or shared, lines) for name, cells in plain.items()}
+    found = {name: _values(name, cells, marks[name] or shared, lines) for name, cells in plain.items()}
+    for name, values in found.items():
+        if name in gaps:
+            values[gaps[name]] = np.nan
+            values[_are_placeholders(values)] = np.nan
+        elif len(rows := np.flatnonzero(_are_placeholders(values))):
+            problem = f"{name} is {values[rows[0]]:g}, a mark for a missing value"
+            raise InputError(f"line {lines[rows[0]]}: {problem}. Fill it or remove the row.")
+    return found
 
 
 def _values(name: str, cells: str, marks: set[str], lines: IntArray) -> FloatArray:
@@ -67,19 +84,14 @@ def _values(name: str, cells: str, marks: set[str], lines: IntArray) -> FloatArr
         raise InputError(f"line {line}: {name} mixes decimal points and commas. Use only points.") from None
     if len(huge := np.flatnonzero(np.abs(values) > LARGEST_VALUE)):
         raise InputError(f"line {lines[huge[0]]}: {name} is beyond the limit of {LARGEST_VALUE:g}. Correct it.")
-    if (row := _placeholder(values)) is not None:
-        raise InputError(
-            f"line {lines[row]}: {name} is {values[row]:g}, a mark for a missing value. Fill it or remove the row."
-        )
     return values
 
 
-def _placeholder(values: FloatArray) -> int | None:
-    """The first that lies far from the other values. A column that rises to 9999 means it."""
+def _are_placeholders(values: FloatArray) -> np.ndarray:
+    """Only those that lie far from the other values. A column that rises to 9999 means it."""
     suspect = np.isin(values, _PLACEHOLDERS)
-    if not suspect.any() or suspect.all():
-        return None
-    low, high = values[~suspect].min(), values[~suspect].max()
-    reach = _APART * (high - low)
-    apart = (values < low - reach) | ((values > high + reach) & (np.diff(values) <= 0).any())
-    return int(np.argmax(suspect & apart)) if (suspect & apart).any() else None
+    others = values[~suspect & ~np.isnan(values)]
+    if not suspect.any() or not len(others):
+        return np.zeros(len(values), bool)
+    reach, only_rises = _APART * np.ptp(others), (np.diff(values) > 0).all()
+    return suspect & ((values < others.min() - reach) | ((values > others.max() + reach) & ~only_rises))

@@ -33,7 +33,7 @@ class Table:
     """Columns go by their first name. An optional one that the file lacks is not `in` the table."""
 
     name: str
-    values: dict[str, FloatArray]  # in SI, and finite
+    values: dict[str, FloatArray]  # in SI, and finite unless the column `may_be_missing`
     units: dict[str, str]  # only those that the file states
     lines: IntArray  # of each row, counted from 1
     header_line: int
@@ -86,7 +86,8 @@ def parse_table(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: 
         wanted = [column for column in columns if column.required or cells.get(column.key, "").strip()]
         sizes = {column.key: _unit_size(column, layout) for column in wanted}
         # Spreadsheets put semicolons between cells just where the comma marks decimals.
-        numbers = read_numbers({key: cells[key] for key in sizes}, numbered, "," if separator == ";" else "")
+        mark, with_gaps = "," * (separator == ";"), [column.key for column in wanted if column.may_be_missing]
+        numbers = read_numbers({key: cells[key] for key in sizes}, numbered, mark, with_gaps)
     units = {key: unit for key in sizes if (unit := layout.places[key].unit)}
     values, titles = {key: numbers[key] * sizes[key] for key in sizes}, {key: layout.places[key].title for key in sizes}
     reading = _reading(file.name, wanted, layout, len(numbered))
