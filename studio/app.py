@@ -1,0 +1,146 @@
+"""What the page can ask of the server. A user's mistake is an ordinary answer, with `errors` in it."""
+
+import json
+import logging
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
+
+from ..sim.errors import InputError
+from . import page
+from .drafts import Changes, Drafts, State
+from .edits import Edit
+from .folder import Design, Folder
+from .form import values_in
+from .gallery import cards
+from .jobs import Job, Lanes, in_thread, while_listening
+from .runs import Runs
+
+
+class Sync(BaseModel):
+    name: str
+    base: str | None = None
+    unanswered: str | None = None
+    text: str | None = None
+    edits: Annotated[list[Edit], Field(max_length=1000)] = []
+    save: bool = False
+    save_as: str | None = None
+
+
+class Order(BaseModel):
+    tab: str = ""
+    design: Design
+    pinned: Design | None = None
+    product: Literal["report", "result", "csv", "parts"] = "report"
+
+
+@dataclass
+class Lines(Response):
+    """An answer of several JSON lines: progress, and last of all the outcome."""
+
+    work: Callable[[Callable[[Job], Awaitable[None]]], Awaitable[dict[str, Any]]]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def say(message: dict[str, Any], more: bool = True) -> None:
+            line = json.dumps(message, separators=(",", ":"), allow_nan=False) + "\n"
+            await send({"type": "http.response.body", "body": line.encode(), "more_body": more})
+
+        headers = [(b"content-type", b"application/x-ndjson")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        try:
+            outcome = await while_listening(
+                receive, self.work(lambda job: say({"stage": job.stage, "share": job.share}))
+            )
+        except Exception as error:
+            outcome = _errors(error)
+        await say(outcome or {}, more=False)
+
+
+def _errors(error: Exception) -> dict[str, Any]:
+    if not isinstance(error, InputError):
+        logging.getLogger(__name__).error("A request failed.", exc_info=error)
+        error = InputError(f"walkwheel itself failed ({error!r}). The terminal has the details.")
+    return {"errors": [{"key": each.key, "problem": each.problem, "source": each.source} for each in error.errors]}
+
+
+class Studio:
+    def __init__(self, folder: Folder, token: str) -> None:
+        self._folder, self._token, self._drafts, self._lanes = folder, token, Drafts(folder), Lanes()
+        self._runs = Runs(folder)
+
+    async def index(self, request: Request) -> Response:
+        return HTMLResponse(page.index(self._token, self._folder.root))
+
+    async def asset(self, request: Request) -> Response:
+        if (name := request.path_params["name"]) not in page.ASSETS:
+            return PlainTextResponse("There is no such page.", 404)
+        # The address holds the token, so a new server's files are fetched anew.
+        return Response(
+            await in_thread(page.ASSETS[name]),
+            media_type="text/css" if name.endswith(".css") else "text/javascript",
+            headers={"Cache-Control": "private, max-age=86400"},
+        )
+
+    async def gallery(self, request: Request) -> Response:
+        return JSONResponse({"cards": await in_thread(lambda: list(cards(self._folder, self._drafts)))})
+
+    async def thumbnail(self, request: Request) -> Response:
+        name = Sync.model_validate_json(await request.body()).name
+
+        def draw(job: Job) -> dict[str, str]:
+            return {"svg": self._runs.thumbnail(Design(name=name, text=self._drafts.latest(name)[0]))}
+
+        return Lines(lambda tell: self._lanes.run("gallery", draw))
+
+    async def sync(self, request: Request) -> Response:
+        asked = Sync.model_validate_json(await request.body())
+        changes = Changes(asked.base, asked.unanswered, asked.text, asked.edits)
+
+        def update() -> dict[str, Any]:
+            state: State = (
+                self._drafts.save(asked.name, changes, asked.save_as)
+                if asked.save
+                else self._drafts.update(asked.name, changes)
+            )
+            is_known = state.text == asked.base and asked.text is None
+            return vars(state) | ({} if is_known else {"values": values_in(state.text)})
+
+        return JSONResponse(await in_thread(update))
+
+    async def run(self, request: Request) -> Response:
+        order = Order.model_validate_json(await request.body())
+        return Lines(
+            lambda tell: self._lanes.run(order.tab, lambda job: self._runs.view(order.design, order.pinned, job), tell)
+        )
+
+    async def download(self, request: Request) -> Response:
+        order = Order.model_validate_json(await request.body())
+        making = self._lanes.run(
+            "downloads", lambda job: self._runs.download(order.product, order.design, order.pinned, job)
+        )
+        return Response(await while_listening(request.receive, making), media_type="application/octet-stream")
+
+
+def build_app(folder: Folder, token: str) -> Starlette:
+    def answering(endpoint: Callable[[Request], Awaitable[Response]]) -> Callable[[Request], Awaitable[Response]]:
+        async def answer(request: Request) -> Response:
+            try:
+                return await endpoint(request)
+            except (ValidationError, ClientDisconnect):
+                return PlainTextResponse("This is not a request that the studio's page makes.", 400)
+            except Exception as error:
+                return JSONResponse(_errors(error))
+
+        return answer
+
+    studio = Studio(folder, token)
+    posts = (studio.gallery, studio.thumbnail, studio.sync, studio.run, studio.download)
+    routes = [Route(f"/api/{each.__name__}", answering(each), methods=["POST"]) for each in posts]
+    return Starlette(routes=[Route("/", studio.index), Route("/{name}", studio.asset), *routes])

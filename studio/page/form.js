@@ -1,0 +1,86 @@
+// The whole form: its values, and each error at its field.
+
+class Form {
+  constructor(element, draft) {
+    Object.assign(this, { element, draft, limitable: {}, errors: [], marked: [], wanted: [], waiting: new Map() });
+    this.root = new TableGroup(this);
+    element.append(this.root.element);
+    for (const event of ["beforeunload", "pagehide"]) addEventListener(event, () => this.takeTyping());
+  }
+
+  /** While edits are on their way, the fields are ahead of the values. Without a server they stay so. */
+  update() {
+    const { values, edits } = this.draft;
+    this.element.disabled = !values;
+    if (values && values !== this.values && !edits.length) this.draw((this.values = values));
+  }
+
+  draw(values = this.values) {
+    if (!values) return;
+    this.wanted = [...this.errors.filter(({ isNew }) => isNew).map(({ key }) => key), this.added].filter(Boolean).map((key) => `${key}.`.toLowerCase());
+    const form = { sort: "table", table: 0 };
+    this.root.show({ name: "", path: [], form, value: values.resolved, own: values.written, isRequired: true, startsOpen: true });
+    this.wanted = [];
+    this.markErrors();
+    const added = this.added && this.root.find(this.added);
+    if (!added || added.place.path.join(".") !== this.added) return;
+    added.focus();
+    this.added = null;
+  }
+
+  /** Whether a new error or a new table lies at or under `path`, which is then brought into sight. */
+  leadsTo(path) {
+    const start = `${path.join(".")}.`.toLowerCase();
+    return this.wanted.some((key) => key.startsWith(start));
+  }
+
+  takeRun({ errors = [], limitable = this.limitable }) {
+    const before = new Set(this.errors.map(({ key }) => key));
+    this.errors = errors.map((error) => ({ ...error, key: error.key ?? "", isNew: !before.has(error.key) }));
+    const isDifferent = this.errors.some(({ isNew }) => isNew) || String(Object.keys(limitable)) !== String(Object.keys(this.limitable));
+    this.limitable = limitable;
+    if (isDifferent && !this.draft.edits.length) this.draw();
+    else this.markErrors();
+    for (const error of this.errors) error.isNew = false;
+  }
+
+  markErrors() {
+    for (const widget of this.marked) widget.showError("");
+    const found = Map.groupBy(this.errors, ({ key }) => this.root.find(key));
+    found.delete(this.root);
+    for (const [widget, errors] of found) widget.showError(errors.map(({ key, problem }) => `${key}: ${problem}`).join("\n"));
+    this.marked = [...found.keys()];
+  }
+
+  goTo(key) {
+    this.added = key;
+    this.draw();
+    this.added = null;
+    this.root.find(key).focus();
+  }
+
+  edit(edit, gesture) {
+    this.draft.edit(edit, gesture);
+  }
+
+  add(edit) {
+    this.added = edit.path.join(".");
+    this.edit({ action: "choose", ...edit });
+  }
+
+  waitFor(box, take, pause) {
+    this.stopWaiting(box);
+    this.waiting.set(box, { take, timer: setTimeout(take, pause) });
+  }
+
+  stopWaiting(box) {
+    clearTimeout(this.waiting.get(box)?.timer);
+    this.waiting.delete(box);
+  }
+
+  /** Before a save, an undo or a reload. */
+  takeTyping() {
+    for (const { take } of [...this.waiting.values()]) take();
+    for (const box of this.element.querySelectorAll("input:focus")) box.isTyped = false;
+  }
+}

@@ -1,0 +1,190 @@
+// The folding parts of the form: a table of the schema's keys, and a table of the user's own names.
+
+const MOST_OPEN = 2; // named entries that start unfolded
+
+/** Which kind of row or group shows a place. A value that fits no form is shown as text. */
+function widgetFor({ form, value }) {
+  const options = optionsOf(form);
+  const only = (...sorts) => options.every(({ sort }) => sorts.includes(sort));
+  if (isTable(value) || (value === undefined && only(...TABLE_SORTS))) {
+    return options.some(({ sort }) => sort === "named") ? NamedGroup : TableGroup;
+  }
+  const rows = rowsOf(form);
+  const fits = (items) => items.length === value.length && value.every((each) => typeof each !== "object");
+  if (value === undefined ? rows.length && only("row") : Array.isArray(value) && rows.some(fits)) return CellsRow;
+  return only("word", "flag", ...TABLE_SORTS) && !only(...TABLE_SORTS) ? ChoiceRow : BoxRow;
+}
+
+class Group {
+  constructor(host) {
+    Object.assign(this, { host, children: new Map() });
+    this.title = make("b");
+    this.gist = make("span", { className: "gist" });
+    this.meaning = make("p", { className: "meaning" });
+    this.error = make("p", { className: "error" });
+    this.list = make("div");
+    this.remover = make("button", { className: "remove", title: "Remove", onclick: () => this.remove() }, "×");
+    this.fold = make("details", {}, make("summary", {}, this.title, this.gist), this.meaning, this.error, this.list);
+    this.element = make("div", { className: "group" }, this.fold, this.remover);
+    this.fold.ontoggle = () => this.fold.open && this.isBehind && this.showChildren();
+  }
+
+  show(place) {
+    const key = place.path.join(".");
+    if (!this.place) this.fold.open = place.startsOpen;
+    if (this.host.leadsTo(place.path)) this.fold.open = true;
+    Object.assign(this, { place, isBehind: true });
+    this.element.dataset.key = key;
+    this.element.classList.toggle("unset", place.value === undefined);
+    setText(this.title, place.name);
+    const like = valueIn(place.own, "like");
+    setText(this.gist, like ? `like ${asText(like)}` : asText(valueIn(place.value, "kind")));
+    setText(this.meaning, place.meaning ?? "");
+    Object.assign(this.remover, { hidden: place.own === undefined || Boolean(place.isRequired), ariaLabel: `Remove ${key}` });
+    if (this.fold.open) this.showChildren();
+  }
+
+  /** Only an open group has rows, so a large scenario costs little. */
+  showChildren() {
+    const before = this.children;
+    Object.assign(this, { children: new Map(), isBehind: false });
+    for (const place of this.places(before)) {
+      const [Widget, old] = [widgetFor(place), before.get(place.name)];
+      const widget = old?.constructor === Widget && old.place.form.sort === place.form.sort && old.place.form.unit === place.form.unit ? old : new Widget(this.host);
+      widget.show(place);
+      this.children.set(place.name, widget);
+    }
+    arrange(this.list, [...this.children.values()].map(({ element }) => element));
+  }
+
+  inner(name, more) {
+    const { path, value, own } = this.place;
+    return { name, path: [...path, name], value: entryOf(value, name), own: entryOf(own, name), ...more };
+  }
+
+  /** The deepest row or group on the way to a dotted key. A limit's name has dots of its own. */
+  find(key) {
+    const leads = (name) => `${key}.`.startsWith(`${name}.`);
+    const names = [...this.children.keys()].sort((one, other) => other.length - one.length);
+    const name = names.find(leads) ?? names.find((each) => `${key}.`.toLowerCase().startsWith(`${each}.`.toLowerCase()));
+    const child = this.children.get(name);
+    return child instanceof Group ? child.find(key.slice(name.length + 1)) : child ?? this;
+  }
+
+  showError(text) {
+    setText(this.error, text);
+  }
+
+  focus() {
+    this.fold.firstElementChild.focus();
+  }
+
+  remove() {
+    this.element.parentElement.closest("details").firstElementChild.focus();
+    this.host.edit({ action: "set", path: this.place.path, value: null });
+  }
+}
+
+class TableGroup extends Group {
+  constructor(host) {
+    super(host);
+    this.more = make("button", { className: "more" });
+    this.more.onclick = () => {
+      this.showsAll = !this.showsAll;
+      for (const [name, { place }] of this.children) if (place.value === undefined && !this.showsAll) this.children.delete(name);
+      this.showChildren();
+    };
+    this.fold.append(this.more);
+  }
+
+  /** The keys that are set or needed, and any that has been in sight. Those that the schema lacks come last. */
+  places(before) {
+    const { form, value, own, path } = this.place;
+    const [options, kind] = [optionsOf(form), asText(valueIn(value, "kind")).trim().toLowerCase()];
+    const kinds = options.find(({ sort }) => sort === "kinds")?.kinds;
+    const tables = kinds ? [entryOf(kinds, kind)] : options.map(({ table }) => table);
+    const known = (keys) => keys.filter(({ name }) => valueIn(value, name) !== undefined).length;
+    const keys = tables.map((table) => SCHEMA[table] ?? []).sort((one, other) => known(other) - known(one) || other.length - one.length)[0];
+    const all = keys.map(({ name, form, meaning, default: fallback, required }) => {
+      const place = this.inner(spellingIn(value, name), { form, meaning, fallback, isRequired: required });
+      return { ...place, startsOpen: place.value !== undefined || (path.length < 2 && name !== "chassis" && ["terrain", "obstacles", "limits"].includes(name)) };
+    });
+    if (kinds) all.unshift(this.inner(spellingIn(value, "kind"), { form: { sort: "word", choices: Object.keys(kinds) }, isKind: true, isRequired: true }));
+    if (path.length === 2 && valueIn(own, "like") !== undefined) {
+      const meaning = "The mechanism that this one copies. Values in italics come from there.";
+      all.unshift(this.inner(spellingIn(own, "like"), { form: { sort: "text" }, value: valueIn(own, "like"), meaning }));
+    }
+    const names = new Set(all.map(({ name }) => name));
+    for (const name of Object.keys(value ?? {})) if (!names.has(name)) all.push(this.inner(name, { form: { sort: "free" }, startsOpen: true }));
+    const isWanted = (place) => place.value !== undefined || place.isRequired || place.startsOpen || before.has(place.name) || this.host.leadsTo(place.path);
+    const isAll = !path.length || (value === undefined && path[0] !== "terrain") || all.length <= 3;
+    const shown = isAll || this.showsAll ? all : all.filter(isWanted);
+    const left = all.length - shown.length;
+    this.more.hidden = isAll || !(left || this.showsAll);
+    setText(this.more, this.showsAll ? "Fewer keys" : `${left} more ${left === 1 ? "key" : "keys"}`);
+    return shown;
+  }
+}
+
+class NamedGroup extends Group {
+  constructor(host) {
+    super(host);
+    this.newName = make("input", { type: "text", placeholder: "name", autocomplete: "off" });
+    this.newKind = make("select");
+    this.adder = make("button", {}, "Add");
+    const onsubmit = (event) => (event.preventDefault(), this.add());
+    this.fold.append(make("form", { className: "adding", onsubmit }, this.newName, this.newKind, this.adder));
+    this.newName.oninput = () => this.newName.setCustomValidity("");
+  }
+
+  get item() {
+    return optionsOf(this.place.form).find(({ sort }) => sort === "named").item;
+  }
+
+  get section() {
+    return this.place.path.length === 1 ? this.place.path[0].toLowerCase() : "";
+  }
+
+  places() {
+    const { value, own, path, form } = this.place;
+    const names = Object.keys(value ?? {});
+    this.offer(names, path.join("."));
+    return names.map((name, number) => {
+      const inner = Object.values(isTable(value[name]) ? value[name] : {});
+      // A limit's dotted key, written without quotes, is tables within tables.
+      const isPartOfName = this.section === "limits" && inner.length && inner.every(isTable);
+      const isWorthOpening = this.section === "limits" || (this.item.kinds && number < MOST_OPEN && !valueIn(entryOf(own, name), "like"));
+      return this.inner(name, { form: isPartOfName ? { sort: "free" } : this.item, isNamed: true, startsOpen: Boolean(isWorthOpening), meaning: form.item?.meaning });
+    });
+  }
+
+  /** What can be added: a kind, a copy of a mechanism, or a limit on one of the run's figures. */
+  offer(names, key) {
+    const kinds = Object.keys(this.item.kinds ?? {}).map((kind) => ({ label: kind, kind }));
+    const copies = this.section === "mechanisms" ? names.map((like) => ({ label: `like ${like}`, like })) : [];
+    const figures = this.section === "limits" ? Object.keys(this.host.limitable).filter((figure) => !names.includes(figure)) : [];
+    this.offers = [...kinds, ...copies, ...figures.map((figure) => ({ label: figure, figure }))];
+    const labels = this.offers.map(({ label }) => label);
+    if (String(labels) !== this.labels) this.newKind.replaceChildren(...labels.map((label) => new Option(label, label, false, label === this.newKind.value)));
+    this.labels = String(labels);
+    Object.assign(this.newKind, { hidden: !labels.length, ariaLabel: `What to add to ${key}` });
+    Object.assign(this.newName, { hidden: figures.length > 0, required: !labels.length, ariaLabel: `Name to add to ${key}` });
+    this.adder.ariaLabel = `Add to ${key}`;
+  }
+
+  add() {
+    const { kind = "", like = "", figure } = this.offers[this.newKind.selectedIndex] ?? {};
+    const isTaken = (name) => entryOf(this.place.value, name) !== undefined;
+    let name = figure ?? this.newName.value.trim();
+    if (isTaken(name)) {
+      this.newName.setCustomValidity("That name is taken.");
+      return this.newName.reportValidity();
+    }
+    for (let count = 1; !name || isTaken(name); count++) name = `${kind || like}${count > 1 ? `-${count}` : ""}`;
+    const [path, { sort, items }] = [[...this.place.path, name], this.item];
+    this.newName.value = "";
+    if (figure) this.host.add({ action: "set", path, value: this.host.limitable[figure] });
+    else if (["table", "kinds"].includes(sort)) this.host.add({ path, kind, like });
+    else this.host.add({ action: "set", path, value: sort === "row" ? items.map(() => 0) : 1 });
+  }
+}

@@ -1,0 +1,109 @@
+"""A table to start from when the user adds a mechanism, an obstacle or a motor, or changes its kind."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from ..scenarios import examples
+from ..sim.errors import InputError
+from ..sim.inputs.fields import Quantity, Spec, Whole, Word, find_key
+from ..sim.inputs.units import spell, to_si
+from ..sim.scenario.document import Document, parse_document, resolve_likes
+from ..sim.scenario.keys import Either, Form, Repeated, Row, Table, all_tables, keys_of
+from .toml_text import KeyPath, as_spelled_in, value_at
+
+_MECHANISM, _OBSTACLE = "mechanisms.NAME", "terrain.obstacles.NAME"
+_USUAL = {"mm": "100 mm", "rpm": "30 rpm", "N/mm": "20 N/mm"}
+_APART = 1.5  # m from the last mechanism or obstacle to a new one
+
+
+def starter(document: Document, path: KeyPath, kind: str, like: str = "") -> dict[str, Any]:
+    """Of the table that is there, it keeps the keys that mean the same to the new kind."""
+    old = value_at(document, as_spelled_in(document, path))
+    old = {key.lower(): value for key, value in old.items()} if isinstance(old, dict) else {}
+    if like:
+        return old or {"like": like, **_beyond_the_others(document, path, _MECHANISM)}
+    if kind and old.get("kind") == kind:
+        return old
+    place, spec = _table_at(path, kind)
+    new = _example(place, kind) or {"kind": kind} if kind else {}
+    new = new | {key.name: _usual(key.form) for key in keys_of(spec) if key.required and key.name not in new}
+    if not old:
+        return new | _beyond_the_others(document, path, place)
+    with suppress(LookupError):
+        before = {key.name: key for key in keys_of(_table_at(path, str(old.get("kind")))[1])}
+        shared = [key.name for key in keys_of(spec) if key.name in before and before[key.name].form == key.form]
+        if {"speed", "schedule"} & old.keys() & set(shared):
+            new = {key: value for key, value in new.items() if key not in ("speed", "schedule")}
+        new |= {name: old[name] for name in shared if name in old}
+    return new
+
+
+def _table_at(path: KeyPath, kind: str) -> tuple[str, type[Spec]]:
+    for spec, places in all_tables().items():
+        for place, own in places:
+            parts = place.split(".")
+            if own == kind and len(parts) == len(path):  # noqa: SIM102
+                if all(part in ("NAME", str(given).lower()) for part, given in zip(parts, path, strict=True)):
+                    return place, spec
+    raise LookupError(kind)
+
+
+@cache
+def _examples() -> list[Document]:
+    """The simplest first."""
+    return sorted((parse_document(path.read_text(encoding="utf-8")) for path in examples().values()), key=_size)
+
+
+def _size(document: Document) -> tuple[bool, int]:
+    return "chassis" not in document, len(str(document))
+
+
+def _example(place: str, kind: str) -> dict[str, Any] | None:
+    def found(table: Any, parts: list[str]) -> Iterator[Any]:
+        if isinstance(table, dict) and not parts:
+            yield table
+        elif isinstance(table, dict):
+            for inner in table.values() if parts[0] == "NAME" else [table.get(parts[0])]:
+                yield from found(inner, parts[1:])
+
+    tables = (table for document in _examples() for table in found(document, place.split(".")))
+    table = next((each for each in tables if each.get("kind") == kind and "chain" not in each), None)
+    return table and {key: value for key, value in table.items() if key not in ("at", "span", "count", "phase")}
+
+
+def _usual(form: Form) -> Any:
+    match form:
+        case Quantity(unit):
+            return _USUAL.get(unit, f"1 {unit}" if unit else 1)
+        case Whole(least, most):
+            return min(max(least, 3), most)
+        case Word(choices):
+            return choices[0]
+        case Row(items):
+            return list(map(_usual, items))
+        case Repeated(item):
+            return [_usual(item)]
+        case Either(options):
+            return _usual(options[0])
+        case Table(spec):
+            return {key.name: _usual(key.form) for key in keys_of(spec) if key.required}
+        case _:
+            return ""
+
+
+def _beyond_the_others(document: Document, path: KeyPath, place: str) -> dict[str, Any]:
+    """An obstacle goes ahead of the machine too."""
+    if place not in (_MECHANISM, _OBSTACLE):
+        return {}
+    with suppress(InputError):
+        document = resolve_likes(document)
+    taken = []
+    for holder in dict.fromkeys([("mechanisms",), path[:-1]]):
+        for table in (value_at(document, as_spelled_in(document, holder)) or {}).values():
+            with suppress(InputError, AttributeError, IndexError):
+                at = table.get(find_key(table, "at"), "0 m")
+                taken.append(to_si(at[0] if isinstance(at, list) else at, "m"))
+    x = spell(max(taken, default=-_APART) + _APART, "m")
+    return {"at": [x, "0 m"] if place == _MECHANISM else x}

@@ -1,0 +1,217 @@
+"""Changing one value in a TOML text, and leaving every other character as it is.
+
+tomlkit knows no positions, and files a comment above a table under the table before it, with which it is then
+moved or removed. So values are found here, and tomlkit only spells them.
+"""
+
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import tomlkit
+
+from ..sim.inputs.fields import find_key
+
+KeyPath = tuple[str | int, ...]
+
+_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
+_KEY = re.compile(r"""(?:[\w\-. \t]+|"(?:\\.|[^"\\])*"|'[^']*')+""")
+_SCALAR = re.compile(rf"{_STRING}|[^\s,\]}}#]+(?: \d\d:[^\s,\]}}#]+)?", re.DOTALL)
+_GAP = re.compile(r"(?:[\s,]+|#[^\n]*)*")
+
+
+@dataclass
+class Entry:
+    """A `[header]`, a `key = value` line, or a part of an inline table or list."""
+
+    path: KeyPath
+    sort: Literal["header", "line", "part"]
+    holder: KeyPath  # the header, inline table or list that it is written in
+    start: int
+    value: int
+    end: int
+
+
+def entries_of(text: str) -> list[Entry]:
+    """In the order of the text, which must be valid TOML."""
+    found: list[Entry] = []
+    lengths = Counter[KeyPath]()  # of lists of [[tables]]
+
+    def skip(pattern: re.Pattern[str], at: int) -> int:
+        match = pattern.match(text, at)
+        assert match
+        return match.end()
+
+    def read(holder: KeyPath, sort: Literal["line", "part"], start: int, place: int | None = None) -> int:
+        if place is None:
+            equals = skip(_KEY, start)
+            path, at = holder + _key_parts(text[start:equals]), skip(_GAP, equals + 1)
+        else:
+            path, at = (*holder, place), start
+        found.append(entry := Entry(path, sort, holder, start, at, at))
+        if text[at] in "[{":
+            is_list, count, at = text[at] == "[", 0, at + 1
+            while text[at := skip(_GAP, at)] not in "]}":
+                at, count = read(path, "part", at, count if is_list else None), count + 1
+            entry.end = at + 1
+        else:
+            entry.end = skip(_SCALAR, at)
+        return entry.end
+
+    at, table = 0, ()
+    while (at := skip(_GAP, at)) < len(text):
+        if text[at] != "[":
+            at = read(table, "line", at)
+            continue
+        brackets = 2 if text.startswith("[[", at) else 1
+        close = skip(_KEY, at + brackets)
+        *outer, last = _key_parts(text[at + brackets : close])
+        table = ()
+        for part in outer:
+            table += (part, lengths[*table, part] - 1) if (*table, part) in lengths else (part,)
+        table += (last,)
+        if brackets == 2:
+            lengths[table] += 1
+            table += (lengths[table] - 1,)
+        found.append(Entry(table, "header", table, at, at, close + brackets))
+        at = close + brackets
+    return found
+
+
+def _key_parts(written: str) -> tuple[str, ...]:
+    if not re.search("[\"']", written):
+        return tuple(part.strip() for part in written.split("."))
+    parts, table = [], tomllib.loads(f"{written} = 0")
+    while isinstance(table, dict):
+        [(part, table)] = table.items()
+        parts.append(part)
+    return tuple(parts)
+
+
+def spelled(value: Any) -> str:
+    """A value on one line."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(spelled, value))}]"
+    # tomlkit writes an escape character in a form that only later versions of TOML have.
+    return re.sub(r"\\.", lambda found: r"\u001b" if found[0] == r"\e" else found[0], tomlkit.item(value).as_string())
+
+
+def _pairs(table: dict[str, Any]) -> Iterator[str]:
+    return (f"{_dotted((key,))} = {spelled(value)}" for key, value in table.items())
+
+
+def _dotted(path: KeyPath) -> str:
+    names = (part for part in path if isinstance(part, str))
+    return ".".join(name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else spelled(name) for name in names)
+
+
+def value_at(document: Any, path: KeyPath) -> Any:
+    """None if it isn't there."""
+    for part in path:
+        if isinstance(document, dict):
+            document = document.get(part)
+        elif isinstance(document, list) and isinstance(part, int) and 0 <= part < len(document):
+            document = document[part]
+        else:
+            return None
+    return document
+
+
+def as_spelled_in(document: Any, path: KeyPath) -> KeyPath:
+    """Keys may be in any letter case. Short ones are often the user's own names, where b is not B."""
+    if not path or not isinstance(document, dict):
+        return path
+    first = find_key(document, path[0]) if isinstance(path[0], str) and len(path[0]) > 2 else path[0]
+    return (first, *as_spelled_in(document.get(first), path[1:]))
+
+
+def with_value(text: str, path: KeyPath, value: Any) -> str:
+    """`text` with `value` at `path`, or without that key if the value is None."""
+    if value is None:
+        return _without(text, path)
+    document, entries = tomllib.loads(text), entries_of(text)
+    old = value_at(document, path)
+    written = next((each for each in entries if each.path == path and each.sort != "header"), None)
+    if isinstance(old, list) and isinstance(value, list) and len(old) == len(value):
+        changes = {place: new for place, new in enumerate(value) if new != old[place]}
+    elif written:
+        return text[: written.value] + spelled(value) + text[written.end :]
+    elif isinstance(old, dict) and isinstance(value, dict):
+        changes = {key: new for key, new in value.items() if new != old.get(key)}
+        changes |= {key: None for key in old if key not in value}
+    elif old is not None:
+        return with_value(_without(text, path), path, value)
+    else:
+        return _with_new(text, entries, path, value)
+    for key, new in changes.items():
+        text = with_value(text, (*path, key), new)
+    return text
+
+
+def _starts(path: KeyPath, start: KeyPath) -> bool:
+    return path[: len(start)] == start
+
+
+def _line_end(text: str, at: int) -> int:
+    return len(text) if (end := text.find("\n", at)) < 0 else end
+
+
+def _with_new(text: str, entries: list[Entry], path: KeyPath, value: Any) -> str:
+    host = max((each for each in entries if _starts(path, each.path)), key=lambda each: len(each.path), default=None)
+    home = host.path if host else ()
+    # Tables between the host and the key may exist without a place of their own: through dotted keys, or headers.
+    known = max(size for size in range(len(path)) if not size or any(_starts(e.path, path[:size]) for e in entries))
+    siblings = [each for each in entries if each.holder == home and each.sort != "header"]
+    is_dotted = known > len(home) and any(_starts(each.path, path[:known]) for each in siblings)
+    is_inline = host is not None and host.sort != "header"
+    is_section = isinstance(value, dict) and (len(path) == 1 or bool({"kind", "like"} & value.keys()))
+    far = len(path) > len(home) + 1
+    if not (is_inline or is_dotted) and (
+        known > len(home) or (is_section and far) or (not host and (far or is_section))
+    ):
+        header, table = (path, value) if is_section else (path[:-1], {str(path[-1]): value})
+        return _with_section(text, entries, header, table)
+    for part in reversed(path[known + 1 :]):
+        value = {part: value}
+    pair = f"{_dotted(path[len(home) : known + 1])} = {spelled(value)}"
+    if host and is_inline:
+        if text[host.value] != "{":
+            raise ValueError(f"{_dotted(home)} is not a table.")
+        if siblings:
+            return f"{text[: siblings[-1].end]}, {pair}{text[siblings[-1].end :]}"
+        return f"{text[: host.value]}{{ {pair} }}{text[host.end :]}"
+    if not (last := siblings[-1] if siblings else host):
+        return f"{pair}\n{text}"
+    at = _line_end(text, last.end)
+    return f"{text[:at]}\n{pair}{text[at:]}"
+
+
+def _with_section(text: str, entries: list[Entry], header: KeyPath, table: dict[str, Any]) -> str:
+    """After the last section under the same top-level name, or else at the end."""
+    kin = [each.end for each in entries if each.sort != "part" and each.holder[:1] == header[:1]]
+    at = _line_end(text, kin[-1]) if kin else len(text.rstrip())
+    section = "\n".join([f"[{_dotted(header)}]", *_pairs(table)])
+    return f"{text[:at]}\n\n{section}".lstrip("\n") + (text[at:] or "\n")
+
+
+def _without(text: str, path: KeyPath) -> str:
+    """Comments on lines of their own stay."""
+    for entry in reversed(entries_of(text)):
+        if not _starts(entry.path, path) or (entry.sort == "part" and _starts(entry.holder, path)):
+            continue
+        before, after = text[: entry.start], text[entry.end :]
+        if entry.sort != "part":
+            before, after = before.rstrip(" \t"), after.partition("\n")[2]
+            if before.endswith("\n\n") and after[:1] in ("", "\n"):
+                before = before[:-1]
+        elif comma := re.match(r"\s*,[ \t]*", after):
+            after = after[comma.end() :]
+        else:
+            before = re.sub(r",?[ \t]*\Z", "", before)
+        text = before + after
+    return text
