@@ -1,10 +1,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .compare import ColumnOption, TraceStartOption
 from .options import ResultsArgument
 from .terminal import announce, progress_bar, warn, warn_of_early_ends
 
@@ -20,20 +21,29 @@ def command(
             "--output", "-o", metavar="FILE", help="Default: the result's name with .html, or comparison.html."
         ),
     ] = None,
+    measured: Annotated[
+        Path | None, typer.Option("--measured", metavar="TABLE", help="A measured trace to lay over --channel.")
+    ] = None,
+    channel: Annotated[
+        str | None, typer.Option("--channel", metavar="CHANNEL", help="What was measured, as in chassis/velocity/x.")
+    ] = None,
+    column: ColumnOption = None,
+    start: TraceStartOption = None,
 ) -> None:
     """Write one HTML page that works offline. Several results are compared."""
     from ..sim import open_result
 
     opened = [open_result(path) for path in results]
-    write_page(opened, output or (results[0].with_suffix(".html") if len(results) == 1 else Path("comparison.html")))
+    output = output or (results[0].with_suffix(".html") if len(results) == 1 else Path("comparison.html"))
+    write_page(opened, output, measured=measured, channel=channel, column=column, start=start)
     warn_of_early_ends(opened)
 
 
-def write_page(results: Sequence["Result"], path: Path) -> None:
+def write_page(results: Sequence["Result"], path: Path, **overlay: Any) -> None:
     from ..analysis.report import write_report
 
     with progress_bar("Reporting") as progress:
-        write_report(results, path, progress=progress)
+        write_report(results, path, progress=progress, **overlay)
     announce(path)
 
 

@@ -1,4 +1,6 @@
 import re
+import signal
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import pairwise
 
@@ -233,6 +235,35 @@ def test_the_commands_write_the_page(cli, tmp_path):
     assert "The inputs are the same" in Page(tmp_path / "comparison.html").text("differences")
 
 
+@pytest.mark.parametrize("stage", ["Simulating", "Reporting"])
+def test_an_interrupted_run_leaves_a_page_that_says_so(stage, cli, tmp_path, monkeypatch):
+    @contextmanager
+    def interrupting_bar(words):
+        yield lambda share: signal.raise_signal(signal.SIGINT) if words == stage else None
+
+    for module in ("run", "report"):
+        monkeypatch.setattr(f"walkwheel.cli.{module}.progress_bar", interrupting_bar)
+    (tmp_path / "old.html").write_text("Meets its limit")
+    outcome = cli("run", "rig", "--set", "run.duration=12 s", "--set", "title=<b>", "--report", "old.html")
+    page = (tmp_path / "old.html").read_text()
+    assert outcome.code != 0 and "old.html now says so" in " ".join(outcome.err.split())
+    assert "This run was interrupted" in page and "Meets" not in page and "<h1>&lt;b&gt;</h1>" in page
+    assert f"Made on {datetime.now():%Y-%m-%d}" in page
+    assert (tmp_path / re.search(r"walkwheel report (.*?)<", page)[1]).exists()
+
+
+def test_a_measured_trace_is_laid_over_each_run(cli, tmp_path):
+    simulate(case("rig", SHORT), tmp_path / "rig.h5").close()
+    (tmp_path / "gps.csv").write_text("time [ms],<speed> [km/h]\n100,3.6\n750,3.6\n1900,3.6\n")
+    assert cli("report", "rig.h5", "rig.h5", "--measured", "gps.csv", "--channel", "chassis/velocity/x").code == 0
+    page = Page(tmp_path / "comparison.html")
+    measured, simulated = page.charts["Chassis velocity x, simulated and measured: 2: rig"]["traces"]
+    assert "<speed>" in measured["name"]
+    assert (measured["x"], measured["y"]) == (pytest.approx([0.1, 0.75, 1.9]), pytest.approx(1))
+    assert simulated["y"] == pytest.approx(0.802655, abs=1e-5)
+    assert page.text("measured").count("The RMS error is 0.1973 m/s") == 2
+
+
 def test_bad_input_touches_no_file(cli, tmp_path):
     simulate(case("rig", {"run.duration": "0.1 s"}), tmp_path / "rig.h5").close()
     (tmp_path / "old.html").write_text("kept")
@@ -240,6 +271,8 @@ def test_bad_input_touches_no_file(cli, tmp_path):
         (("rig.h5", "absent.h5", "-o", "old.html"), "there is no such file"),
         (("old.html", "-o", "old.html"), "is not a result file"),
         (("rig.h5", "-o", "rig.h5"), "Use .html"),
+        (("rig.h5", "-o", "old.html", "--measured", "a.csv"), "Say what the table measures"),
+        (("rig.h5", "-o", "old.html", "--channel", "shaft/torque"), "Name its table"),
     ):
         outcome = cli("report", *arguments)
         assert outcome.code == 2 and words in outcome.err

@@ -1,13 +1,12 @@
 """The report in a real browser, with no network. Without Chromium these tests fail: they never skip."""
 
 import io
-import shutil
 import unicodedata
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from browsing import chromium
 from pypdf import PdfReader
 from support import case, drive, plane, run
 
@@ -15,7 +14,6 @@ from walkwheel.analysis.report import write_report
 from walkwheel.analysis.report.view import view_of
 from walkwheel.sim import load_scenario, simulate
 
-QUIET = "gpu quic background-networking component-update sync"
 TITLE = "</script><b>$x^$"
 NAME = '<img src=x onerror="a()">&lt;'
 PICTURE = "document.querySelector('.stage').toDataURL()"
@@ -42,13 +40,8 @@ LAYOUT_FAULTS = """() => {
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    assert path, "These tests need Chromium on PATH."
-    with sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET.split())]
-        launched = playwright.chromium.launch(executable_path=path, args=flags)
+    with chromium() as launched:
         yield launched
-        launched.close()
 
 
 @contextmanager

@@ -8,10 +8,12 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray
 from ...sim.machine import Machine, Mount
-from ...sim.mechanisms.base import FRAME, Link
+from ...sim.mechanisms.base import FRAME, Link, circle
+from ...sim.spatial.ground import side_of
 from . import palette
 
 Role = Literal["chassis", "frame", "input", "leg", "link"]
+Bar = tuple[complex, complex]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +27,17 @@ class Body:
     thickness: float  # of its bars, in metres. Pins are about as wide, and lines a quarter of it.
     plates: Sequence[ComplexArray] = ()  # closed outlines, filled with a tint of the colour
     lines: Sequence[ComplexArray] = ()  # thin polylines
-    bars: Sequence[tuple[complex, complex]] = ()  # thick, with round ends
+    bars: Sequence[Bar] = ()  # thick, with round ends
     feet: Sequence[ComplexArray] = ()  # closed outlines that touch the ground
     pins: Sequence[complex] = ()  # joints with other links; paint them over all bodies
     pivots: Sequence[complex] = ()  # the frame's pins, which a stand shows as fixed bearings
+    weights: Sequence[ComplexArray] = ()  # closed outlines, filled dark
+    foot_widths: Sequence[float] = ()
+    sides: tuple[float, float] = (0.0, 0.0)  # the z between which its plates lie
 
     @property
     def points(self) -> ComplexArray:
-        shapes = (*self.plates, *self.lines, *self.bars, *self.feet, self.pins, self.pivots)
+        shapes = (*self.plates, *self.lines, *self.bars, *self.feet, *self.weights, self.pins, self.pivots)
         return np.concatenate([np.asarray(shape, complex) for shape in shapes])
 
 
@@ -58,7 +63,29 @@ def mount_bodies(mount: Mount) -> Iterator[Body]:
         if colour is None:
             colour = colours.setdefault(_likeness(link), palette.OTHER_LINKS[len(colours) % len(palette.OTHER_LINKS)])
         joints = ((), pins[name]) if name == FRAME else (pins[name], ())
-        yield Body(mount.name, name, role, colour, thickness, link.plates, link.lines, link.bars, feet[name], *joints)
+        discs, arms = _weights(link, pins[name], thickness)
+        bars = [*link.bars, *arms]
+        yield Body(
+            mount.name, name, role, colour, thickness, link.plates, link.lines, bars, feet[name], *joints,
+            discs, [foot.width for foot in mechanism.feet.values() if foot.link == name], (side_of(mount),) * 2,
+        )  # fmt: skip
+
+
+def _weights(link: Link, pins: list[complex], thickness: float) -> tuple[list[ComplexArray], list[Bar]]:
+    """A disc for each point mass, larger the more of the link's mass it is, on an arm from the nearest joint."""
+    discs, arms = [], []
+    for _, place, mass in link.weights:
+        discs.append(circle(place, thickness * (1 + 1.2 * (mass / (link.mass or 1)) ** (1 / 3)), 33))
+        if all(_distance(place, bar) > thickness for bar in link.bars):
+            joints = [*pins, *(end for bar in link.bars for end in bar)] or [place]
+            arms.append((min(joints, key=lambda joint: abs(joint - place)), place))
+    return discs, arms
+
+
+def _distance(point: complex, bar: Bar) -> float:
+    start, end = bar
+    share = np.clip(((point - start) / ((end - start) or 1)).real, 0, 1)
+    return abs(start + share * (end - start) - point)
 
 
 def _likeness(link: Link) -> object:
@@ -92,10 +119,13 @@ def chassis_body(machine: Machine, thickness: float) -> Body:
     plates = []
     if spec.size:
         corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
-        plates.append(complex(*spec.offset) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
+        plates.append(complex(*spec.offset[:2]) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
     bars = []
     for mount in machine.mounts.values():
         hub = mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
         if abs(hub) > thickness:
             bars.append((0j, hub))
-    return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars)
+    middle, width = (*spec.offset, 0.0)[2], (*(spec.size or (0, 0)), 0.0)[2]
+    sides = middle - width / 2, middle + width / 2
+    bars = list(dict.fromkeys(bars))
+    return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars, sides=sides)

@@ -16,7 +16,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import BboxBase, IdentityTransform
 from numpy.typing import NDArray
 
-from ...sim.arrays import ComplexArray, as_complex
+from ...sim.arrays import ComplexArray, FloatArray, as_columns, as_complex
 from ...sim.mechanisms.base import circle
 from . import palette
 from .looks import Look
@@ -38,6 +38,16 @@ class Brush:
         self._context.set_snap(False)
         if clip is not None:
             self._context.set_clip_rectangle(clip.frozen())
+
+    def within(self, clip: BboxBase) -> "Brush":
+        return Brush(self._renderer, clip)
+
+    def facets(self, corners: ComplexArray, colours: FloatArray) -> None:
+        """Many (n, 4) quadrilaterals in order, each in its own RGBA colour, with no seams between them."""
+        if len(corners):
+            triangles = as_columns(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))
+            shades = np.repeat(colours, 6, axis=0).reshape(-1, 3, 4)
+            self._renderer.draw_gouraud_triangles(self._context, triangles, shades, _AS_IS)
 
     def stroke(self, lines: Sequence[Outline] | ComplexArray, colour: str, width: float, alpha: float = 1.0) -> None:
         if len(lines):

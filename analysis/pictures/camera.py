@@ -10,8 +10,6 @@ from ...sim.ground.rut import surface_heights
 from .bodies import Body
 from .scene import Scene, Snapshots
 
-_DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
-
 
 class Camera(NamedTuple):
     centres: ComplexArray  # the middle of what must be seen, in each frame
@@ -20,8 +18,7 @@ class Camera(NamedTuple):
 
 def follow(scene: Scene, shots: Snapshots, stride_frames: float) -> Camera:
     """The camera glides at the mean speed over a stride, so that the machine's own surge and heave show."""
-    tilt = np.exp(1j * scene.slope)
-    hull = scene.swept[(scene.swept * _DIRECTIONS[:, None]).real.argmax(axis=1)]
+    tilt, hull = np.exp(1j * scene.slope), scene.hull
     if scene.on_stand:
         seen = np.append(hull, np.array([pivot for body in scene.bodies for pivot in _under_pivots(scene, body)]))
         seen, track = seen[:, None] * tilt, np.zeros(len(shots.time), complex)
@@ -32,8 +29,13 @@ def follow(scene: Scene, shots: Snapshots, stride_frames: float) -> Camera:
         size = float(np.ptp(hull.real) + np.ptp(hull.imag)) / 2
         beneath = beneath.real + 1j * np.clip(beneath.imag, seen.imag.min(axis=0) - size / 2, seen.imag.max(axis=0))
         seen = np.vstack([seen, beneath]) * tilt
-        x, y = (_glide(part, stride_frames, 0.25 * size) for part in (shots.centre.real, shots.centre.imag))
+        x, y = (glide(part, stride_frames, 0.25 * size) for part in (shots.centre.real, shots.centre.imag))
         track = (x + 1j * (y if np.ptp(y) > 0.3 * size else y.mean())) * tilt
+    return frame_around(seen, track)
+
+
+def frame_around(seen: ComplexArray, track: ComplexArray) -> Camera:
+    """The least frame that moves with `track` and holds the (k, frames) points `seen`."""
     around = seen - track
     low, high = complex(around.real.min(), around.imag.min()), complex(around.real.max(), around.imag.max())
     least = 0.05 * abs(high - low)
@@ -46,7 +48,7 @@ def _under_pivots(scene: Scene, body: Body) -> list[complex]:
     return [hub + pivot + (side - 3j) * body.thickness for pivot in body.pivots for side in (-2, 2)]
 
 
-def _glide(values: FloatArray, frames: float, leash: float) -> FloatArray:
+def glide(values: FloatArray, frames: float, leash: float) -> FloatArray:
     """A moving mean that never strays farther than `leash`."""
     reach = min(int(frames / 2), len(values) - 1)
     if reach < 1:

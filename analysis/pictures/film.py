@@ -12,14 +12,17 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
+from ...sim.arrays import FloatArray
 from ...sim.results.result import Result
 from . import palette
 from .arguments import end_time
 from .brush import Brush
 from .display import quantity_text, round_down
-from .painting import paint_force, paint_mass_centre, paint_slip
+from .painting import paint_force, paint_mass_centre, paint_slip, paint_target
+from .scene import Scene
+from .space_stage import SpaceStage
 from .speed_trace import SpeedTrace
-from .stage import FOOT_ROOM, HEAD_ROOM, SIDE_ROOM, Stage
+from .stage import FOOT_ROOM, HEAD_ROOM, SIDE_ROOM, SideStage, Stage
 from .style import early_end, fit_title, text_width, wrap
 from .timing import Timing, pace_text
 
@@ -35,13 +38,17 @@ def page_width(results: int) -> float:
     return 600.0 if results == 1 else 800.0
 
 
+def _stage(scene: Scene, times: FloatArray) -> Stage:
+    return (SpaceStage if scene.is_spatial else SideStage)(scene, times)
+
+
 class Film:
     def __init__(
         self, results: Sequence[Result], title: str, labels: Sequence[str], timing: Timing, width: int
     ) -> None:
         self.timing, self._results, self._width = timing, results, page_width(len(results))
         self._point = width / self._width
-        self._stages = [Stage(result, timing.times) for result in results]
+        self._stages = [_stage(Scene(result), timing.times) for result in results]
         self._trace = SpeedTrace(results, timing.times)
         self._ends = [end_time(result) for result in results]
 
@@ -115,9 +122,8 @@ class Film:
         rows = math.ceil(count / columns)
         width = (self._width - 2 * _MARGIN + _GAP) / columns - _GAP
         on_stands = all(stage.scene.on_stand for stage in stages)
-        # A vehicle needs ground ahead of it and behind it.
         needed = max(
-            (width - 2 * SIDE_ROOM) * (1.0 if stage.scene.on_stand else 0.75) * size.imag / size.real
+            (width - 2 * SIDE_ROOM) * stage.width_share * size.imag / size.real
             for stage in stages
             for size in [stage.camera.size]
         )
@@ -146,6 +152,7 @@ class Film:
     def _paint_panel(self, index: int, caption: list[tuple[str, str]], box: Bbox) -> None:
         brush, point = self._brush, self._point
         brush.fill([(box.corners() @ np.array([1, 1j]))[[0, 1, 3, 2]]], palette.SKY)
+        self._stages[index].paint_backdrop(brush, box)
         first_line = complex(box.x0, box.y1 + (4 + _LINE * (len(caption) - 1)) * point)
         if len(self._stages) > 1:
             brush.discs([first_line + (4 + 3.4j) * point], 4 * point, palette.series_colour(index))
@@ -168,11 +175,12 @@ class Film:
             key.append((lambda brush, at: paint_mass_centre(brush, at + 4 * point, 4 * point), 8, "chassis"))
         paths: dict[str, dict[str, None]] = {}
         for stage in self._stages:
-            for name, colour in stage.scene.path_colours.items():
-                paths.setdefault(colour, {})[name] = None
+            for colour, meaning in stage.lines:
+                paths.setdefault(colour, {})[meaning] = None
         for colour, names in paths.items():
-            words = wrap(f"path of {', '.join(names)}", self._width - 80, 8.5)
+            words = wrap(", ".join(names).replace(", path of ", ", "), self._width - 80, 8.5)
             sign: Sign = lambda brush, at, ink=colour: brush.stroke([[at, at + 14 * point]], ink, 1.4 * point)  # noqa: E731
+            sign = paint_target if colour == palette.TARGET else sign
             key.append((sign, 14, words[0] + "…" * (len(words) > 1)))
         if self.timing.note:
             key.append((lambda brush, at: None, -5, self.timing.note))

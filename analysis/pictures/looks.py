@@ -1,6 +1,7 @@
 """How things look, decided once. `painting.py` and the viewer's scripts only put these marks on their canvases."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from ...sim.arrays import ComplexArray
 from ...sim.machine import Mount
 from ...sim.mechanisms.base import FRAME, circle
+from ...sim.spatial.ground import side_of
 from . import palette
 from .bodies import Body
 from .palette import see_through, tint
-from .scene import Scene
+from .scene import Anchor, Scene
 
+_MOST_TARGETS = 60
 _FADING = (0.0, 0.45, 0.68)  # of a mechanism with none, one, and more over it
 
 
@@ -32,13 +35,10 @@ LOOKS = {
     "untouched": Look("", see_through(palette.PRESSED_SOIL, 0.5), least=0.5),
     "surface": Look("", palette.GROUND_LINE, least=1.1),
     "ruler": Look("", palette.MUTED, least=0.8),
+    "track": Look("", palette.PATHS[0], least=1.3),
+    "route": Look("", palette.INK, least=0.7),
     "force": Look(palette.FORCE, least=2.1),
 }
-
-
-class Anchor(NamedTuple):
-    body: int  # its place in `Scene.bodies`
-    point: complex  # drawn
 
 
 class Mark(NamedTuple):
@@ -47,11 +47,12 @@ class Mark(NamedTuple):
     A mark with `ends` stretches between them instead. Its x is the share of the way, and its y is metres to the left.
     """
 
-    mount: str | None
     look: Look
     outlines: Sequence[ComplexArray]
     bodies: Sequence[int] = ()
     ends: tuple[Anchor, Anchor] | None = None
+    sides: tuple[float, float] = (0.0, 0.0)  # in space, the z of its left and its right face
+    rim: Look | None = None  # of what lies between those. Its outlines are then convex
 
     def placed(self, origins: ComplexArray, turns: ComplexArray) -> list[ComplexArray]:
         """Its outlines, when each body's drawn point ζ is at origin + turn·ζ."""
@@ -67,55 +68,81 @@ def path_look(colour: str) -> Look:
 
 
 def machine_marks(scene: Scene, pen: float) -> list[Mark]:
-    """From back to front. `pen` is the width of a thin bar, in metres."""
-    marks = [mark for mount in scene.machine.mounts.values() for mark in _chain(scene, mount, pen)]
+    """From back to front, within each plane. `pen` is the width of a thin bar, in metres."""
+    mounts = scene.machine.mounts.values()
+    marks = [_in_plane(mark, mount) for mount in mounts for mark in _target(scene, mount, pen)]
+    marks += [_in_plane(mark, mount) for mount in mounts for mark in _chain(scene, mount, pen)]
     for place, body in enumerate(scene.bodies):
         fading = _FADING[min(scene.layers_over.get(body.mount, 0), len(_FADING) - 1)]
-        shapes = [*_bearings(body.pivots, pen)] if scene.on_stand else []
-        shapes += _body(body, pen * body.thickness / scene.thickness, fading)
-        marks += [Mark(body.mount, look, outlines, [place] * len(outlines)) for look, outlines in shapes]
-    for mount in scene.machine.mounts.values():
-        marks += _springs(scene, mount, pen)
-        if not scene.layers_over[mount.name]:
-            marks.append(_pins(scene, mount, pen))
+        own = [*_bearings(body.pivots, pen)] if scene.on_stand else []
+        own += _body(body, pen * body.thickness / scene.thickness, fading)
+        marks += [mark._replace(bodies=[place] * len(mark.outlines)) for mark in own]
+    for mount in mounts:
+        pins = [] if scene.layers_over[mount.name] else [_pins(scene, mount, pen)]
+        marks += [_in_plane(mark, mount) for mark in (*_springs(scene, mount, pen), *pins)]
+    if scene.is_spatial:
+        marks += _axles(scene, pen)
     if not scene.on_stand:
-        marks += [Mark(None, look, outlines, [0] * len(outlines)) for look, outlines in mass_centre(0.9 * pen)]
+        marks += [mark._replace(bodies=[0] * len(mark.outlines)) for mark in mass_centre(0.9 * pen)]
     return [mark for mark in marks if len(mark.outlines)]
 
 
-Shapes = tuple[Look, list[ComplexArray]]
+def in_layers(marks: Sequence[Mark]) -> list[tuple[float, list[Mark]]]:
+    """By z, from left to right. Whichever side they are seen from, parallel planes hide each other in order."""
+    planes = [round(sum(mark.sides) / 2, 9) for mark in marks]
+    return [(z, [mark for mark, own in zip(marks, planes, strict=True) if own == z]) for z in sorted(set(planes))]
 
 
-def mass_centre(radius: float) -> list[Shapes]:
+def _in_plane(mark: Mark, mount: Mount) -> Mark:
+    return mark._replace(sides=(side_of(mount),) * 2)
+
+
+def mass_centre(radius: float) -> list[Mark]:
     rim = circle(0j, radius, 25)
     quarter = np.append(rim[:7], 0)
-    return [(Look(palette.PAPER, palette.INK, least=0.7), [rim]), (Look(palette.INK), [quarter, -quarter])]
+    return [Mark(Look(palette.PAPER, palette.INK, least=0.7), [rim]), Mark(Look(palette.INK), [quarter, -quarter])]
 
 
-def _body(body: Body, width: float, fading: float) -> Iterator[Shapes]:
+def _body(body: Body, width: float, fading: float) -> Iterator[Mark]:
     colour, dark, thin = tint(body.colour, fading), tint(tint(body.colour, -0.35), fading), 0.14 * width
+    middle = sum(body.sides) / 2
+    flat = partial(Mark, sides=(middle, middle))
     # A plate hardly wider than a bar, such as a roller, goes over the bar.
     small = [each for each in body.plates if body.bars and abs(each - each[0]).max() < 2.2 * body.thickness]
     large = [each for each in body.plates if not any(each is other for other in small)]
-    yield Look(see_through(tint(colour, 0.45), 0.5), dark, thin), large
+    glass = Look(see_through(colour, 0.28), dark, thin)
+    yield Mark(Look(see_through(tint(colour, 0.45), 0.5), dark, thin), large, sides=body.sides, rim=glass)
     bars = [np.array(bar, complex) for bar in body.bars]
-    yield Look("", dark, width, 1.6), bars
-    yield Look("", colour, width - 2 * thin), bars
-    yield Look(palette.PAPER, dark, 1.3 * thin, 0.8), small
-    for foot in body.feet:
+    yield flat(Look("", dark, width, 1.6), bars)
+    yield flat(Look("", colour, width - 2 * thin), bars)
+    yield flat(Look(palette.PAPER, dark, 1.3 * thin, 0.8), small)
+    for foot, across in zip(body.feet, body.foot_widths, strict=True):
         # A round foot may be a whole wheel, which must not hide its spokes or what lies behind it.
         is_round = abs(foot[0] - foot[-1]) < 1e-6 * abs(foot[0] - foot[1])
-        yield Look(see_through(tint(colour, 0.3), 0.3 if is_round else 1.0), dark, 1.5 * thin, 0.9), [foot]
-    yield Look("", dark, 1.3 * thin, 0.8), list(body.lines)
+        look = Look(see_through(tint(colour, 0.3), 0.3 if is_round else 1.0), dark, 1.5 * thin, 0.9)
+        yield Mark(look, [foot], sides=(middle - across / 2, middle + across / 2), rim=look._replace(fill=colour))
+    yield flat(Look("", dark, 1.3 * thin, 0.8), list(body.lines))
+    yield flat(Look(dark, tint(palette.INK, fading), thin), list(body.weights))
 
 
-def _bearings(pivots: Sequence[complex], pen: float) -> Iterator[Shapes]:
+def _axles(scene: Scene, pen: float) -> list[Mark]:
+    """From the chassis' beams, sideways to each mechanism."""
+    look, middle = Look(palette.CHASSIS, tint(palette.CHASSIS, -0.35), 0.2 * pen), sum(scene.bodies[0].sides) / 2
+    ends = dict.fromkeys((scene.axle(mount), side_of(mount)) for mount in scene.machine.mounts.values())
+    return [
+        Mark(look, [circle(place, 0.65 * pen, 17)], [0], sides=(min(z, middle), max(z, middle)), rim=look)
+        for place, z in ends
+        if z != middle
+    ]
+
+
+def _bearings(pivots: Sequence[complex], pen: float) -> Iterator[Mark]:
     """The usual sign for a fixed pivot: a triangle on hatched ground."""
     triangle = np.array([-1.3 - 2.1j, 1.3 - 2.1j, 0]) * pen
     hatching = (np.linspace(-1.4, 1.8, 6)[:, None] + np.array([-2.1j, -0.6 - 2.8j])) * pen
     lines = [np.array([-1.8 - 2.1j, 1.8 - 2.1j]) * pen, *hatching]
-    yield Look(palette.GRID, palette.GROUND_LINE, least=0.8), [pivot + triangle for pivot in pivots]
-    yield Look("", palette.GROUND_LINE, least=0.8), [pivot + line for pivot in pivots for line in lines]
+    yield Mark(Look(palette.GRID, palette.GROUND_LINE, least=0.8), [pivot + triangle for pivot in pivots])
+    yield Mark(Look("", palette.GROUND_LINE, least=0.8), [pivot + line for pivot in pivots for line in lines])
 
 
 def _pins(scene: Scene, mount: Mount, pen: float) -> Mark:
@@ -125,27 +152,32 @@ def _pins(scene: Scene, mount: Mount, pen: float) -> Mark:
             # Both links of a joint list its pin.
             found[complex(np.round(poses[body.link].position(pin)[0] / pen, 2))] = Anchor(place, pin)
     rings = [circle(pin, 0.36 * pen, 17) for _, pin in found.values()]
-    return Mark(mount.name, Look(palette.PAPER, palette.INK, 0.13 * pen, 0.5), rings, [at for at, _ in found.values()])
+    return Mark(Look(palette.PAPER, palette.INK, 0.13 * pen, 0.5), rings, [at for at, _ in found.values()])
 
 
-def _anchor(scene: Scene, mount: Mount, point: str) -> Anchor:
-    link, drawn = mount.mechanism.points[point]
-    return Anchor(scene.places[mount.name, link], drawn)
+def _target(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
+    if (path := mount.mechanism.target_path) is not None:
+        rings = [circle(point, 0.3 * pen, 13) for point in path[:: -(-len(path) // _MOST_TARGETS)]]
+        yield Mark(Look("", palette.TARGET, 0.12 * pen, 0.7), rings, [scene.places[mount.name, FRAME]] * len(rings))
 
 
 def _springs(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
     mechanism = mount.mechanism
     for spring in mechanism.springs:
         start, end = (mechanism.place(end, mechanism.poses(np.array([mount.spec.phase])))[0] for end in spring.ends)
-        ends = _anchor(scene, mount, spring.ends[0]), _anchor(scene, mount, spring.ends[1])
-        yield _coil(mount, ends, abs(end - start) / scene.thickness, pen)
+        ends = scene.anchor(mount.name, spring.ends[0]), scene.anchor(mount.name, spring.ends[1])
+        yield _coil(ends, abs(end - start) / scene.thickness, pen)
+    for spring in mechanism.torsion_springs:
+        link, turn = next(link for link in spring.links if link != FRAME), np.linspace(0, 1, 100)
+        spiral = mechanism.points[spring.point].drawn + pen * (0.6 + 2.2 * turn) * np.exp(6j * np.pi * turn)
+        yield Mark(Look("", palette.SPRING, 0.16 * pen, 0.8), [spiral], [scene.places[mount.name, link]])
 
 
-def _coil(mount: Mount, ends: tuple[Anchor, Anchor], slenderness: float, pen: float) -> Mark:
+def _coil(ends: tuple[Anchor, Anchor], slenderness: float, pen: float) -> Mark:
     coils = int(np.clip(slenderness / 0.7, 3, 9))
     along = np.concatenate([[0, 0.12], np.linspace(0.12, 0.88, 4 * coils + 1)[1::2], [0.88, 1]])
     across = np.concatenate([[0, 0], np.tile([1, -1], coils), [0, 0]])
-    return Mark(mount.name, Look("", palette.SPRING, 0.12 * pen), [along + 0.95j * pen * across], ends=ends)
+    return Mark(Look("", palette.SPRING, 0.12 * pen), [along + 0.95j * pen * across], ends=ends)
 
 
 def _chain(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
@@ -163,6 +195,6 @@ def _chain(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
     turn = np.linspace(-leaves, leaves, 25) if sense > 0 else np.linspace(-leaves, leaves - 2 * np.pi, 25)
     loop = np.concatenate([round_first, distance + sense * second * np.exp(1j * turn), round_first[:1]])
     sprocket = Look(see_through(palette.CHASSIS, 0.45))
-    yield Mark(mount.name, sprocket, [circle(start.point, first), circle(end.point, second)], [start.body, end.body])
+    yield Mark(sprocket, [circle(start.point, first), circle(end.point, second)], [start.body, end.body])
     for look in (Look("", palette.CHAIN, 0.55 * pen, 1.8), Look("", palette.GRID, 0.18 * pen, 0.5)):
-        yield Mark(mount.name, look, [loop.real / distance + 1j * loop.imag], ends=(start, end))
+        yield Mark(look, [loop.real / distance + 1j * loop.imag], ends=(start, end))

@@ -11,7 +11,7 @@ from ...sim.ground.rut import Rut, surface_heights
 from . import palette
 from .brush import Brush
 from .decimation import peak_rows
-from .display import round_up
+from .display import quantity_text, round_down, round_up
 from .looks import LOOKS, Mark, mass_centre
 from .scene import Scene, Snapshots
 
@@ -52,9 +52,9 @@ def paint_ground(brush: Brush, view: View, scene: Scene, sinkage: FloatArray | N
     else:
         untouched, seen = surface, slice(*np.searchsorted(rut.x, [left, right]))
         x, depth = rut.x[seen], sinkage[seen]
-        if depth.any() and (soil := scene.machine.spec.terrain.soil):
+        if depth.any() and len(x) > 1:
             so_far = Rut(x, rut.height[seen], depth, rut.pressed_at[seen])
-            surface = so_far.pressed_into(surface, soil.column_spacing)
+            surface = so_far.pressed_into(surface)
         brush.paint([solid(surface)], LOOKS["soil"])
         # Pressed soil is shaded, so that a shallow print still shows.
         edges = np.flatnonzero(np.diff(depth > 0, prepend=False, append=False)).reshape(-1, 2)
@@ -90,6 +90,14 @@ def paint_distances(brush: Brush, view: View, scene: Scene, depth: float) -> Non
             brush.readout(words, place, 8, palette.GROUND_LINE, 0.5)
 
 
+def paint_scale_bar(brush: Brush, box: BboxBase, scale: float) -> None:
+    length, point = round_down(min(90 * brush.point, box.width / 3) / scale), brush.point
+    left = complex(box.x0, box.y0) + (12 + 10j) * point
+    right = left + length * scale
+    brush.stroke([[left + 4j * point, left, right, right + 4j * point]], palette.MUTED, 0.9 * point)
+    brush.readout(f"{length:g} m" if length >= 1 else quantity_text(length, "m"), right + 5 * point, 8, palette.MUTED)
+
+
 def pen_for(scene: Scene, points_per_metre: float, widest: float = np.inf) -> float:
     """The width of a thin bar, in metres. `widest`, in points, is for a close-up."""
     return float(np.clip(scene.thickness * points_per_metre, 1.6, widest)) / points_per_metre
@@ -102,8 +110,15 @@ def paint_machine(brush: Brush, view: View, marks: Iterable[Mark], shots: Snapsh
 
 
 def paint_mass_centre(brush: Brush, centre: complex, radius: float) -> None:
-    for look, outlines in mass_centre(radius):
-        brush.paint([centre + outline for outline in outlines], look)
+    for mark in mass_centre(radius):
+        brush.paint([centre + outline for outline in mark.outlines], mark.look)
+
+
+def paint_target(brush: Brush, left: complex) -> None:
+    """Its sign in a key."""
+    brush.discs(
+        left + np.array([2, 7, 12]) * brush.point, 1.6 * brush.point, palette.PAPER, palette.TARGET, 0.7 * brush.point
+    )
 
 
 def paint_forces(brush: Brush, view: View, shots: Snapshots, sample: int, pixels_per_newton: float) -> None:

@@ -14,6 +14,9 @@ SKY = "#f5f9fc"
 HARD_GROUND = "#d5d9de"
 SOIL = "#dcc5a0"
 PRESSED_SOIL = "#8a6a3c"
+OBSTACLE = "#c2b49e"
+NO_DATA = "#f3c9c9"
+FOOTPRINT = "#5b6b7b"
 GROUND_LINE = "#52606d"
 
 CHASSIS = "#9aa5b1"
@@ -24,6 +27,7 @@ OTHER_LINKS = ("#e8743b", "#19a979", "#945ecf", "#13a4b4", "#cc79a7", "#6c8893",
 SPRING = "#3e4c59"
 CHAIN = "#323f4b"
 PATHS = ("#b83280", "#0b7285", "#5f3dc4", "#a15c07", "#4d7c0f", "#1d4ed8")
+TARGET = "#111111"
 FORCE = "#0a8754"
 SLIP = ALERT
 

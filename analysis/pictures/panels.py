@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from posixpath import commonpath
 from typing import NamedTuple
 
+from ...sim.channel_names import UnknownChannelError
 from ...sim.errors import InputError, excerpt, within
-from ...sim.results.recording import UnknownChannelError
 from ...sim.results.result import Result, recording_of
 from ..selection import Column, select
 from .display import channel_label
-from .series import TIME
+from .series import TIME, forward_speed
 
 _MOST_PANELS, _MOST_CURVES = 12, 16
 
@@ -76,10 +76,14 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
 
     chassis = machine.spec.chassis
     if chassis:
-        yield "Speed", "", column("chassis/velocity", 0)
-        if machine.model == "contact":
+        yield "Speed", "", forward_speed(result)
+        if machine.model != "ideal":
             yield "Chassis height", "", column("chassis/position", 1)
-        if chassis.pitch_inertia is not None:
+        if machine.model == "spatial":
+            yield from (
+                (panel, "", column("chassis/attitude", axis)) for axis, panel in enumerate(("Roll", "Pitch", "Heading"))
+            )
+        elif chassis.pitch_inertia is not None:
             yield "Pitch", "", column("chassis/angle")
     yield from of_each("Carrier speed" if chassis else "Input speed", "carrier/speed")
     yield from of_each("Shaft torque", "shaft/torque")

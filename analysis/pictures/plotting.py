@@ -43,7 +43,7 @@ def plot(
     """Draw the standard figure, or the channels `y`, against time or the channel `x`. Several results are overlaid.
 
     Writes a PNG, SVG or PDF if `path` is given, and returns the matplotlib figure. A channel is named by its
-    path, the end of its path, a group or a pattern, with /x or /y for a component. `start` and `end` are
+    path, the end of its path, a group or a pattern, with /x, /y or /z for a component. `start` and `end` are
     times such as "1.5 s", or numbers of seconds. `labels` names each result.
     """
     results = listed(results, _MOST_RESULTS)
@@ -71,6 +71,8 @@ def plot(
         add_heading(figure, title, alerts, key if named else [])
         if len(panels) == 1 and _is_path(panels[0]):
             show_to_scale(figure.axes[0], *(complex(*corner) for corner in figure.axes[0].viewLim.get_points()))
+            if (panels[0][0].x.axis, panels[0][0].y.axis) == (0, 2):
+                figure.axes[0].invert_yaxis()  # as seen from above
         if path is not None:
             save_still(figure, path)
     return figure
@@ -176,5 +178,7 @@ def _in_sight(path: str, values: FloatArray) -> FloatArray:
 
 
 def _is_path(curves: Sequence[Curve]) -> bool:
-    """y against x of places in the plane, which needs equal scales."""
-    return all(curve.x.unit == curve.y.unit == "m" and {curve.x.axis, curve.y.axis} == {0, 1} for curve in curves)
+    """One coordinate of a place against another, which needs equal scales."""
+    return all(
+        curve.x.unit == curve.y.unit == "m" and len({curve.x.axis, curve.y.axis} - {None}) == 2 for curve in curves
+    )

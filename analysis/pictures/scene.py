@@ -4,7 +4,8 @@ Places are complex numbers in the world frame, in metres, with x along the groun
 pointing down, a painter turns everything counter-clockwise by `Scene.slope`.
 """
 
-from functools import cache, cached_property
+from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,38 @@ from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_complex
 from ...sim.ground.profile import Profile
 from ...sim.ground.rut import Rut, surface_heights
 from ...sim.machine import Mount
-from ...sim.mechanisms.base import Mechanism
+from ...sim.mechanisms.base import FRAME, Foot, Mechanism
 from ...sim.results.result import Result, recording_of
-from ...sim.results.window import Window
+from ...sim.spatial.ground import side_of
 from . import palette
 from .bodies import chassis_body, mount_bodies
 
 _POSES = 96  # over a mechanism's period, to find its extent
 _PATH_POINTS = 721
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
+
+
+Rows = IntArray | FloatArray
+
+
+class Anchor(NamedTuple):
+    body: int  # its place in `Scene.bodies`
+    point: complex  # drawn
+
+
+class Placement(NamedTuple):
+    """(bodies, n): a drawn point ζ is at origin + ζ·e^{i·angle}"""
+
+    origins: ComplexArray
+    angles: FloatArray
+
+
+class Contacts(NamedTuple):
+    """For each of `Scene.touchers` and n samples, in the world. Vectors have a last axis of 2, or in space of 3."""
+
+    places: FloatArray
+    forces: FloatArray
+    slips: FloatArray
 
 
 class Snapshots(NamedTuple):
@@ -32,15 +57,16 @@ class Snapshots(NamedTuple):
     angles: FloatArray  # (bodies, n); they don't wrap
     springs: ComplexArray  # (springs, 2, n): both ends
     traced: ComplexArray  # (traced points, n)
-    contacts: ComplexArray  # (feet, n): where the ground's force acts. The chassis' box counts as a foot.
+    contacts: ComplexArray  # (feet, n): where the ground's force acts. All of `Scene.touchers` count as feet.
     forces: ComplexArray  # (feet, n), in newtons, on one of `count` identical mechanisms
     slips: FloatArray  # (feet, n): the sole's sliding speed, in m/s
 
 
 class Scene:
     def __init__(self, result: Result) -> None:
-        self.result, self.machine = result, recording_of(result).machine
-        self.on_stand = self.machine.on_stand
+        self.result, self.recording = result, recording_of(result)
+        self.machine = self.recording.machine
+        self.on_stand, self.is_spatial = self.machine.on_stand, self.machine.model == "spatial"
         self.slope = self.machine.spec.terrain.slope
         mounts = self.machine.mounts.values()
         per_mount = [list(mount_bodies(mount)) for mount in mounts]
@@ -62,9 +88,17 @@ class Scene:
         """For each mechanism, how many later ones share its hub, and so are painted over it."""
         mounts = list(self.machine.mounts.values())
         return {
-            mount.name: sum(abs(later.hub - mount.hub) < self.thickness for later in mounts[place + 1 :])
+            mount.name: sum(
+                abs(later.hub - mount.hub) + abs(side_of(later) - side_of(mount)) < self.thickness
+                for later in mounts[place + 1 :]
+            )
             for place, mount in enumerate(mounts)
         }
+
+    @property
+    def aiming(self) -> list[Mount]:
+        """Those with a target path."""
+        return [mount for mount in self.machine.mounts.values() if mount.mechanism.target_path is not None]
 
     @staticmethod
     def axle(mount: Mount) -> complex:
@@ -76,54 +110,74 @@ class Scene:
         source = self.machine.mounts[mount.chain.source] if mount.chain else None
         return source if source and abs(self.axle(source) - self.axle(mount)) > 4 * self.thickness else None
 
-    def at(self, rows: IntArray | FloatArray) -> Snapshots:
+    def read(self, paths: list[str], rows: Rows) -> list[FloatArray]:
         """A row with a fraction lies between two samples."""
-        window = self._window(rows)
-        views, chassis = window.mounts, window.chassis
-        motions = [views[body.mount].link(body.link) if body.mount else chassis for body in self.bodies]
-        springs = [
-            [view.point(end).position for end in spring.ends]
-            for view in views.values()
-            for spring in view.mechanism.springs
-        ]
-        feet = [f"mechanisms/{name}/contacts/{foot}" for name, view in views.items() for foot in view.mechanism.feet]
-        feet = [] if self.on_stand else feet + ["chassis/contact"] * self.machine.has_box
-
-        def of_feet(channel: str, *width: int) -> FloatArray:
-            return np.array([window.read(f"{foot}/{channel}") for foot in feet]).reshape(len(feet), len(rows), *width)
-
-        return Snapshots(
-            window.time,
-            chassis.pole.position,
-            np.array([motion.position(0j) for motion in motions]),
-            np.array([motion.angle for motion in motions]),
-            np.array(springs, complex).reshape(-1, 2, len(rows)),
-            self.traced_at(rows),
-            as_complex(of_feet("position", 2)),
-            as_complex(of_feet("force", 2)),
-            of_feet("slip"),
-        )
-
-    def traced_at(self, rows: IntArray | FloatArray) -> ComplexArray:
-        """(traced points, n). Cheaper than `at`, for paths that need more samples than there are frames."""
-        views = self._window(rows).mounts
-        places = [views[mount].point(point).position for mount, point in self.traced]
-        return np.array(places, complex).reshape(-1, len(rows))
-
-    def _window(self, rows: IntArray | FloatArray) -> Window:
-        """Only the recorded angles and places are interpolated, so the links still join."""
         whole = rows.astype(np.int64)
-        before, share = recording_of(self.result).window(whole), rows - whole
+        before, share = self.recording.read(paths, whole), rows - whole
         if not share.any():
             return before
-        after = recording_of(self.result).window(np.minimum(whole + 1, recording_of(self.result).samples - 1))
+        after = self.recording.read(paths, np.minimum(whole + 1, self.recording.samples - 1))
+        return [(early.T + share * (late - early).T).T for early, late in zip(before, after, strict=True)]
 
-        def read(path: str) -> FloatArray:
-            early, late = before.read(path).T, after.read(path).T
-            # A contact jumps from foot to foot, and has no meaning half way.
-            return (early + (share.round() if "/contact" in path else share) * (late - early)).T
+    def slide(self, mount: Mount, rows: Rows) -> FloatArray | None:
+        """How far its suspension has let it rise, if it has one."""
+        path = f"mechanisms/{mount.name}/suspension/travel"
+        return self.read([path], rows)[0] if path in self.recording.channels else None
 
-        return Window(self.machine, cache(read))
+    def on_chassis(self, rows: Rows) -> Placement:
+        """In the chassis' frame. Only the input angles are interpolated, so the links still join."""
+        origins, angles = np.zeros((len(self.bodies), len(rows)), complex), np.zeros((len(self.bodies), len(rows)))
+        for name, mount in self.machine.mounts.items():
+            slide = self.slide(mount, rows)
+            hub = mount.hub + (0 if slide is None else 1j * slide)
+            for link, pose in mount.mechanism.poses(*self.read([f"mechanisms/{name}/carrier/angle"], rows)).items():
+                origins[self.places[name, link]] = hub + pose.position(0j)
+                angles[self.places[name, link]] = pose.angle
+        return Placement(origins, angles)
+
+    def contacts(self, rows: Rows) -> Contacts:
+        """At the nearest samples: a contact jumps from foot to foot, and has no meaning half way."""
+        rows, channels = np.round(rows).astype(np.int64), self.recording.channels
+        shape = len(self.touchers), len(rows), 3 if self.is_spatial else 2
+        places, forces = (
+            np.reshape(self.read([f"{each}/{name}" for each in self.touchers], rows), shape)
+            for name in ("position", "force")
+        )
+        slips = [f"{each}/slip" for each in self.touchers]
+        slips = [self.read([path], rows)[0] if path in channels else np.zeros(len(rows)) for path in slips]
+        return Contacts(places, forces, np.reshape(slips, shape[:2]))
+
+    @cached_property
+    def touchers(self) -> dict[str, Foot | None]:
+        """The groups of channels of all that may meet the ground: feet, links and the chassis' box."""
+        found: dict[str, Foot | None] = {"chassis/contact": None}
+        for name, mount in self.machine.mounts.items():
+            found |= {f"mechanisms/{name}/contacts/{key}": foot for key, foot in mount.mechanism.feet.items()}
+            found |= {f"mechanisms/{name}/links/{link}/contact": None for link in (FRAME, *mount.mechanism.links)}
+        channels = () if self.on_stand else self.recording.channels
+        return {group: foot for group, foot in found.items() if f"{group}/force" in channels}
+
+    def at(self, rows: Rows) -> Snapshots:
+        """A planar machine in the world."""
+        time, centre, pitch = self.read(["time", "chassis/position", "chassis/angle"], rows)
+        (origins, angles), (places, forces, slips) = self.on_chassis(rows), self.contacts(rows)
+        origins, angles = as_complex(centre) + origins * np.exp(1j * pitch), angles + pitch
+
+        def points(named: Iterable[tuple[str, str]]) -> ComplexArray:
+            anchors = [self.anchor(mount, point) for mount, point in named]
+            found = [origins[body] + drawn * np.exp(1j * angles[body]) for body, drawn in anchors]
+            return np.array(found, complex).reshape(-1, len(rows))
+
+        mounts = self.machine.mounts.items()
+        ends = [(name, end) for name, mount in mounts for spring in mount.mechanism.springs for end in spring.ends]
+        return Snapshots(
+            time, as_complex(centre), origins, angles, points(ends).reshape(-1, 2, len(rows)), points(self.traced),
+            as_complex(places), as_complex(forces), slips,
+        )  # fmt: skip
+
+    def anchor(self, mount: str, point: str) -> Anchor:
+        link, drawn = self.machine.mounts[mount].mechanism.points[point]
+        return Anchor(self.places[mount, link], drawn)
 
     def whole_paths(self) -> list[ComplexArray]:
         """Each traced point's path over all the input's range, measured from the chassis' mass centre."""
@@ -150,16 +204,22 @@ class Scene:
                 else body.points
                 for body in self.bodies
             ]
+            + [mount.hub + mount.mechanism.target_path for mount in self.aiming]
         )
 
     @cached_property
+    def hull(self) -> ComplexArray:
+        """The outermost of `swept`."""
+        return self.swept[(self.swept * _DIRECTIONS[:, None]).real.argmax(axis=1)]
+
+    @cached_property
     def profile(self) -> Profile:
-        return recording_of(self.result).profile
+        return self.recording.profile
 
     @cached_property
     def rut(self) -> Rut | None:
         """The soil's final prints, if there is soil. `prints.py` gives them at earlier times."""
-        return recording_of(self.result).rut
+        return self.recording.rut
 
     def ground(self, left: float, right: float) -> ComplexArray:
         """The untouched surface between two values of x."""

@@ -25,6 +25,11 @@ class Series(NamedTuple):
         return self.y[: max(int(0.98 * len(self.y)), 1)] if self.ends_locked else self.y
 
 
+def forward_speed(result: Result) -> Column:
+    is_spatial = recording_of(result).machine.model == "spatial"
+    return Column("chassis/velocity", None if is_spatial else 0, "m/s")
+
+
 def read_series(
     result: Result, pairs: Sequence[tuple[Column, Column]], span: tuple[float, float], buckets: int
 ) -> list[Series]:
@@ -51,4 +56,4 @@ def read_series(
 
 def _numbers(column: Column, values: FloatArray) -> FloatArray:
     numbers = column.of(values)
-    return numbers if numbers.ndim == 1 else np.hypot(*numbers.T)
+    return numbers if numbers.ndim == 1 else np.linalg.norm(numbers, axis=1)

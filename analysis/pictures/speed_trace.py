@@ -12,7 +12,7 @@ from ..selection import Column
 from . import palette
 from .brush import Brush
 from .display import axis_range, display_unit, largest_size
-from .series import TIME, read_series
+from .series import TIME, forward_speed, read_series
 from .timing import rows_at
 
 
@@ -21,7 +21,7 @@ def _speed_of(result: Result, of_input: bool) -> tuple[str, Column]:
     machine = recording_of(result).machine
     lead = machine.lead
     if not (of_input or machine.on_stand):
-        return "Speed", Column("chassis/velocity", 0, "m/s")
+        return "Speed", forward_speed(result)
     if not of_input and lead.motor.kind == "speed" and lead.mechanism.traced:
         # The liveliest one: a crank pin's steady speed would say nothing.
         view = (
@@ -45,7 +45,7 @@ class SpeedTrace:
         for result, (_, column) in zip(results, chosen, strict=True):
             self._curves += read_series(result, [(TIME, column)], span, 500)
             speeds = column.of(recording_of(result).read([column.path], rows_at(result, times).round().astype(int))[0])
-            self._now.append(np.abs(as_complex(speeds)) if speeds.ndim > 1 else speeds)
+            self._now.append(np.linalg.norm(speeds, axis=1) if speeds.ndim > 1 else speeds)
         largest = largest_size(*(curve.bounded_y for curve in self._curves))
         self._unit, self.time_unit = display_unit(chosen[0][1].unit, largest), display_unit("s", span[1] or 1.0)
         self._decimals = int(np.clip(2 - np.floor(np.log10(max(largest / self._unit.size, 0.01))), 0, 4))

@@ -1,19 +1,27 @@
 """One result's panel of an animation."""
 
 import math
+from abc import ABC, abstractmethod
 from functools import cache, partial
 
 import numpy as np
 from matplotlib.transforms import BboxBase
 
 from ...sim.arrays import ComplexArray, FloatArray
-from ...sim.results.result import Result
 from . import palette
 from .brush import Brush
-from .camera import follow
-from .display import quantity_text, round_down
+from .camera import Camera, follow
 from .looks import machine_marks, path_look
-from .painting import View, paint_distances, paint_forces, paint_ground, paint_machine, paint_slip, pen_for
+from .painting import (
+    View,
+    paint_distances,
+    paint_forces,
+    paint_ground,
+    paint_machine,
+    paint_scale_bar,
+    paint_slip,
+    pen_for,
+)
 from .prints import soil_changes
 from .scene import Scene
 from .timing import rows_at, turning_speed
@@ -24,50 +32,90 @@ _SLIP_SHARE = 0.03  # of the feet's speed about the hub. Less is the contact's o
 SIDE_ROOM, HEAD_ROOM, FOOT_ROOM = 16.0, 14.0, 36.0
 
 
-class Stage:
-    def __init__(self, result: Result, times: FloatArray) -> None:
-        self.scene = scene = Scene(result)
+class Stage(ABC):
+    camera: Camera
+    width_share: float  # of the panel, that the machine may fill
+
+    def __init__(self, scene: Scene, times: FloatArray) -> None:
+        self.scene, self.rows = scene, rows_at(scene.result, times)
+        self.step = float(times[-1] - times[0]) / max(len(times) - 1, 1)
+        speed = turning_speed(scene.result, float(times[0]), float(times[-1]))
+        self.turn = max(speed * self.step, 1e-9)  # in a frame
+        self.stride_frames = max(mount.stride_angle for mount in scene.machine.mounts.values()) / self.turn
+        self.contacts = scene.contacts(self.rows)
+        forces = np.linalg.norm(self.contacts.forces, axis=2)
+        # The largest ground force of a frame, leaving out the knocks.
+        self.usual_force = float(np.quantile(forces.max(axis=0, initial=0.0), 0.85))
+        # About how far a foot moves for a radian of its carrier.
+        reach = max((float(np.ptp(path.real)) / 2 for path in scene.whole_paths()), default=0.0)
+        least_slip = max(_SLIP_SHARE * speed * reach, 1e-3)
+        self.slipping = (np.abs(self.contacts.slips) > least_slip) & (forces > 0.02 * self.usual_force)
+
+    @property
+    @abstractmethod
+    def lines(self) -> list[tuple[str, str]]:
+        """Colours of lines, with their meanings."""
+
+    @abstractmethod
+    def fitting_scale(self, width: float, height: float) -> float:
+        """Points for a metre, in a box of this size in points."""
+
+    @abstractmethod
+    def paint_backdrop(self, brush: Brush, box: BboxBase) -> None:
+        """What is the same in every frame."""
+
+    @abstractmethod
+    def paint(self, brush: Brush, box: BboxBase, scale: float, force_scale: float, frame: int) -> None:
+        """`scale` and `force_scale` are points for a metre and for a newton."""
+
+    def paint_slips(self, brush: Brush, box: BboxBase, places: ComplexArray, frame: int) -> None:
+        """`places` are the contacts' pixels."""
+        sliding = self.slipping[:, frame]
+        for place in places[sliding]:
+            paint_slip(brush, place)
+        if sliding.any():
+            words = f"slip {np.abs(self.contacts.slips[sliding, frame]).max():.3f} m/s"
+            brush.readout(words, complex(box.x1, box.y1) - (6 + 25j) * brush.point, 8.5, palette.SLIP, 1)
+
+
+class SideStage(Stage):
+    """A planar machine, seen from the side."""
+
+    def __init__(self, scene: Scene, times: FloatArray) -> None:
+        super().__init__(scene, times)
+        # A vehicle needs ground ahead of it and behind it.
+        self.width_share = 1.0 if scene.on_stand else 0.75
         self._marks = cache(partial(machine_marks, scene))
-        rows = rows_at(result, times)
-        self.shots = scene.at(rows)
-        first, last = float(times[0]), float(times[-1])
-        step = (last - first) / max(len(times) - 1, 1)
-        speed = turning_speed(result, first, last)
-        turn = max(speed * step, 1e-9)  # in a frame
-        mounts = scene.machine.mounts.values()
-        self.camera = follow(scene, self.shots, max(mount.stride_angle for mount in mounts) / turn)
+        self.shots = scene.at(self.rows)
+        self.camera = follow(scene, self.shots, self.stride_frames)
 
         # A trail is a turn long on a vehicle. On a stand it is a short tail on the whole path.
-        trail_turn = max(mount.mechanism.period for mount in mounts) * (0.2 if scene.on_stand else 1.0)
-        self._trail_frames = min(math.ceil(trail_turn / turn), 600) if turn < 0.8 else 0
+        period = max(mount.mechanism.period for mount in scene.machine.mounts.values())
+        trail_turn = period * (0.2 if scene.on_stand else 1.0)
+        self._trail_frames = min(math.ceil(trail_turn / self.turn), 600) if self.turn < 0.8 else 0
         steps = np.arange(-self._trail_frames * _TRAIL_STEPS, (len(times) - 1) * _TRAIL_STEPS + 1)
-        self._trails = scene.traced_at(rows_at(result, first + step * steps / _TRAIL_STEPS))
+        self._trails = scene.at(rows_at(scene.result, times[0] + self.step * steps / _TRAIL_STEPS)).traced
         self._whole_paths = scene.whole_paths() if scene.on_stand else []
 
-        least_slip = max(_SLIP_SHARE * speed * self._foot_reach(), 1e-3)
-        self.slipping = (np.abs(self.shots.slips) > least_slip) & (np.abs(self.shots.forces) > 0.02 * self.usual_force)
-        self._soil = list(soil_changes(scene, rows.round().astype(int))) if scene.rut else []
+        self._soil = list(soil_changes(scene, self.rows.round().astype(int))) if scene.rut else []
         self._sinkage = np.zeros(len(scene.rut.x)) if scene.rut else None
         self._soil_frames = 0  # those whose changes `_sinkage` holds
         seen = np.concatenate([depths for _, depths in self._soil] or [np.zeros(0)])
         self._rut_depth = float(seen.max(initial=0.0))
 
-    def _foot_reach(self) -> float:
-        """About how far a foot moves for a radian of its carrier."""
-        return max((float(np.ptp(path.real)) / 2 for path in self.scene.whole_paths()), default=0.0)
-
     @property
-    def usual_force(self) -> float:
-        """The largest ground force of a frame, leaving out the knocks."""
-        return float(np.quantile(np.abs(self.shots.forces).max(axis=0, initial=0.0), 0.85))
+    def lines(self) -> list[tuple[str, str]]:
+        paths = [(colour, f"path of {name}") for name, colour in self.scene.path_colours.items()]
+        return paths + [(palette.TARGET, "target")] * bool(self.scene.aiming)
+
+    def paint_backdrop(self, brush: Brush, box: BboxBase) -> None:
+        """Nothing: all of it moves with the camera."""
 
     def fitting_scale(self, width: float, height: float) -> float:
-        """Points for a metre, in a box of this size in points."""
         size = self.camera.size
         return min((width - 2 * SIDE_ROOM) / size.real, (height - HEAD_ROOM - FOOT_ROOM) / size.imag)
 
     def paint(self, brush: Brush, box: BboxBase, scale: float, force_scale: float, frame: int) -> None:
-        """`scale` and `force_scale` are points for a metre and for a newton."""
         scene, point = self.scene, brush.point
         middle = (box.height + (FOOT_ROOM - HEAD_ROOM) * point) / 2
         if not scene.on_stand:
@@ -75,7 +123,7 @@ class Stage:
         offset = complex(box.x0 + box.width / 2, box.y0 + middle) - self.camera.centres[frame] * scale * point
         view = View(box, offset, scale * point * np.exp(1j * scene.slope))
         if scene.on_stand:
-            self._paint_scale_bar(brush, view)
+            paint_scale_bar(brush, box, view.scale)
         else:
             paint_ground(brush, view, scene, self._sinkage_at(frame))
             paint_distances(brush, view, scene, self._rut_depth + 2 / scale * bool(self._soil))
@@ -89,12 +137,7 @@ class Stage:
         for trail, colour in zip(trails, colours, strict=True):
             brush.discs(trail[-1:], 2.4 * point, colour, palette.PAPER, 0.6 * point)
         paint_forces(brush, view, self.shots, frame, force_scale * point)
-        sliding = self.slipping[:, frame]
-        for place in view.pixels(self.shots.contacts[sliding, frame]):
-            paint_slip(brush, place)
-        if sliding.any():
-            words = f"slip {np.abs(self.shots.slips[sliding, frame]).max():.3f} m/s"
-            brush.readout(words, complex(box.x1, box.y1) - (6 + 25j) * point, 8.5, palette.SLIP, 1)
+        self.paint_slips(brush, box, view.pixels(self.shots.contacts[:, frame]), frame)
 
     def _paint_trail(self, brush: Brush, trail: ComplexArray, colour: str) -> None:
         """It fades with age."""
@@ -102,13 +145,6 @@ class Stage:
         for age, alpha in ((1.0, 0.2), (0.8, 0.3), (0.6, 0.5)):
             if len(part := trail[int(len(trail) * (1 - age)) :]) > 1:
                 brush.stroke([part], colour, width, alpha)
-
-    def _paint_scale_bar(self, brush: Brush, view: View) -> None:
-        length, point = round_down(min(90 * brush.point, view.box.width / 3) / view.scale), brush.point
-        left = complex(view.box.x0, view.box.y0) + (12 + 10j) * point
-        right = left + length * view.scale
-        brush.stroke([[left + 4j * point, left, right, right + 4j * point]], palette.MUTED, 0.9 * point)
-        brush.readout(quantity_text(length, "m"), right + 5 * point, 8, palette.MUTED)
 
     def _sinkage_at(self, frame: int) -> FloatArray | None:
         if self._sinkage is not None:

@@ -21,6 +21,7 @@ from .labels import one_line
 from .looks import machine_marks, path_look
 from .painting import View, paint_ground, paint_machine, pen_for
 from .scene import Scene, Snapshots
+from .space_start import space_figure
 from .style import house_style, save_still, show_to_scale, text_width
 
 _WIDTH = 8.5  # inches
@@ -31,6 +32,8 @@ def draw_start_pose(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a PNG, SVG or PDF of the result's first sample."""
     scene, title = Scene(result), one_line(result.scenario.title)
     with house_style([result], title):
+        if scene.is_spatial:
+            return save_still(space_figure(scene, title, _key(scene)), path)
         shots = scene.at(np.zeros(1, int))
         camera = follow(scene, shots, 0)
         half = camera.size / 2 + 0.07 * max(camera.size.real, camera.size.imag) * (1 + 1j)
@@ -147,9 +150,12 @@ def _key(scene: Scene) -> Key:
     links = [(Line2D([], [], color=ink, linewidth=4), _listing(list(names))) for ink, names in by_colour.items()]
     if any(map(scene.chain_source, scene.machine.mounts.values())):
         links.append((Line2D([], [], color=palette.CHAIN, linewidth=2), "chain"))
-    return links + [
-        (Line2D([], [], color=ink, linewidth=1), f"path of {name}") for name, ink in scene.path_colours.items()
-    ]
+    paths = {} if scene.is_spatial else scene.path_colours
+    if scene.aiming:
+        links.append(
+            (Line2D([], [], color=palette.TARGET, linestyle="", marker="o", fillstyle="none", markersize=4), "target")
+        )
+    return links + [(Line2D([], [], color=ink, linewidth=1), f"path of {name}") for name, ink in paths.items()]
 
 
 def _listing(names: list[str]) -> str:

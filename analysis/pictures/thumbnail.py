@@ -5,37 +5,58 @@ import numpy as np
 from ...sim.arrays import ComplexArray
 from ...sim.results.result import Result
 from . import palette
+from .camera import frame_around
 from .decimation import peak_rows
-from .looks import LOOKS, Look, machine_marks, path_look
+from .looks import LOOKS, Look, in_layers, machine_marks, path_look
 from .scene import Scene
+from .scenery import back_to_front, scenery_of
+from .space import Shapes, first_viewpoint, flight_of, shapes_of
 
 _SIZE = 240 + 150j  # pixels
+_FACES = 2000
 
 
 def thumbnail_svg(result: Result) -> str:
     scene = Scene(result)
-    shots, level = scene.at(np.zeros(1, int)), np.exp(1j * scene.slope)
-    origins, turns = shots.origins[:, 0], np.exp(1j * shots.angles[:, 0])
-    paths = zip(scene.whole_paths(), scene.traced, strict=True) if scene.on_stand else ()
-    shapes = [(path_look(scene.path_colours[name]), [path[::6]]) for path, (_, name) in paths]
-    shapes += [(mark.look, mark.placed(origins, turns)) for mark in machine_marks(scene, scene.thickness)]
-    points = np.concatenate([outline for _, outlines in shapes for outline in outlines]) * level
-    low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
-    scale = 0.82 / max((high - low).real / _SIZE.real, (high - low).imag / _SIZE.imag)
-    if not scene.on_stand:
-        middle, reach = ((low + high) / 2 / level).real, abs(_SIZE) / scale
-        top = scene.ground(middle - reach, middle + reach)
-        top = top[peak_rows(top.imag, 200)]
-        solid = np.append(top, top[[-1, 0]] - 2j * reach)
-        shapes[:0] = [(LOOKS["soil" if scene.rut else "hard"], [solid]), (LOOKS["surface"], [top])]
+    machine, ground = (_in_space if scene.is_spatial else _from_side)(scene)
+    points = np.concatenate([outline for _, outlines in machine for outline in outlines])
+    (middle,), size = frame_around(points[:, None], np.zeros(1, complex))
+    scale = 0.82 / max(size.real / _SIZE.real, size.imag / _SIZE.imag)
     drawn = "".join(
-        _path([_SIZE / 2 + np.conj(each * level - (low + high) / 2) * scale for each in outlines], look, scale)
-        for look, outlines in shapes
+        _path([_SIZE / 2 + np.conj(each - middle) * scale for each in outlines], look, scale)
+        for look, outlines in (*ground, *machine)
     )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_SIZE.real:g} {_SIZE.imag:g}" stroke-linecap="round" '
         f'stroke-linejoin="round"><rect width="100%" height="100%" fill="{palette.SKY}"/>{drawn}</svg>'
     )
+
+
+def _from_side(scene: Scene) -> tuple[list[Shapes], list[Shapes]]:
+    """The machine and its ground, in level metres."""
+    shots, level = scene.at(np.zeros(1, int)), np.exp(1j * scene.slope)
+    origins, turns = level * shots.origins[:, 0], level * np.exp(1j * shots.angles[:, 0])
+    paths = zip(scene.whole_paths(), scene.traced, strict=True) if scene.on_stand else ()
+    machine = [(path_look(scene.path_colours[name]), [level * path[::6]]) for path, (_, name) in paths]
+    machine += [(mark.look, mark.placed(origins, turns)) for mark in machine_marks(scene, scene.thickness)]
+    if scene.on_stand:
+        return machine, []
+    reach = 4 * scene.machine.reach
+    top = scene.ground(-reach, reach)
+    top = top[peak_rows(top.imag, 300)]
+    solid = np.append(top, top[[-1, 0]] - 2j * reach)
+    return machine, [(LOOKS["soil" if scene.rut else "hard"], [level * solid]), (LOOKS["surface"], [level * top])]
+
+
+def _in_space(scene: Scene) -> tuple[list[Shapes], list[Shapes]]:
+    flight, eye = flight_of(scene, np.zeros(1, int)), first_viewpoint(scene).eye
+    marks = [mark for _, layer in in_layers(machine_marks(scene, scene.thickness)) for mark in layer]
+    scenery = scenery_of(scene, flight.centre, 0, _FACES)
+    faces = [
+        (scenery.palette[scenery.colours[at]], eye.pixels(scenery.corners[at])) for at in back_to_front(scenery, eye)
+    ]
+    near = [(colour, corners) for colour, corners in faces if abs(corners).min() < 2.2 * scene.machine.reach]
+    return list(shapes_of(marks, eye, flight, 0)), [(Look(colour, colour), [corners]) for colour, corners in near]
 
 
 def _path(outlines: list[ComplexArray], look: Look, scale: float) -> str:

@@ -33,7 +33,7 @@ class Trace:
     name: str
     x: FloatArray
     y: FloatArray
-    style: Literal["line", "total", "guide", "points", "bars", "band", "stances"] = "line"
+    style: Literal["line", "total", "guide", "points", "measured", "bars", "band", "stances"] = "line"
     compared: bool = True  # whether it is still shown beside other results
     colour: int | None = None  # its place in the palette, if not its place in the chart
 
@@ -49,9 +49,11 @@ class Chart:
     note: str = ""
     place: Literal["wide", "half", "folded"] = "half"
     polar: bool = False  # x and y are the components of a vector
+    is_map: bool = False  # x and y have one scale, and y runs down
     rows: Sequence[str] = ()  # names for y = 0, 1, 2…
     unsettled: float = 0.0  # the time that the summary leaves out
     runs: Sequence[int] = ()  # for each trace, its result, once several are overlaid
+    is_own: bool = False  # whether it stays as it is beside other results' charts
     optional: bool = False  # whether it is left out when it is zero throughout
 
     @property
@@ -71,6 +73,9 @@ def overlay(charts_by_run: Sequence[Sequence[Chart]], labels: Sequence[str]) -> 
     merged: dict[object, Chart] = {}
     for run, charts in enumerate(charts_by_run):
         for chart in (part for whole in charts for part in _split(whole)):
+            if chart.is_own:
+                merged[run, chart.title] = chart
+                continue
             key = chart.title, chart.x, chart.y
             traces = [_of_run(trace, labels[run]) for trace in chart.traces]
             own = replace(chart, traces=traces, runs=[run] * len(traces))
@@ -94,7 +99,7 @@ def _of_run(trace: Trace, label: str) -> Trace:
 
 def _split(chart: Chart) -> list[Chart]:
     traces = [trace for trace in chart.traces if trace.compared]
-    if chart.x != TIME or chart.rows or not any(trace.name for trace in traces):
+    if chart.x != TIME or chart.rows or chart.is_own or not any(trace.name for trace in traces):
         return [replace(chart, traces=traces)]
     parts = [replace(chart, title=f"{chart.title}: {trace.name}", traces=[trace], note="") for trace in traces]
     return [part if part.traces[0].style == "total" else replace(part, place="half", optional=True) for part in parts]
@@ -106,12 +111,15 @@ def chart_data(chart: Chart, time_unit: DisplayUnit) -> dict[str, Any]:
     if chart.polar:
         xs, ys = list(map(np.arctan2, ys, xs)), list(map(np.hypot, xs, ys))
     x_unit, y_unit = time_unit if chart.x == TIME else chart.x.shown(xs), chart.y.shown(ys)
+    if chart.is_map:
+        x_unit = y_unit = chart.x.shown([*xs, *ys])
     xs, ys = [x / x_unit.size for x in xs], [y / y_unit.size for y in ys]
     has_bars = any(trace.style == "bars" for trace in chart.traces)
     x_range = (0.4, largest_size(*xs) + 0.6) if has_bars else axis_range(*xs)
     return {
         "timed": chart.x == TIME,
         "polar": chart.polar,
+        "isMap": chart.is_map,
         "rows": list(chart.rows),
         "unsettled": chart.unsettled / time_unit.size,
         "x": {"label": x_unit.label(chart.x.words), "unit": x_unit.name, "range": x_range},
@@ -143,6 +151,6 @@ def _look(chart: Chart, place: int) -> dict[str, str]:
     trace = chart.traces[place]
     if chart.runs:
         return run_style(chart.runs[place])
-    if trace.style in ("total", "guide"):
+    if trace.style in ("total", "guide", "measured"):
         return {"colour": palette.INK, "dash": "solid"}
     return run_style(place if trace.colour is None else trace.colour)

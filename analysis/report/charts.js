@@ -40,7 +40,7 @@ class Plot {
     const units = chart.x.label + chart.y.label;
     if (units !== this.units) this.xZoom = this.yZoom = null;
     Object.assign(this, { chart, units, drawn: "" });
-    this.element.style.height = chart.rows.length ? `${Math.max(chart.rows.length, 5) * ROW_PIXELS + 48}px` : "";
+    this.element.style.height = chart.rows.length ? `${Math.max(chart.rows.length, 5) * ROW_PIXELS + 48}px` : chart.isMap ? "400px" : "";
     this.fillLegend();
   }
 
@@ -90,7 +90,7 @@ class Plot {
     element.on("plotly_afterplot", () => this.measure());
     element.on("plotly_doubleclick", () => charts.reset(true));
     element.on("plotly_relayout", (changed) => {
-      const dragged = (axis) => (`${axis}.range[0]` in changed || `${axis}.range` in changed) && [...element.layout[axis].range];
+      const dragged = (axis) => (`${axis}.range[0]` in changed || `${axis}.range` in changed) && extent(element.layout[axis].range);
       this.yZoom = dragged("yaxis") || this.yZoom;
       if (dragged("xaxis") && this.chart.timed) charts.times = dragged("xaxis").map((each) => each * charts.unit);
       else this.xZoom = dragged("xaxis") || this.xZoom;
@@ -127,7 +127,7 @@ class Plot {
     const middle = ([from, to]) => (from + to) / 2;
     const { x, y, traces } = this.chart;
     this.xZoom = zoomed(this.xRange, factor, middle(this.xRange), x.range);
-    if (traces.some(({ style }) => style === "points")) this.yZoom = zoomed(this.yRange, factor, middle(this.yRange), y.range);
+    if (this.chart.isMap || traces.some(({ style }) => style === "points")) this.yZoom = zoomed(this.yRange, factor, middle(this.yRange), y.range);
   }
 
   get area() {
@@ -189,7 +189,7 @@ class Charts {
     const round = ++this.round;
     return (this.drawing = (async () => {
       do await wait(0);
-      while (!window.Plotly && round === this.round);
+      while (this.plots.size && !window.Plotly && round === this.round);
       let hasWaited = false;
       while (round === this.round) {
         const stale = [...this.plots.values()].filter((plot) => plot.isStale);

@@ -47,7 +47,10 @@ function roundBelow(value) {
 
 const tidy = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
 
-const pairs = (flat) => Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+const lengthText = (metres) => (metres < 1 ? `${tidy(1000 * metres)} mm` : `${tidy(metres)} m`);
+
+const grouped = (flat, size) => Array.from({ length: flat.length / size }, (_, i) => [...flat.subarray(size * i, size * (i + 1))]);
+const pairs = (flat) => grouped(flat, 2);
 
 /** The least and the largest. */
 const extent = (values) => values.reduce(([low, high], each) => [Math.min(low, each), Math.max(high, each)], [Infinity, -Infinity]);

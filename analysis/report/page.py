@@ -7,6 +7,7 @@ from importlib.metadata import version
 from markupsafe import Markup
 
 from ...sim.results.result import Result
+from ..measuring.trace import Comparison
 from .assets import embedded, plotly_script, template, viewer_script, viewer_style
 from .view import view_of
 
@@ -15,8 +16,10 @@ _NOTICE = (
 )
 
 
-def render_page(results: Sequence[Result], progress: Callable[[float], None] | None = None) -> str:
-    view = view_of(results, progress=progress)
+def render_page(
+    results: Sequence[Result], progress: Callable[[float], None] | None = None, comparisons: Sequence[Comparison] = ()
+) -> str:
+    view = view_of(results, None, progress, comparisons)
     return template("page.html").render(
         title=view.title,
         dated=_dated(results),

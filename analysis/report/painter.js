@@ -4,8 +4,8 @@ const POINT = 4 / 3; // pixels
 
 class Painter {
   /** `scale` is pixels for a metre. */
-  constructor(canvas, scale) {
-    Object.assign(this, { width: canvas.clientWidth, height: canvas.clientHeight, scale, pen: canvas.getContext("2d") });
+  constructor(canvas, scale, [width, height] = [canvas.clientWidth, canvas.clientHeight]) {
+    Object.assign(this, { width, height, scale, pen: canvas.getContext("2d") });
     const ratio = window.devicePixelRatio || 1;
     canvas.width = Math.round(this.width * ratio);
     canvas.height = Math.round(this.height * ratio);

@@ -19,6 +19,7 @@ function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
       marker: { color: colour, size: x.length > 20 ? 4 : 8 },
       hovertemplate: `%{x:.5~g} ${chart.x.unit}, ${hovertemplate}`,
     },
+    measured: { mode: "markers", marker: { color: colour, size: x.length > 200 ? 3 : 6 }, opacity: 0.6 },
     bars: { type: "bar", marker: { color: colour } },
     band: { ...line(0), fill: "toself", fillcolor: `${colour}33`, hoverinfo: "skip", hovertemplate: "" },
     stances: { ...line(ROW_PIXELS - 10, "solid"), hovertemplate: `%{x:.6~g} ${chart.x.unit}<extra></extra>` },
@@ -77,6 +78,7 @@ function plotlyLayout(chart, xRange, yRange) {
     return { ...layout, margin: { l: 40, r: 40, t: 28, b: 28 }, polar: { radialaxis, angularaxis: { ...lines, dtick: 45 } } };
   }
   const [xaxis, yaxis] = [axis(chart.x, xRange), { ...axis(chart.y, yRange), automargin: "left" }];
+  if (chart.isMap) Object.assign(yaxis, { scaleanchor: "x", range: yRange.toSorted((one, other) => other - one) });
   if (chart.timed) xaxis.zeroline = false;
   if (chart.traces.some((trace) => trace.style === "bars")) Object.assign(xaxis, { dtick: 1, showgrid: false, tickangle: 0 });
   if (chart.rows.length) {

@@ -1,7 +1,7 @@
 // One result's machine at any time, from what stage.py wrote. Its subclasses put it on the ground, and frame it.
 
 const TRAIL_POINTS = 240;
-const ARROW_PIXELS = 56; // for the machine's weight
+const ARROW_PIXELS = 56; // for `forces.weight`
 
 class Stage {
   constructor(data, looks) {
@@ -27,6 +27,11 @@ class Stage {
     }
     const point = ({ body, at, z = 0 }) => world(...places[body](...at), z);
     return { world, places, point, frame: nearest, centre: world(0, 0, 0) };
+  }
+
+  /** The width and the height of the part of a canvas that the machine has. */
+  room({ clientWidth, clientHeight }) {
+    return [clientWidth, clientHeight];
   }
 
   /** A mark's outlines in the chassis' frame. */
@@ -86,6 +91,6 @@ class Stage {
     const metres = roundBelow(110 / painter.scale);
     const right = 10 + metres * painter.scale;
     painter.paint([[[10, down - 3], [10, down + 1], [right, down + 1], [right, down - 3]]], this.looks.ruler);
-    painter.text(metres < 1 ? `${tidy(1000 * metres)} mm` : `${tidy(metres)} m`, [right + 6, down]);
+    painter.text(lengthText(metres), [right + 6, down]);
   }
 }

@@ -14,11 +14,13 @@ from ...sim.ground.rut import Rut
 from ...sim.machine import Mount
 from ...sim.mechanisms.base import FRAME
 from ...sim.results.result import recording_of
+from ...sim.spatial.ground import side_of
 from ..pictures.decimation import peak_rows
 from ..pictures.looks import Mark, machine_marks, path_look
 from ..pictures.prints import soil_changes
 from ..pictures.scene import Scene
 from .packing import packed
+from .space import space_data
 from .survey import Survey
 
 # For the whole page. Its results share them.
@@ -35,28 +37,32 @@ _OUTLINE_POINTS = 400
 
 def stage_data(survey: Survey, marked_rows: Iterable[int], crowd: int) -> dict[str, Any]:
     """`marked_rows` are shown exactly. `crowd` is how many mechanisms share the page."""
-    result, machine, scene = survey.result, survey.machine, Scene(survey.result)
-    recording = recording_of(result)
-    rows = np.union1d(_evenly(recording.samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
-    rows = rows[np.argsort(recording.read(["time"], rows)[0], kind="stable")]
-    time, position, pitch = recording.read(["time", "chassis/position", "chassis/angle"], rows)
-    turns = np.exp(1j * (scene.slope + np.linspace(pitch.min(), pitch.max(), 9)))
-    swept = scene.swept * turns[:, None]
+    scene = survey.scene
+    rows = np.union1d(_evenly(scene.recording.samples, max(_FRAMES // crowd, 2000)), np.array([*marked_rows], int))
+    (time,) = scene.read(["time"], rows)
+    rows, marks = rows[np.argsort(time, kind="stable")], machine_marks(scene, scene.thickness)
     return {
-        "time": packed(time, exact=True),
+        "time": packed(np.sort(time), exact=True),
+        "slope": scene.slope,
+        "onStand": scene.on_stand,
+        "mounts": [_mount(survey, scene, mount, rows) for mount in scene.machine.mounts.values()],
+        "marks": [_mark(mark) for mark in marks],
+        "forces": None if scene.on_stand else _forces(scene, rows),
+    } | (space_data(scene, rows, marks) if scene.is_spatial else _side_data(scene, rows, crowd))
+
+
+def _side_data(scene: Scene, rows: IntArray, crowd: int) -> dict[str, Any]:
+    position, pitch = scene.read(["chassis/position", "chassis/angle"], rows)
+    swept = scene.hull * np.exp(1j * (scene.slope + np.linspace(pitch.min(), pitch.max(), 9)))[:, None]
+    return {
         "x": packed(position[:, 0], exact=True),
         "y": packed(position[:, 1]),
         "pitch": packed(pitch),
-        "slope": scene.slope,
         "box": [swept.real.min(), swept.real.max(), swept.imag.min(), swept.imag.max()],
-        "onStand": scene.on_stand,
-        "mounts": [_mount(survey, scene, mount, rows) for mount in machine.mounts.values()],
-        "marks": [_mark(mark) for mark in machine_marks(scene, scene.thickness)],
         "paths": [packed(path) for path in scene.whole_paths()] if scene.on_stand else [],
         "pathLooks": [path_look(scene.path_colours[name])._asdict() for _, name in scene.traced],
         "obstacles": _obstacles(scene),
         "ground": None if scene.on_stand else _ground(scene, position[:, 0], crowd),
-        "forces": None if scene.on_stand else _forces(scene, rows),
     }
 
 
@@ -82,6 +88,8 @@ def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[s
     return {
         "name": mount.name,
         "phi": packed(phi, exact=True),
+        "slide": None if (slide := scene.slide(mount, rows)) is None else packed(slide),
+        "z": side_of(mount),
         "period": None if mechanism.reach else mechanism.period,
         "angles": packed(angles, exact=True),
         "poses": [
@@ -89,7 +97,7 @@ def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[s
             for link, place in bodies.items()
         ],
         "points": [
-            {"name": name, "body": bodies[link], "at": [drawn.real, drawn.imag]}
+            {"name": name, "body": bodies[link], "at": [drawn.real, drawn.imag], "z": side_of(mount)}
             for name, (link, drawn) in mechanism.points.items()
         ],
         "frame": bodies[FRAME],
@@ -100,9 +108,10 @@ def _mount(survey: Survey, scene: Scene, mount: Mount, rows: IntArray) -> dict[s
 
 def _mark(mark: Mark) -> dict[str, Any]:
     return {
-        "mount": mark.mount,
         "look": mark.look._asdict(),
         "outlines": [packed(np.asarray(each, complex)[_evenly(len(each), _OUTLINE_POINTS)]) for each in mark.outlines],
+        "sides": mark.sides,
+        "rim": mark.rim and mark.rim._asdict(),
         "bodies": list(mark.bodies),
         "ends": mark.ends and [{"body": body, "at": [point.real, point.imag]} for body, point in mark.ends],
     }
@@ -119,13 +128,14 @@ def _forces(scene: Scene, rows: IntArray) -> dict[str, Any]:
     """Only the feet that touch. Those of frame k are from `first[k]` up to `first[k + 1]`."""
     counts, arrows = [[0]], []
     for start in range(0, len(rows), _FRAMES_AT_ONCE):
-        shots = scene.at(rows[start : start + _FRAMES_AT_ONCE])
-        touching = shots.forces.T != 0
+        places, forces, _ = scene.contacts(rows[start : start + _FRAMES_AT_ONCE])
+        both = np.concatenate([places, forces], axis=2).swapaxes(0, 1)
+        touching = forces.any(axis=2).T
         counts.append(touching.sum(axis=1))
-        arrows.append(np.column_stack([shots.contacts.T[touching], shots.forces.T[touching]]))
-    weight = (
-        scene.machine.mass * abs(scene.machine.gravity) / max(each.spec.count for each in scene.machine.mounts.values())
-    )
+        arrows.append(both[touching])
+    # About what one mechanism bears. Of many, only some are on the ground.
+    counted = [each.spec.count for each in scene.machine.mounts.values()]
+    weight = scene.machine.mass * scene.machine.spec.run.gravity / max(counted) / np.sqrt(len(counted))
     return {"first": packed(np.cumsum(np.concatenate(counts))), "arrows": packed(np.vstack(arrows)), "weight": weight}
 
 

@@ -13,6 +13,7 @@ from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from ..energy import LEDGER
 from ..harmonics import measured_strides
+from ..pictures.scene import Scene
 from ..summary import summary_of
 from ..summary.figures import figure_units
 from ..summary.scan import peak_series, scan
@@ -88,7 +89,7 @@ class Survey:
 
     def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
         self.result, self.label, self.machine = result, label, recording_of(result).machine
-        self.span = measured_span(result)
+        self.span, self.scene = measured_span(result), Scene(result)
         self.units = figure_units(self.machine)
         self.strides = measured_strides(result, self.span)
         self.harmonics = self.strides and self.strides.harmonics()
@@ -105,7 +106,7 @@ class Survey:
 
         def watch(window: Window, rows: slice | IntArray) -> None:
             nonlocal count
-            for key, values in self._whole_machine(window).items():
+            for key, values in self._whole_machine(window, rows).items():
                 self.signals[key].add(count, values)
             for mount in self.mounts.values():
                 mount.add(window, count)
@@ -116,10 +117,13 @@ class Survey:
         self.summary = summary_of(result, self.span, scan(result, self.span, watch))
         self.rows, self.time = map(np.concatenate, zip(*seen, strict=True))
 
-    def _whole_machine(self, window: Window) -> dict[str, FloatArray]:
+    def _whole_machine(self, window: Window, rows: slice | IntArray) -> dict[str, FloatArray]:
         chassis, lead = window.chassis, next(iter(window.mounts.values()))
         speed = lead.speed if self.machine.on_stand else chassis.pole.velocity.real
         motion = {"speed": speed, "height": chassis.pole.position.imag, "pitch": chassis.angle}
+        if self.scene.is_spatial:
+            (attitude,) = self.scene.recording.read(["chassis/attitude"], rows)
+            motion |= {"roll": attitude[:, 0], "heading": attitude[:, 2]}
         return motion | {name: window.read(f"energy/{name}") for name in ("work", *LEDGER)}
 
     @property

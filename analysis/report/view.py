@@ -8,14 +8,17 @@ import tomlkit
 
 from ...sim.results.result import Result, recording_of
 from ...sim.scenario.load import source_of
+from ..measuring.trace import Comparison
 from ..pictures.display import display_unit
 from ..pictures.labels import result_labels, shared_title
 from ..pictures.looks import LOOKS
 from .assets import embedded, template
 from .chart import Chart, chart_data, overlay, run_style
 from .load_charts import energy_charts, load_charts
+from .measured import measured_charts
 from .motion_charts import gait_charts, speed_charts
 from .peaks import Moment, joint_peaks, load_peaks
+from .space_charts import space_charts
 from .stage import stage_data
 from .survey import Survey
 from .tables import energy_table, figure_tables, input_table, mechanism_slots
@@ -44,9 +47,12 @@ class View(NamedTuple):
 
 
 def view_of(
-    results: Sequence[Result], labels: Sequence[str] | None = None, progress: Callable[[float], None] | None = None
+    results: Sequence[Result],
+    labels: Sequence[str] | None = None,
+    progress: Callable[[float], None] | None = None,
+    comparisons: Sequence[Comparison] = (),
 ) -> View:
-    """Several results are compared. `progress` is told the share that is done."""
+    """Several results are compared. `progress` is told the share that is done. `comparisons` has one for each."""
     labels, several, progress = labels or result_labels(results), len(results) > 1, progress or (lambda share: None)
     crowd = sum(len(recording_of(result).machine.mounts) for result in results)
     surveys = [
@@ -60,6 +66,11 @@ def view_of(
         charts.extend(chart for chart in overlay([list(own) for own in by_run], labels) if not chart.is_idle)
         return list(enumerate(charts))[first:]
 
+    measured = figures(
+        measured_charts(survey, comparisons[run], run if several else None) if comparisons else ()
+        for run, survey in enumerate(surveys)
+    )
+    path = figures(map(space_charts, surveys))
     speed = figures(map(speed_charts, surveys))
     gait = figures(gait_charts(survey, run if several else None) for run, survey in enumerate(surveys))
     loads = [
@@ -76,6 +87,8 @@ def view_of(
     html = template("view.html").render(
         runs=[_run(run, survey) for run, survey in enumerate(surveys)],
         several=several,
+        measured=measured,
+        path=path,
         speed=speed,
         gait=gait,
         loads=loads,

@@ -3,15 +3,16 @@
 const RATES = [0.001, 0.01, 0.1, 0.25, 0.5, 1, 2, 10];
 const SCALE_PIXELS = 48; // kept free round a machine
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+const KEY_TURNS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const TURN_PER_PIXEL = 0.008; // radians
 
-/** The most pixels to a metre at which a width and a height fit a canvas. */
-const fitting = (canvas, [width, height], margin) =>
-  Math.max(Math.min((canvas.clientWidth - margin) / width, (canvas.clientHeight - margin) / height), 1e-9);
+/** The most pixels to a metre at which a width and a height fit those of `room`. */
+const fitting = (room, size, margin) => Math.max(Math.min(...size.map((side, axis) => (room[axis] - margin) / side)), 1e-9);
 
 class Viewer {
   constructor(root) {
     Object.assign(this, { root, time: 0, stages: [], shots: [], playing: null, leaving: new AbortController() });
-    this.options = { drawn: false, course: false, held: false };
+    this.options = { drawn: false, course: false, held: false, orbit: [0, 0] };
     this.charts = new Charts(root, (time) => this.pick(time));
     root.classList.add("walkwheel");
     this.listen();
@@ -27,7 +28,8 @@ class Viewer {
   update({ html, data }) {
     if (html !== undefined) morph(this.root, Object.assign(document.createElement("template"), { innerHTML: html }).content);
     this.data = unpack(data);
-    this.stages = data.stages.map((stage) => new SideStage(stage, data.looks));
+    this.stages = data.stages.map((stage) => new (stage.scenery ? SpaceStage : SideStage)(stage, data.looks));
+    this.stages.forEach(({ scenery }, run) => (this.canvas(run).tabIndex = this.canvas(run).classList.toggle("orbits", !!scenery) ? 0 : -1));
     this.charts.take(data);
     this.fitPlayer();
     this.paintAll();
@@ -35,7 +37,7 @@ class Viewer {
   }
 
   destroy() {
-    cancelAnimationFrame(this.playing);
+    for (const request of [this.playing, this.turning]) cancelAnimationFrame(request);
     this.leaving.abort();
     this.resizing.disconnect();
     this.charts.forget(() => true);
@@ -44,7 +46,7 @@ class Viewer {
 
   /**
    * `drawn` puts each mechanism in its drawn pose, `course` frames the start and the obstacles in place of the
-   * machine, and `held` keeps the camera where it is.
+   * machine, `held` keeps the camera where it is, and `orbit` turns a spatial view round and up, in radians.
    */
   set(options) {
     Object.assign(this.options, options);
@@ -72,9 +74,39 @@ class Viewer {
       event.preventDefault();
       this.seek(this.time + KEY_STEPS[event.key] * Math.max(this.data.sample, Math.min(this.data.end / 400, 0.1)));
     });
+    this.listenForOrbit(on);
     on(this.root, "toggle", () => this.charts.refresh(), true);
     on(window, "beforeprint", () => this.layOutForPaper(true));
     on(window, "afterprint", () => this.layOutForPaper(false));
+  }
+
+  /** A drag or an arrow key turns every spatial view, and a double-click turns them back. */
+  listenForOrbit(on) {
+    const onView = (name, react) => on(this.root, name, (event) => event.target.matches(".stage.orbits") && react(event));
+    const turn = (right, down) => {
+      const [[around, up], { elevation }] = [this.options.orbit, this.stages.find((stage) => stage.scenery)];
+      this.options.orbit = [around - right * TURN_PER_PIXEL, clamp(up + down * TURN_PER_PIXEL, -elevation, Math.PI / 2 - elevation)];
+      this.turning ??= requestAnimationFrame(() => {
+        this.turning = null;
+        this.set({});
+      });
+    };
+    let last;
+    onView("pointerdown", ({ target, pointerId, clientX, clientY }) => {
+      target.setPointerCapture(pointerId);
+      last = [clientX, clientY];
+    });
+    onView("pointermove", ({ target, pointerId, clientX, clientY }) => {
+      if (!target.hasPointerCapture(pointerId)) return;
+      turn(clientX - last[0], clientY - last[1]);
+      last = [clientX, clientY];
+    });
+    onView("keydown", (event) => {
+      if (!(event.key in KEY_TURNS)) return;
+      event.preventDefault();
+      turn(...KEY_TURNS[event.key].map((step) => 16 * step));
+    });
+    onView("dblclick", () => this.set({ orbit: [0, 0] }));
   }
 
   layOutForPaper(isPrinting) {
@@ -120,7 +152,7 @@ class Viewer {
     const { stages, options } = this;
     const times = stages.map((stage) => Math.min(options.course ? 0 : this.time, stage.end));
     const framings = stages.map((stage, run) => stage.framing(times[run], options));
-    const fits = framings.map(({ size }, run) => fitting(this.canvas(run), size, SCALE_PIXELS));
+    const fits = framings.map(({ size }, run) => fitting(stages[run].room(this.canvas(run)), size, SCALE_PIXELS));
     // Machines that are compared share a scale, unless one would be too small to see.
     const shared = Math.min(...fits);
     this.shots = stages.map((stage, run) => {
@@ -135,7 +167,7 @@ class Viewer {
     const [glimpse, [stage]] = [this.part("glimpse"), stages];
     if (!glimpse.clientWidth) return;
     const camera = stage.framing(Math.min(this.time, stage.end), { ...options, course: false });
-    camera.scale = fitting(glimpse, camera.size, 0);
+    camera.scale = fitting(stage.room(glimpse), camera.size, 0);
     stage.draw(new Painter(glimpse, camera.scale), stage.projection(glimpse, camera), this.shots[0].now, this.time, false);
   }
 

@@ -1,0 +1,136 @@
+"""The ground about a spatial run as shaded faces, with the footprints that the run leaves on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import FloatArray, IntArray, cross
+from ...sim.ground import mesh
+from ...sim.spatial.attitude import rotation_of
+from ...sim.spatial.ground import ground_of
+from . import palette
+from .display import round_up
+from .scene import Scene
+from .space import Eye
+
+_COLOURS = {
+    mesh.GROUND: palette.HARD_GROUND,
+    mesh.OBSTACLE: palette.OBSTACLE,
+    mesh.NO_DATA: palette.NO_DATA,
+}
+_LIGHT = np.array([-0.45, 0.7, 0.55])
+_SHADES = 50  # from black to a level face
+_SURROUNDINGS = 3.2  # of the machine's reach: how far the ground is drawn from its track
+_MOST_PRINTS, _MOST_ROWS = 8000, 20_000
+
+
+class Scenery(NamedTuple):
+    corners: FloatArray  # (faces, 4, 3), counter-clockwise from outside
+    colours: IntArray  # places in `palette`
+    born: FloatArray  # the time at which a footprint appears, or −1 for the ground
+    palette: list[str]
+    tile: float  # the side of a square of the chequer
+
+
+def scenery_of(scene: Scene, track: FloatArray, last_row: int, faces: int = 40_000) -> Scenery:
+    """Round the (n, 3) points of `track`, in about `faces` faces. Footprints are those up to `last_row`."""
+    (vertices, indices, kinds), tile = _mesh(scene, track, faces)
+    corners, kinds = vertices[indices[kinds != mesh.BEYOND_EDGE]], kinds[kinds != mesh.BEYOND_EDGE]
+    (names, colours), (prints, born) = _shaded(corners, kinds, tile), footprints(scene, last_row)
+    return Scenery(
+        np.concatenate([corners, prints]),
+        np.append(colours, np.full(len(born), len(names))),
+        np.append(np.full(len(corners), -1.0), born),
+        [*names, palette.FOOTPRINT],
+        tile,
+    )
+
+
+def back_to_front(scenery: Scenery, eye: Eye) -> IntArray:
+    """The faces that the eye sees from their front, in the order to paint them."""
+    seen = eye.arrows(scenery.corners)
+    # What hides what on the ground hardly depends on height. A footprint goes over all that it lies on.
+    depths = scenery.corners @ (eye.axes[2] * [1, 0.01, 1])
+    order = np.argsort(np.where(scenery.born < 0, depths.min(axis=1), depths.max(axis=1) + 1e-3), kind="stable")
+    return order[cross(seen[:, 2] - seen[:, 0], seen[:, 3] - seen[:, 1])[order] > 0]
+
+
+def route_of(scene: Scene) -> FloatArray:
+    """(n, 3): the path that the machine is steered along, on the ground. It may have no points."""
+    steering = scene.machine.spec.steering
+    if not steering:
+        return np.zeros((0, 3))
+    points = np.asarray(steering.points)
+    along = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    points = np.interp(np.union1d(along, np.linspace(0, along[-1], 300)), along, points)
+    return on_ground(scene, points.real, points.imag)
+
+
+def on_ground(scene: Scene, x: FloatArray, z: FloatArray) -> FloatArray:
+    return np.column_stack([x, np.nan_to_num(ground_of(scene.machine).height(x, z)), z])
+
+
+def _mesh(scene: Scene, track: FloatArray, faces: int) -> tuple[mesh.Mesh, float]:
+    """With the side of a square. Squares begin at x = z = 0, and their borders are among the mesh's lines."""
+    ground, reach = ground_of(scene.machine), scene.machine.reach
+    ends = np.array([track[:, ::2].min(axis=0), track[:, ::2].max(axis=0)]) + _SURROUNDINGS * reach * np.array(
+        [[-1], [1]]
+    )
+    probes = np.stack(np.meshgrid(*np.linspace(*ends, 41).T), axis=-1).reshape(-1, 2)
+    heights = ground.height(*probes.T)
+    if (known := np.isfinite(heights)).any():
+        # No faces are spent beyond a surface's edge.
+        spacing = (ends[1] - ends[0]) / 40
+        ends = np.clip([probes[known].min(axis=0) - spacing, probes[known].max(axis=0) + spacing], *ends)
+    tile = round_up(max(reach / 2, np.sqrt(np.prod(ends[1] - ends[0]) / (faces / 4))))
+    first, last = np.floor(ends[0] / tile), np.ceil(ends[1] / tile)
+    cells = max(int(np.sqrt(faces / 2 / np.prod(last - first))), 1)
+    terrain = scene.machine.spec.terrain
+    if not (terrain.roughness or terrain.surface):
+        cells = min(cells, 4)  # enough to sort them among the machine's planes
+    region = mesh.Region(*(tile * np.array([first, last])).T.ravel())
+    return ground.picture(region, cells * int((last - first).max())), tile
+
+
+def _shaded(corners: FloatArray, kinds: IntArray, tile: float) -> tuple[list[str], IntArray]:
+    """Some colours, and each face's place among them."""
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    lit = normals @ _LIGHT / np.maximum(np.linalg.norm(normals, axis=1), 1e-300) - _LIGHT[1]
+    is_dark = (np.floor(corners[..., ::2].mean(axis=1) / tile).sum(axis=1) % 2 == 1) & (kinds == mesh.GROUND)
+    # A gentle swell must show, and a wall must not be black.
+    shades = np.round(_SHADES * 0.36 * np.tanh(2.2 * lit)).astype(int) - 2 * is_dark
+    pairs, places = np.unique(kinds + 1j * np.where(shades > 0, 2 * shades, shades), return_inverse=True)
+    return [palette.tint(_COLOURS[int(pair.real)], pair.imag / _SHADES) for pair in pairs.tolist()], places
+
+
+def footprints(scene: Scene, last_row: int) -> tuple[FloatArray, FloatArray]:
+    """The (n, 4, 3) corners of strips along which feet have touched the ground, and the time of each."""
+    rows = np.linspace(0, last_row, min(last_row + 1, _MOST_ROWS)).round().astype(int)
+    time, attitude = scene.read(["time", "chassis/attitude"], rows)
+    rotation, least = rotation_of(attitude), scene.machine.reach / 60
+    strips, born = [np.zeros((0, 4, 3))], [np.zeros(0)]
+    feet = {group: foot for group, foot in scene.touchers.items() if foot}
+    for group, foot in feet.items():
+        places, forces = scene.read([f"{group}/position", f"{group}/force"], rows)
+        starts, ends = _strips(places, forces.any(axis=1), 3 * least, _MOST_PRINTS // len(feet))
+        chord = places[ends] - places[starts]
+        # A foot that only pivots leaves a mark too.
+        ahead = rotation[starts, :, 0] * np.where((chord * rotation[starts, :, 0]).sum(axis=1) < 0, -1, 1)[:, None]
+        back, front = places[starts] - ahead * least / 2, places[ends] + ahead * least / 2
+        right = np.cross(ahead, rotation[starts, :, 1]) * max(foot.width, 1.5 * least) / 2
+        strips.append(np.stack([back - right, back + right, front + right, front - right], axis=1))
+        born.append(time[ends])
+    return np.concatenate(strips), np.concatenate(born)
+
+
+def _strips(places: FloatArray, touching: np.ndarray, length: float, most: int) -> tuple[IntArray, IntArray]:
+    """The first and last rows of stretches of unbroken contact, each about `length` long."""
+    steps = np.linalg.norm(np.diff(places, axis=0), axis=1)
+    joined = np.append(False, touching[1:] & touching[:-1])  # to the row before
+    travel = np.cumsum(np.append(0, steps) * joined)
+    passes = np.diff(np.floor(travel / max(length, 2 * travel[-1] / most)), prepend=0) > 0
+    is_last = touching & ~np.append(joined[1:], False)
+    starts = np.flatnonzero(touching & (~joined | (passes & ~is_last)))
+    ends = np.flatnonzero(is_last | passes)
+    every = -(-len(starts) // most) or 1
+    return starts[::every], ends[::every]

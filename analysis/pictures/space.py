@@ -1,0 +1,114 @@
+"""A camera in space, and the machine as it sees it. space.js does the same on the page.
+
+The projection is parallel, so each mechanism's plane keeps its straight lines and its scale.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray, cross
+from ...sim.spatial.attitude import rotation_of
+from .looks import Look, Mark
+from .scene import Rows, Scene
+
+_AZIMUTH, _AZIMUTH_ON_SIDE_SLOPE = np.radians([32, 62])  # from the right side, towards the nose
+_ELEVATION = np.radians(22)
+FEW_CORNERS = 8  # An outline with no more is a polygon, whose edges show. Others are curves.
+
+Shapes = tuple[Look, list[ComplexArray]]
+
+
+class Eye(NamedTuple):
+    axes: FloatArray  # rows: right, up and towards the viewer, in the world
+    offset: complex = 0j  # the pixel of the world's origin
+    scale: float = 1.0  # pixels for a metre
+
+    def pixels(self, places: FloatArray) -> ComplexArray:
+        return self.offset + self.arrows(places)
+
+    def arrows(self, vectors: FloatArray) -> ComplexArray:
+        return self.scale * (vectors @ self.axes[0] + 1j * (vectors @ self.axes[1]))
+
+    def aimed(self, seen: complex, pixel: complex, scale: float) -> "Eye":
+        """`seen` is in metres, to the right and up."""
+        return Eye(self.axes, pixel - seen * scale, scale)
+
+
+FROM_ABOVE = Eye(np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]))
+
+
+class Viewpoint(NamedTuple):
+    level: FloatArray  # turns the world so that gravity points down
+    azimuth: float
+    elevation: float
+
+    @property
+    def eye(self) -> Eye:
+        toward = np.array([np.sin(self.azimuth), np.tan(self.elevation), np.cos(self.azimuth)]) * np.cos(self.elevation)
+        right = np.array([np.cos(self.azimuth), 0, -np.sin(self.azimuth)])
+        return Eye(np.array([right, np.cross(toward, right), toward]) @ self.level)
+
+
+def first_viewpoint(scene: Scene) -> Viewpoint:
+    side_slope = scene.machine.spec.terrain.side_slope
+    azimuth = _AZIMUTH_ON_SIDE_SLOPE if side_slope else _AZIMUTH
+    rise = scene.slope * np.sin(azimuth) - side_slope * np.cos(azimuth)  # of the ground, towards the camera
+    level = rotation_of(np.array([[side_slope, scene.slope, 0.0]]))[0]
+    return Viewpoint(level, float(azimuth), float(_ELEVATION + max(rise, 0)))
+
+
+class Flight(NamedTuple):
+    """The machine at n samples."""
+
+    time: FloatArray
+    centre: FloatArray  # (n, 3)
+    rotation: FloatArray  # (n, 3, 3), from the chassis' axes to the world's
+    origins: ComplexArray  # (bodies, n), in the chassis' frame
+    turns: ComplexArray  # (bodies, n)
+
+    def world(self, points: FloatArray) -> FloatArray:
+        """(n, k, 3), for (k, 3) points of the chassis."""
+        return self.centre[:, None] + points @ self.rotation.swapaxes(1, 2)
+
+
+def flight_of(scene: Scene, rows: Rows) -> Flight:
+    time, centre, attitude = scene.read(["time", "chassis/position", "chassis/attitude"], rows)
+    origins, angles = scene.on_chassis(rows)
+    return Flight(time, centre, rotation_of(attitude), origins, np.exp(1j * angles))
+
+
+def bounds(scene: Scene) -> FloatArray:
+    """(k, 3) points of the chassis whose hull holds all that the machine can reach."""
+    half = max((width / 2 for body in scene.bodies for width in body.foot_widths), default=0.0)
+    sides = [side for body in scene.bodies for side in body.sides]
+    return np.array(
+        [[point.real, point.imag, z] for point in scene.hull for z in (min(sides) - half, max(sides) + half)]
+    )
+
+
+def is_seen_from_right(eye: Eye, flight: Flight, sample: int) -> bool:
+    return eye.axes[2] @ flight.rotation[sample, :, 2] >= 0
+
+
+def shapes_of(marks: Sequence[Mark], eye: Eye, flight: Flight, sample: int) -> Iterator[Shapes]:
+    """In pixels. A thick mark is its rim, and then the face that is towards the eye."""
+    centre, (along, up, across) = eye.pixels(flight.centre[sample]), eye.arrows(flight.rotation[sample].T)
+    order = 1 if is_seen_from_right(eye, flight, sample) else -1
+    for mark in marks:
+        far, near = (side * across for side in mark.sides[::order])
+        outlines = mark.placed(flight.origins[:, sample], flight.turns[:, sample])
+        outlines = [centre + outline.real * along + outline.imag * up for outline in outlines]
+        if mark.rim and far != near:
+            yield from ((mark.rim, [band]) for outline in outlines for band in _bands(outline, far, near))
+        yield mark.look, [outline + near for outline in outlines]
+
+
+def _bands(outline: ComplexArray, far: complex, near: complex) -> Iterator[ComplexArray]:
+    """The rim, cut at each corner of a polygon, or where a curve turns out of sight."""
+    count, aside = len(outline), cross(outline, near - far)
+    cuts = list(range(count)) if count <= FEW_CORNERS else sorted([int(aside.argmin()), int(aside.argmax())])
+    for first, last in zip(cuts, [*cuts[1:], cuts[0] + count], strict=True):
+        edge = outline[np.arange(first, last + 1) % count]
+        yield np.append(edge + far, edge[::-1] + near)

@@ -1,0 +1,64 @@
+"""Painting a spatial scene from back to front: the ground's faces, and the machine's planes among them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.colors import to_rgba_array
+from matplotlib.transforms import BboxBase
+
+from ...sim.arrays import FloatArray
+from .brush import Brush
+from .looks import Mark, in_layers
+from .scenery import Scenery, back_to_front
+from .space import Eye, Flight, is_seen_from_right, shapes_of
+
+
+class GroundPainter:
+    """For an eye that may move, but not turn."""
+
+    def __init__(self, scenery: Scenery, eye: Eye) -> None:
+        order = back_to_front(scenery, eye)
+        self._corners, self.born = scenery.corners[order], scenery.born[order]
+        self._seen = Eye(eye.axes).pixels(self._corners)
+        self._colours = to_rgba_array(scenery.palette)[scenery.colours[order]]
+
+    def in_sight(self, eye: Eye, box: BboxBase, time: float) -> np.ndarray:
+        pixels = eye.offset + eye.scale * self._seen
+        across = (pixels.real.max(axis=1) > box.x0) & (pixels.real.min(axis=1) < box.x1)
+        return across & (pixels.imag.max(axis=1) > box.y0) & (pixels.imag.min(axis=1) < box.y1) & (self.born <= time)
+
+    def paint(self, brush: Brush, eye: Eye, chosen: np.ndarray) -> None:
+        brush.facets(eye.offset + eye.scale * self._seen[chosen], self._colours[chosen])
+
+    def planes_hidden(self, centre: FloatArray, nearer: FloatArray, planes: FloatArray, reach: float) -> np.ndarray:
+        """For each face, how many of the machine's planes it may hide. They lie along `nearer`, from `centre`."""
+        around, heights = self._corners - centre, self._corners[..., 1]
+        is_close = np.abs(around[..., ::2]).min(axis=1).max(axis=1) < 1.5 * reach
+        is_raised = is_close & (heights.max(axis=1) > heights[is_close].min(initial=np.inf) + 0.02 * reach)
+        return np.searchsorted(planes, (around @ nearer).min(axis=1)) * is_raised
+
+
+def paint_space(
+    brush: Brush,
+    box: BboxBase,
+    eye: Eye,
+    ground: GroundPainter,
+    marks: Sequence[Mark],
+    flight: Flight,
+    sample: int,
+    reach: float,
+) -> None:
+    sense = 1 if is_seen_from_right(eye, flight, sample) else -1
+    planes, layers = zip(*in_layers(marks)[::sense], strict=True)
+    nearer = sense * flight.rotation[sample, :, 2]
+    hidden = ground.planes_hidden(flight.centre[sample], nearer, sense * np.array(planes), reach)
+    shown = ground.in_sight(eye, box, flight.time[sample])
+    ground.paint(brush, eye, shown & (hidden == 0))
+    for count, layer in enumerate(layers, 1):
+        paint_marks(brush, eye, layer, flight, sample)
+        ground.paint(brush, eye, shown & (hidden == count))
+
+
+def paint_marks(brush: Brush, eye: Eye, marks: Sequence[Mark], flight: Flight, sample: int) -> None:
+    for look, outlines in shapes_of(marks, eye, flight, sample):
+        brush.paint(outlines, look, eye.scale)

@@ -1,0 +1,85 @@
+"""A spatial result's panel of an animation: the machine in 3-D, and beside it the whole way from above."""
+
+from functools import cache, partial
+
+import numpy as np
+from matplotlib.transforms import Bbox, BboxBase
+
+from ...sim.arrays import FloatArray
+from . import palette
+from .brush import Brush
+from .camera import frame_around, glide
+from .looks import LOOKS, machine_marks
+from .painting import paint_force, paint_scale_bar, pen_for
+from .scene import Scene
+from .scenery import route_of, scenery_of
+from .space import FROM_ABOVE, Eye, bounds, first_viewpoint, flight_of
+from .space_painting import GroundPainter, paint_marks, paint_space
+from .stage import SIDE_ROOM, Stage
+
+_MAP_SHARE, _GAP = 0.32, 4.0  # of the panel's width, and points
+
+
+class SpaceStage(Stage):
+    width_share = 1 - _MAP_SHARE
+
+    def __init__(self, scene: Scene, times: FloatArray) -> None:
+        super().__init__(scene, times)
+        self._marks = cache(partial(machine_marks, scene))
+        self._flight = flight = flight_of(scene, self.rows)
+        self._eye, self._route = first_viewpoint(scene).eye, route_of(scene)
+        scenery = scenery_of(scene, flight.centre, int(self.rows[-1]))
+        self._ground, self._plan = GroundPainter(scenery, self._eye), GroundPainter(scenery, FROM_ABOVE)
+        hull, leash = flight.world(bounds(scene)), 0.25 * scene.machine.reach
+        track = np.column_stack([glide(part, self.stride_frames, leash) for part in flight.centre.T])
+        self.camera = frame_around(self._eye.pixels(hull).T, self._eye.pixels(track))
+        self._map = frame_around(FROM_ABOVE.pixels(hull).reshape(-1, 1), np.zeros(1, complex))
+
+    @property
+    def lines(self) -> list[tuple[str, str]]:
+        route = [(LOOKS["route"].edge, "steering.path")] * bool(len(self._route))
+        return [(LOOKS["track"].edge, "path of the chassis"), *route, (palette.FOOTPRINT, "footprints")]
+
+    def fitting_scale(self, width: float, height: float) -> float:
+        size = self.camera.size
+        return min((width * self.width_share - 2 * SIDE_ROOM) / size.real, (height - 2 * SIDE_ROOM) / size.imag)
+
+    def _boxes(self, box: BboxBase, point: float) -> tuple[Bbox, Bbox]:
+        split = round(box.x0 + self.width_share * box.width)
+        return Bbox([[box.x0, box.y0], [split - _GAP * point, box.y1]]), Bbox([[split, box.y0], [box.x1, box.y1]])
+
+    def _over_map(self, box: BboxBase, point: float) -> Eye:
+        size, room = self._map.size, box.size - np.array([16, 56]) * point
+        return FROM_ABOVE.aimed(self._map.centres[0], _middle(box), min(room / [size.real, size.imag]))
+
+    def paint_backdrop(self, brush: Brush, box: BboxBase) -> None:
+        view, plan = self._boxes(box, brush.point)
+        brush.fill([np.array([view.x1, plan.x0, plan.x0, view.x1]) + 1j * np.repeat(box.intervaly, 2)], palette.PAPER)
+        brush, eye = brush.within(plan), self._over_map(plan, brush.point)
+        self._plan.paint(brush, eye, self._plan.in_sight(eye, plan, -1))
+        brush.paint([eye.pixels(self._route)] * bool(len(self._route)), LOOKS["route"])
+        brush.text("From above", complex(plan.x0, plan.y1) + (6 - 13j) * brush.point, 8.5, palette.MUTED)
+        paint_scale_bar(brush, plan, eye.scale)
+
+    def paint(self, brush: Brush, box: BboxBase, scale: float, force_scale: float, frame: int) -> None:
+        scene, flight, point = self.scene, self._flight, brush.point
+        view, plan = self._boxes(box, point)
+        self._paint_map(brush.within(plan), plan, frame)
+        brush, eye = brush.within(view), self._eye.aimed(self.camera.centres[frame], _middle(view), scale * point)
+        paint_space(
+            brush, view, eye, self._ground, self._marks(pen_for(scene, scale)), flight, frame, scene.machine.reach
+        )
+        places = eye.pixels(self.contacts.places[:, frame])
+        for tail, arrow in zip(places, eye.arrows(self.contacts.forces[:, frame]) * force_scale / scale, strict=True):
+            paint_force(brush, tail, arrow)
+        self.paint_slips(brush, box, places, frame)
+
+    def _paint_map(self, brush: Brush, box: BboxBase, frame: int) -> None:
+        eye, flight, born = self._over_map(box, brush.point), self._flight, self._plan.born
+        self._plan.paint(brush, eye, (born >= 0) & (born <= flight.time[frame]))
+        brush.paint([eye.pixels(flight.centre[: frame + 1])], LOOKS["track"])
+        paint_marks(brush, eye, self._marks(self.scene.thickness), flight, frame)
+
+
+def _middle(box: BboxBase) -> complex:
+    return complex(box.x0 + box.x1, box.y0 + box.y1) / 2

@@ -1,0 +1,46 @@
+"""What space.js needs beyond the mechanisms: the chassis' flight, the camera and the ground."""
+
+from typing import Any
+
+import numpy as np
+
+from ...sim.arrays import IntArray
+from ..pictures.looks import Mark, in_layers
+from ..pictures.scene import Scene
+from ..pictures.scenery import on_ground, route_of, scenery_of
+from ..pictures.space import bounds, first_viewpoint
+from .packing import packed
+
+_FACES = 24_000
+
+
+def space_data(scene: Scene, rows: IntArray, marks: list[Mark]) -> dict[str, Any]:
+    position, attitude = scene.read(["chassis/position", "chassis/attitude"], rows)
+    scenery, viewpoint, hull = (
+        scenery_of(scene, position, scene.recording.samples - 1, _FACES),
+        first_viewpoint(scene),
+        bounds(scene),
+    )
+    radius, numbers = float(np.hypot(hull[:, 0], hull[:, 2]).max()), {id(mark): at for at, mark in enumerate(marks)}
+    return {
+        "position": packed(position, exact=True),
+        "attitude": packed(attitude),
+        **viewpoint._asdict() | {"level": viewpoint.level.tolist()},
+        "radius": radius,
+        "heights": [hull[:, 1].min(), hull[:, 1].max()],
+        "covered": [[along.min() - radius, along.max() + radius] for along in position.T[::2]],
+        "layers": [{"z": z, "marks": [numbers[id(mark)] for mark in layer]} for z, layer in in_layers(marks)],
+        "scenery": {
+            key: packed(part) if isinstance(part, np.ndarray) else part for key, part in scenery._asdict().items()
+        },
+        "route": packed(route_of(scene)),
+        "obstacles": [
+            _obstacle(scene, name, spec.centre) for name, spec in scene.machine.spec.terrain.obstacles.items()
+        ],
+    }
+
+
+def _obstacle(scene: Scene, name: str, place: complex) -> dict[str, Any]:
+    x, z = place.real, place.imag
+    near, far = scene.profile.obstacles.get(name, (x, x))
+    return {"name": name, "from": near, "to": far, "world": on_ground(scene, np.array([x]), np.array([z]))[0].tolist()}
