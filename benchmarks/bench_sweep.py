@@ -1,26 +1,31 @@
-"""A sweep's speed, its gain from a second process, and its memory against the number of designs."""
+"""A sweep's speed beside the first release, its gain from a second process, and the growth of its memory."""
 
 import tempfile
 
 from harness import CASES, command, finish, show
+from release import COMMIT, released
 
 CRANK = "mechanisms.drive.crank.length=60 mm..100 mm"
 MASS = "chassis.mass=40 kg..80 kg"
 
 
-def sweep(jobs: int, *ranges: str) -> tuple[float, float]:
+def sweep(jobs: int, *ranges: str, environment: dict[str, str] | None = None) -> tuple[float, float]:
     """Seconds from the command's start to its end, and the peak megabytes of its largest process."""
     varied = [word for each in ranges for word in ("--vary", each)]
     with tempfile.TemporaryDirectory() as folder:
-        return command("sweep", CASES / "rig.toml", *varied, "--jobs", jobs, "-o", folder)
+        return command("sweep", CASES / "rig.toml", *varied, "--jobs", jobs, "-o", folder, environment=environment)
 
 
-sweep(1, f"{CRANK}:2")  # compiles the kernel, if need be
-# In turns, and the faster of two each, since single runs of this length differ by a fifth.
-times = [sweep(jobs, f"{CRANK}:40", f"{MASS}:25")[0] for jobs in (2, 1, 2, 1)]
-two, one = min(times[::2]), min(times[1::2])
+GRID = (f"{CRANK}:40", f"{MASS}:25")
+with released() as then:
+    for environment in (None, then):
+        sweep(1, f"{CRANK}:2", environment=environment)  # compiles the kernel, if need be
+    # In turns, and the faster of two each, since single runs of this length differ by a fifth.
+    times = [sweep(jobs, *GRID, environment=each)[0] for jobs, each in [(2, None), (1, None), (2, then)] * 2]
+two, one, before = (min(times[place::3]) for place in range(3))
 show("1000 designs of rig.toml on two processes, with heat maps", two, "s", most=60)
-show("The same on one process", one, "s")
+show(f"Against commit {COMMIT}, which takes {before:.3g} s", before / two, "×", least=2.5)
+show("The sweep on one process", one, "s")
 show("Gain from the second process", one / two, "×", least=1.6)
 
 # Three keys, so that no picture is drawn: its memory would hide any growth.

@@ -22,11 +22,11 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def command(*arguments: object) -> tuple[float, float]:
+def command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:
     """Seconds and peak megabytes of `walkwheel` with these arguments, in a process of its own."""
     start = time.perf_counter()
     words = [sys.executable, "-m", "walkwheel", *map(str, arguments)]
-    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

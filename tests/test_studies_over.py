@@ -4,6 +4,7 @@ import json
 import math
 
 import pytest
+from path_fitting import refit
 from study_support import CRANK, RIG, STRIDE, Inline, quick_rig, stride_of
 
 from walkwheel.analysis.studies import optimise, trial
@@ -51,6 +52,12 @@ def test_the_most_load_that_keeps_a_limit_at_every_slope():
     )
     assert best.limits[torque]["value"] == pytest.approx(30, rel=1e-3)
     assert best.figures["chassis.mass"] == pytest.approx(steepest.figures["chassis.mass"], rel=1e-3)
+
+
+def test_crank_rockers_are_found_again_from_their_coupler_curves(simulated):
+    errors, designs = zip(*(refit(seed, timed=seed == 3) for seed in range(10)), strict=True)
+    assert sum(error < 0.005 for error in errors) >= 9
+    assert len(simulated) == 10 and sorted(designs)[5] < 300
 
 
 def test_a_flag_counts_by_its_share_and_an_early_end_meets_no_limit():

@@ -208,7 +208,7 @@ class Judge:
 
     def _trial(self, design: dict[str, Any], case: int) -> Trial | Outcome:
         trial = self.family.trial(design | self.cases[case])
-        return trial._replace(only=self.only) if isinstance(trial, Trial) else trial
+        return trial._replace(only=self.only, aim=self.goal.figure) if isinstance(trial, Trial) else trial
 
     def _scores_at(self, points: FloatArray) -> list[Score]:
         designs = [self.space.design(point) for point in points]

@@ -1,4 +1,7 @@
-"""The search for a constrained minimum in the unit box: differential evolution, and then a local refinement."""
+"""The search for a constrained minimum in the unit box: differential evolution, and then a local refinement.
+
+A cost that is the length of a vector is first tried by least squares, which needs a tenth of the designs.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution, minimize
+from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution, least_squares, minimize
 from scipy.stats import qmc
 
 from ...sim.arrays import FloatArray
@@ -17,6 +20,10 @@ _RESOLUTION = 1e-7  # of a range
 _SLACK = 1e-6  # of a limit, so that the refinement ends inside it and not on it
 _NO_VALUE = 1e30  # the violation of a design that gives no figure: worse than that of any that does
 _BISECTIONS = 12
+_FITTING_SHARE = 0.6  # of the runs
+_FIT_STEPS, _FIT_DIFFERENCE = 25, 1e-4  # in one fit; of a range, for a slope
+_EXACT, _SAME = 1e-3, 0.01  # a fit is done at this share of a usual cost, or when two differ by so little
+_PENALTY, _FIT_SLACK = 10, 1e-3  # usual costs for a limit that is missed by its own size; the margin aimed at
 
 
 class Score(NamedTuple):
@@ -54,8 +61,14 @@ class Search:
 
     def run(self, start: FloatArray | None, runs: int, seed: int) -> None:
         """The judge sees every design that is tried, and keeps the best."""
+        keys, generator = len(self._whole), np.random.default_rng(seed)
+        population = qmc.LatinHypercube(keys, seed=generator).random(population_size(keys))  # pyright: ignore
+        if start is not None:
+            population[0] = start
         with suppress(OutOfRuns):
-            self._evolve(start, int(_GLOBAL_SHARE * runs), seed)
+            if self._fit(population, int(_FITTING_SHARE * runs)):
+                return
+            self._evolve(population, int(_GLOBAL_SHARE * runs), generator)
             # A second pass starts afresh from where the first has stalled on a corner.
             for radius in (0.05, 0.005):
                 self._refine(radius, runs)
@@ -67,12 +80,52 @@ class Search:
                 self._best = point.copy(), score
         return scores
 
-    def _evolve(self, start: FloatArray | None, runs: int, seed: int) -> None:
-        keys, generator = len(self._whole), np.random.default_rng(seed)
-        population = qmc.LatinHypercube(keys, seed=generator).random(population_size(keys))  # pyright: ignore
-        if start is not None:
-            population[0] = start
-        self._scores(population)
+    def _fit(self, population: FloatArray, runs: int) -> bool:
+        """From the first point, and then from the best others. Gives whether there is no more to gain."""
+        scores = self._scores(population)
+        starts = [at for at, score in enumerate(scores) if score.residuals is not None]
+        if not starts or self._whole.any():
+            return False
+        usual, ends = float(np.median([scores[at].cost for at in starts])), []
+        for at in sorted(starts, key=lambda at: (at > 0, scores[at].rank)):
+            if self._runs_used() + 5 * len(self._whole) > runs:
+                break
+            ends.append(self._fit_from(population[at], usual, runs))
+            assert self._best is not None
+            best = self._best[1]
+            agreeing = sum(end.violation == 0 and end.cost < (1 + _SAME) * best.cost for end in ends)
+            is_inside = best.violation == 0 and (best.margins > 2 * _FIT_SLACK).all()
+            if best.violation == 0 and (best.cost <= _EXACT * usual or (agreeing > 2 and is_inside)):
+                return True
+        return False
+
+    def _fit_from(self, start: FloatArray, usual: float, runs: int) -> Score:
+        def terms_of(score: Score) -> FloatArray:
+            assert score.residuals is not None
+            misses = np.minimum(np.nan_to_num(score.margins, nan=-1) - _FIT_SLACK, 0)
+            return np.append(score.residuals / (usual or 1), _PENALTY * misses)
+
+        first = terms_of(self._score(start))
+
+        def terms(point: FloatArray) -> FloatArray:
+            # A design that has no value is worse than the start, so a step to it is taken back.
+            score = self._score(point)
+            return 2 * first if score.residuals is None else terms_of(score)
+
+        def slopes(point: FloatArray) -> FloatArray:
+            steps, here = np.where(point < 0.5, _FIT_DIFFERENCE, -_FIT_DIFFERENCE), terms(point)
+            near = self._scores(point + np.diag(steps))
+            return (
+                np.column_stack([0 * here if one.residuals is None else terms_of(one) - here for one in near]) / steps
+            )
+
+        most = min(_FIT_STEPS, (runs - self._runs_used()) // (len(start) + 1))
+        with np.errstate(all="ignore"):
+            end = least_squares(terms, start, slopes, (0, 1), ftol=1e-4, xtol=1e-6, max_nfev=most)  # pyright: ignore
+        return self._score(end.x)
+
+    def _evolve(self, population: FloatArray, runs: int, generator: np.random.Generator) -> None:
+        keys = len(self._whole)
 
         def of_columns(points: FloatArray) -> list[Score]:
             return self._scores(points.reshape(keys, -1).T)

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...scenarios import examples
 from ...sim.arrays import FloatArray
 from ...sim.errors import InputError
-from ...sim.machine import build_machine
+from ...sim.machine import Machine, build_machine
 from ...sim.output import InUseError
 from ...sim.results.result import recording_of
 from ...sim.scenario.load import Source, read_source, source_of
@@ -29,6 +31,7 @@ class Trial(NamedTuple):
     # Where to write the full result. A bare name means that the worker shares no disk, and sends the file back.
     keep: str | None = None  # not a Path, since one from Windows can't be unpickled on Linux
     only: tuple[str, ...] | None = None  # the figures to find without a run
+    aim: str = ""  # the figure whose terms are wanted, if it is the length of a vector
     ticket: str = ""  # differs at each attempt, or Dask would answer a second one with the first one's failure
 
 
@@ -43,7 +46,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     file: str = ""  # the name of the full result, if it was kept
     content: bytes | None = field(default=None, repr=False)
-    residuals: FloatArray | None = field(default=None, repr=False)  # of the first of a trial's `only`
+    residuals: FloatArray | None = field(default=None, repr=False)  # the terms of the trial's `aim`
 
     def not_kept(self, error: InUseError) -> "Outcome":
         return replace(self, file="", warnings=[*self.warnings, f"The result is not kept: {error}"])
@@ -70,7 +73,7 @@ def warm_up() -> None:
 
 def _guarded(trial: Trial, path: str | None) -> Outcome:
     try:
-        return _run(trial.source, path) if trial.only is None else _measure(trial.source, trial.only)
+        return _run(trial.source, path, trial.aim) if trial.only is None else _measure(trial, trial.only)
     except InUseError as error:
         return _guarded(trial, None).not_kept(error)
     except InputError as error:
@@ -81,14 +84,24 @@ def _guarded(trial: Trial, path: str | None) -> Outcome:
         return Outcome("failed", f"The run failed with {type(error).__name__}: {error}")
 
 
-def _measure(source: Source, wanted: tuple[str, ...]) -> Outcome:
-    scenario = source.load()
+def _measure(trial: Trial, wanted: tuple[str, ...]) -> Outcome:
+    scenario = trial.source.load()
     machine = build_machine(scenario)
-    found = figures_without_run(machine, wanted)
-    return Outcome("complete", "", found, figure_units(machine), judge(scenario, machine, found))
+    terms = _terms(machine, trial.aim)
+    found = {} if terms is None else {trial.aim: float(np.linalg.norm(terms))}
+    found |= figures_without_run(machine, [key for key in wanted if key not in found])
+    return Outcome("complete", "", found, figure_units(machine), judge(scenario, machine, found), residuals=terms)
 
 
-def _run(source: Source, path: str | None) -> Outcome:
+def _terms(machine: Machine, figure: str) -> FloatArray | None:
+    if not figure.endswith(".path_error"):
+        return None
+    from ..summary.topics.linkages import residuals
+
+    return residuals(machine).get(figure)
+
+
+def _run(source: Source, path: str | None, aim: str = "") -> Outcome:
     with simulate(source.load(), path) as result:
         summary = summarize(result)
         found, reason = flatten(summary), recording_of(result).ending.reason
@@ -102,4 +115,5 @@ def _run(source: Source, path: str | None) -> Outcome:
             summary.get("limits_met"),
             [warning for warning in summary["warnings"] if warning != reason],
             result.path.name if result.path else "",
+            residuals=_terms(recording_of(result).machine, aim),
         )

@@ -11,7 +11,7 @@ from ..summary.topic import topics
 def figures_without_run(machine: Machine, wanted: Collection[str]) -> dict[str, Any]:
     """Those of `wanted` that need no run. No more is worked out than they call for."""
     found: dict[str, Any] = {}
-    for topic in topics():
+    for topic in topics() if wanted else ():
         if any(key in wanted for key in topic.units(machine)):
             found |= topic.without_run(machine)
     for name, mount in machine.mounts.items():

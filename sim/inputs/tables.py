@@ -6,7 +6,8 @@ raise table.error(row, "φ falls. Sort it.")   # names the file and that row's l
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import chain, islice
 
 import numpy as np
@@ -22,6 +23,7 @@ from .table_rows import OPENING_ROWS, Row, find_separator, rows_of
 
 __all__ = ["Column", "Table", "parse_table", "read_table"]
 
+_SMALL = 2_000_000  # bytes
 _BATCH = 10_000  # rows
 _DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
 _NO_SIGN_OF_A_ROW = bytes(set(range(256)) - set(b"0123456789\n#%!/"))
@@ -70,6 +72,13 @@ def read_table(file: UserFile, columns: Sequence[Column], most_rows: int = MAX_G
 
 def parse_table(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: int = MAX_GROUND_POINTS) -> Table:
     """By the first choice of columns that the header names. It is for the caller to leave a reading with the file."""
+    if len(file.content) > _SMALL:
+        return _parse(file, choices, most_rows)
+    table = _remembered(file, tuple(map(tuple, choices)), most_rows)
+    return replace(table, values={key: values.copy() for key, values in table.values.items()})
+
+
+def _parse(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: int) -> Table:
     with naming(file):
         lines = file.lines(2 * most_rows + OPENING_ROWS)
         if name := text_format("\n".join(lines[:OPENING_ROWS])):
@@ -92,6 +101,9 @@ def parse_table(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: 
     values, titles = {key: numbers[key] * sizes[key] for key in sizes}, {key: layout.places[key].title for key in sizes}
     reading = _reading(file.name, wanted, layout, len(numbered))
     return Table(file.name, values, units, numbered, layout.header_line, titles, reading)
+
+
+_remembered = lru_cache(maxsize=16)(_parse)  # a study reads the same tables for every design
 
 
 def _reading(name: str, columns: Sequence[Column], layout: Layout, rows: int) -> Reading:
