@@ -62,6 +62,10 @@ class LinkMotion:
             self.pole.acceleration + (1j * self.spin_rate - self.spin**2) * arm,
         )
 
+    def parallel(self, drawn_pole: complex, pole: PointMotion) -> "LinkMotion":
+        """Another link, which turns as this one does."""
+        return with_rotation(LinkMotion(drawn_pole, pole, self.angle, self.spin, self.spin_rate), self.rotation)
+
     @property
     def velocity_centre(self) -> ComplexArray:
         """z_P + i·v_P/ω. NaN where it is at infinity."""
@@ -101,6 +105,12 @@ class LinkMotion:
         )
 
 
+def with_rotation(motion: LinkMotion, rotation: ComplexArray) -> LinkMotion:
+    """Spares the sines and cosines of an angle whose rotation is known already."""
+    vars(motion)["rotation"] = rotation
+    return motion
+
+
 def _ratio(top: ComplexArray, bottom: FloatArray | ComplexArray) -> ComplexArray:
     finite = np.abs(bottom) > _NEGLIGIBLE * np.abs(top)
     return np.where(finite, top / np.where(finite, bottom, 1.0), complex(np.nan, np.nan))
@@ -109,6 +119,11 @@ def _ratio(top: ComplexArray, bottom: FloatArray | ComplexArray) -> ComplexArray
 def fixed_point(position: complex, like: FloatArray) -> PointMotion:
     zero = np.zeros(like.shape, complex)
     return PointMotion(zero + position, zero, zero)
+
+
+def at_rest(like: FloatArray) -> LinkMotion:
+    zero = np.zeros(like.shape)
+    return with_rotation(LinkMotion(0j, fixed_point(0j, like), zero, zero, zero), np.ones(like.shape, complex))
 
 
 def turning(drawn_pole: complex, pole: PointMotion, phi: FloatArray, ratio: float) -> LinkMotion:

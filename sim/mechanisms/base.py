@@ -15,7 +15,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray
-from ..kinematics.lagrange import PointMotion, fixed_point, turning
+from ..kinematics.lagrange import PointMotion, at_rest
 from .body import Link, circle
 from .joints import FRAME, Action, Joint, Poses, Reaction, Rub
 from .springs import Point, Spring, TorsionSpring
@@ -201,7 +201,7 @@ class Mechanism(ABC):
 
     def poses(self, phi: FloatArray) -> Poses:
         """The motion of every link, and of the frame."""
-        return {FRAME: turning(0j, fixed_point(0j, phi), phi, 0), **self.link_poses(phi)}
+        return {FRAME: at_rest(phi), **self.link_poses(phi)}
 
     def point(self, name: str, poses: Poses) -> PointMotion:
         link, drawn = self.points[name]

@@ -16,7 +16,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..inputs.fields import Length, MassSpec, Offset, quantity
 from ..inputs.units import spell
-from ..kinematics.lagrange import fixed_point, turning
+from ..kinematics.lagrange import fixed_point, turning, with_rotation
 from .base import FRAME, Gait, Link, Loads, Mechanism, Point, Poses, Stance, circle
 from .joints import Gearing, Joint, Pin
 from .shoe import shank, shoe
@@ -132,11 +132,12 @@ class CrankMover(Mechanism):
 
     def link_poses(self, phi: FloatArray) -> Poses:
         carrier = turning(0j, fixed_point(0j, phi), phi, -1)
+        back = with_rotation(turning(0j, carrier.pole, phi, 2), carrier.rotation.conj() ** 2)
         poses = {"carrier": carrier}
         for k in _LEGS:
             axis, top = self.points[f"axis{k}"].drawn, self.points[f"pin{k}"].drawn
-            poses[f"crank{k}"] = crank = turning(axis, carrier.point(axis), phi, 2)
-            poses[f"leg{k}"] = turning(top, crank.point(top), phi, -1)
+            poses[f"crank{k}"] = crank = back.parallel(axis, carrier.point(axis))
+            poses[f"leg{k}"] = carrier.parallel(top, crank.point(top))
         return poses
 
     def figures(self, loads: Loads) -> dict[str, FloatArray]:

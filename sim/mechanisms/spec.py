@@ -90,6 +90,8 @@ class MechanismSpec(MountingSpec):
 
     def with_bearings(self, joints: Sequence[Joint], links: Mapping[str, Link], numbered: bool = False) -> list[Joint]:
         """`joints`, with a bearing in each that has a pin. If points are `numbered`, "pin" stands for pin0, pin1…"""
+        if not (self.bearings or self.joints):
+            return list(joints)
         pinned = {joint.point for joint in joints if isinstance(joint, Pin | Roller)}
         names = {point: dict.fromkeys([point.rstrip("0123456789") if numbered else point, point]) for point in pinned}
         known = sorted({name for each in names.values() for name in each})

@@ -141,7 +141,7 @@ class CamMover(Mechanism):
         poses = {"carrier": turning(0j, fixed_point(0j, phi), phi, -1)}
         for k, (e, h, h_1, h_2) in enumerate(zip(lift.outward, *lift[1:], strict=True)):
             roller = PointMotion(h * e, (h_1 - 1j * h) * e, (h_2 - h - 2j * h_1) * e)
-            poses[f"leg{k}"] = turning(self.points[f"roller{k}"].drawn, roller, phi, -1)
+            poses[f"leg{k}"] = poses["carrier"].parallel(self.points[f"roller{k}"].drawn, roller)
         return poses
 
     def _rollers(self, loads: Loads) -> RollerLoads:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import ComplexArray, FloatArray, Plane, cross, dot
-from ...kinematics.lagrange import LinkMotion, PointMotion, fixed_point
+from ...kinematics.lagrange import LinkMotion, PointMotion, fixed_point, with_rotation
 from ..base import FRAME, Poses
 from .kinematic_chain import Slide
 from .shapes import Shape
@@ -64,18 +64,8 @@ class Dyad(Stage):
         return _root(self.slack(poses)[1])
 
 
-def with_rotation(motion: LinkMotion, rotation: ComplexArray) -> LinkMotion:
-    """Spares the sines and cosines of an angle that came from this rotation."""
-    vars(motion)["rotation"] = rotation
-    return motion
-
-
 def _swung(hinge: Hinge, pole: PointMotion, rotation: ComplexArray, spin: FloatArray, rate: FloatArray) -> LinkMotion:
     return with_rotation(LinkMotion(hinge.on_link, pole, np.angle(rotation), spin, rate), rotation)
-
-
-def _parallel(to: LinkMotion, drawn_pole: complex, pole: PointMotion) -> LinkMotion:
-    return with_rotation(LinkMotion(drawn_pole, pole, to.angle, to.spin, to.spin_rate), to.rotation)
 
 
 def _nonzero(value: FloatArray) -> FloatArray:
@@ -106,7 +96,7 @@ class Rider(Stage):
         return [self.hinge.base, self.like]
 
     def solve(self, phi: FloatArray, poses: Poses, side: Side) -> Poses:
-        return {self.hinge.link: _parallel(poses[self.like], self.hinge.on_link, self.hinge.motion(poses))}
+        return {self.hinge.link: poses[self.like].parallel(self.hinge.on_link, self.hinge.motion(poses))}
 
 
 @dataclass(frozen=True)
@@ -210,7 +200,7 @@ class Slot(_Hinged, Dyad):
         sliding = parting.real + spin * offset
         rate = (cross(slot, a.acceleration - b.acceleration) - 2 * spin * sliding + spin**2 * offset) / along
         guide = _swung(self.second, b, slot / self.slide.direction, spin, rate)
-        return {self.first.link: _parallel(guide, self.first.on_link, a), self.second.link: guide}
+        return {self.first.link: guide.parallel(self.first.on_link, a), self.second.link: guide}
 
 
 class Rail(NamedTuple):
@@ -232,7 +222,7 @@ class Rail(NamedTuple):
         return 2j * poses[self.slide.guide].spin * sliding
 
     def carrying(self, poses: Poses, tip: PointMotion) -> LinkMotion:
-        return _parallel(poses[self.slide.guide], self.tip, tip)
+        return poses[self.slide.guide].parallel(self.tip, tip)
 
 
 def _share(first: ComplexArray, second: ComplexArray, parting: Plane) -> tuple[FloatArray, FloatArray]:

@@ -100,8 +100,8 @@ class Linkage(Mechanism):
     def _winding(self) -> tuple[float, float] | None:
         """A torsion spring between links that turn fully stops the input once it is wound tight."""
         turns = [
-            self._spec.torsion_springs[spring.name].turns
-            for spring in self.torsion_springs
+            table.turns
+            for table, spring in zip(self._spec.torsion_springs.values(), self.torsion_springs, strict=True)
             if (spring.stiffness or spring.tension) and self.motion.turns_fully(*spring.links)
         ]
         return (-math.tau * min(turns), math.tau * min(turns)) if turns else None
@@ -167,13 +167,12 @@ class Linkage(Mechanism):
 
     def _torsion_spring(self, name: str, spring: TorsionSpringSpec) -> TorsionSpring:
         key, members = f"torsion_springs.{name}", self._sketch.members
-        if name in self._spec.springs:
-            raise InputError("has the name of one of the `springs`. Rename it.", key)
         first, second = (members[require(link, members, "link", f"{key}.between")] for link in spring.between)
         pin = next((point for point in first if point in second), None)
         if pin is None:
             raise InputError(f"{listing(spring.between)} share no pin. Name two links that do.", f"{key}.between")
         tension = -self.sense * (spring.preload + spring.stiffness * spring.rest)
+        name = f"{name}-torsion" if name in self._spec.springs else name
         return TorsionSpring(spring.between, pin, spring.stiffness, tension, spring.damping, name)
 
     def _worth_tracing(self, spec: LinkageKeys) -> list[str]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...inputs.units import spell
-from ...kinematics.lagrange import LinkMotion, fixed_point, turning
+from ...kinematics.lagrange import LinkMotion, at_rest, fixed_point, turning
 from ...kinematics.roots import crossings
 from ..base import FRAME, Poses
-from .dyads import Dyad, Elbow, Stage, with_rotation
+from .dyads import Dyad, Elbow, Stage
 from .group import Group
 from .input_range import MOST_TURNS, InputRange, Placer, Survey, survey_dyad
 from .kinematic_chain import Chain, Equations
@@ -29,10 +29,9 @@ _AT_DRAWING = np.zeros(1)
 
 def _driven(chain: Chain, phi: FloatArray) -> Poses:
     sketch = chain.sketch
-    pivot, still = chain.shapes[FRAME][sketch.pivot], np.zeros(phi.shape)
-    frame = with_rotation(LinkMotion(0j, fixed_point(0j, phi), still, still, still), np.ones(phi.shape, complex))
+    pivot = chain.shapes[FRAME][sketch.pivot]
     on_input = chain.shapes[sketch.input_link][sketch.pivot]
-    return {FRAME: frame, sketch.input_link: turning(on_input, fixed_point(pivot, phi), phi, sketch.sense)}
+    return {FRAME: at_rest(phi), sketch.input_link: turning(on_input, fixed_point(pivot, phi), phi, sketch.sense)}
 
 
 def assemble(sketch: Sketch) -> Chain:

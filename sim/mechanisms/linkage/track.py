@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from ...arrays import ComplexArray, FloatArray
-from ...kinematics.lagrange import LinkMotion, PointMotion
+from ...kinematics.lagrange import LinkMotion, PointMotion, with_rotation
 from ..base import Poses
-from .dyads import Stage, with_rotation
+from .dyads import Stage
 from .input_range import Placer, Survey, quiet_angle, repeated, room_around
 
 _TURN = 2 * np.pi
