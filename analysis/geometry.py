@@ -4,8 +4,11 @@ import numpy as np
 
 from ..sim.drive.gear import pitch_radii
 from ..sim.machine import Machine, Mount
+from ..sim.mechanisms.linkage.mechanism import Linkage
+from ..sim.mechanisms.linkage.transmission import four_bars
 from ..sim.mechanisms.reduction import reduce_inertia
 from .summary.figures import geometry, label, mount_units, reading
+from .summary.topics.linkages import Linkages
 
 Row = tuple[str, str, str]  # a label, a number and a unit
 
@@ -16,7 +19,7 @@ def describe(machine: Machine) -> dict[str, list[Row]]:
         ("Mass", *reading(machine.mass, "kg")),
         ("Weight", *reading(machine.mass * abs(machine.gravity), "N")),
     ]
-    return {"": whole} | {name: _mount_rows(mount) for name, mount in machine.mounts.items()}
+    return {"": whole} | {name: _mount_rows(mount, machine) for name, mount in machine.mounts.items()}
 
 
 def _range(name: str, values: np.ndarray, unit: str) -> Row:
@@ -24,10 +27,11 @@ def _range(name: str, values: np.ndarray, unit: str) -> Row:
     return (name, low, shown) if low == high else (name, low, f"to {high} {shown}")
 
 
-def _mount_rows(mount: Mount) -> list[Row]:
+def _mount_rows(mount: Mount, machine: Machine) -> list[Row]:
     mechanism, gear = mount.mechanism, mount.spec.gear
     units = mount_units(mount)
     rows = [(label(key), *reading(value, units[key])) for key, value in geometry(mount).items()]
+    rows += _linkage_rows(mount, machine)
     rows.append(("Moving mass", *reading(mechanism.mass, "kg")))
     if mechanism.reach:
         rows.append(_range("Input turns only from", np.array(mechanism.reach), "deg"))
@@ -46,3 +50,13 @@ def _mount_rows(mount: Mount) -> list[Row]:
     if mount.chain:
         rows.append(("Chain ratio", f"{mount.chain.ratio:.6g}", f"from {mount.chain.source}"))
     return rows
+
+
+def _linkage_rows(mount: Mount, machine: Machine) -> list[Row]:
+    if not isinstance(mount.mechanism, Linkage):
+        return []
+    rows, own, units = [], f"mechanisms.{mount.name}.", Linkages.units(machine)
+    for (coupler, follower), kind in four_bars(mount.mechanism.motion).items():
+        rows.append(("Grashof class", kind, f"(with {coupler} and {follower})" * (len(mount.mechanism.links) > 3)))
+    figures = Linkages.without_run(machine).items()
+    return rows + [(label(key), *reading(value, units[key])) for key, value in figures if key.startswith(own)]

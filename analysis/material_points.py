@@ -203,9 +203,9 @@ class Subject:
     ) -> list[FloatArray]:
         """At the angles, or else at the result's samples."""
         if angles is not None:
-            phi = _numbers(angles, "deg", "angles")
+            phi = read_numbers(angles, "deg", "angles")
             self._check_reach(phi, "angles")
-            rates = _numbers(speed, "rpm", "speed"), _numbers(acceleration, "rad/s^2", "acceleration")
+            rates = read_numbers(speed, "rpm", "speed"), read_numbers(acceleration, "rad/s^2", "acceleration")
             if any(len(each) not in (1, len(phi)) for each in rates):
                 raise InputError("`speed` and `acceleration` need one value, or one for each angle.")
             return channels(self.motion(link, phi).timed(*rates))
@@ -249,7 +249,7 @@ def _known(name: str, names: list[str], noun: str) -> str:
     return name
 
 
-def _numbers(values: Any, like: str, key: str) -> FloatArray:
+def read_numbers(values: Any, like: str, key: str) -> FloatArray:
     """Numbers in SI, or quantities with their units, as a flat array."""
     with within(key):
         if isinstance(values, str):
@@ -266,14 +266,14 @@ def _numbers(values: Any, like: str, key: str) -> FloatArray:
 
 
 def read_size(value: Quantity, like: str, key: str) -> float:
-    numbers = _numbers(value, like, key)
+    numbers = read_numbers(value, like, key)
     if len(numbers) != 1 or numbers[0] <= 0:
         raise InputError(f"{excerpt(value)} should be one value, above zero.", key)
     return float(numbers[0])
 
 
 def read_pair(values: Any, like: str, key: str) -> tuple[float, float]:
-    numbers = _numbers(values, like, key)
+    numbers = read_numbers(values, like, key)
     if len(numbers) != 2:
         raise InputError(f"{excerpt(values)} should be two values.", key)
     return float(numbers[0]), float(numbers[1])

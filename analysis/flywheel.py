@@ -1,0 +1,192 @@
+"""A shaft's torque over one period, and the flywheel that keeps its speed within a given ripple."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..sim.arrays import FloatArray, dot
+from ..sim.machine import Machine, Mount
+from ..sim.results.result import Result, recording_of
+from ..sim.results.window import MountWindow, Window
+from .summary.span import Span
+
+_AIM = 0.995  # of the ripple, so that rounding the answer doesn't break the limit
+_REFINEMENTS = 12
+
+
+class Flywheel(NamedTuple):
+    """Driven by `torque` from `initial_speed`, a shaft with this inertia keeps the run's mean speed."""
+
+    inertia: float  # the motor's rotor counts toward it
+    torque: float
+    initial_speed: float
+
+
+def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:
+    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(by)))
+
+
+@dataclass(frozen=True)
+class TurningMoment:
+    """One mechanism over its last whole period. Series start exactly a period before the run's end."""
+
+    mount: Mount
+    _window: Window
+    _start: float  # as a share of the way from the window's first sample to its second
+
+    def _trimmed(self, series: FloatArray) -> FloatArray:
+        return np.append(series[0] + self._start * (series[1] - series[0]), series[1:])
+
+    def _read(self, path: str, mount: Mount | None = None) -> FloatArray:
+        return self._trimmed(self._window.read(f"mechanisms/{(mount or self.mount).name}/{path}"))
+
+    @property
+    def time(self) -> FloatArray:
+        return self._trimmed(self._window.time)
+
+    @cached_property
+    def shaft_angle(self) -> FloatArray:
+        return self._read("shaft/angle")
+
+    @property
+    def input_angle(self) -> FloatArray:
+        return self._read("carrier/angle")
+
+    @property
+    def torque(self) -> FloatArray:
+        return self._read("shaft/torque")
+
+    @property
+    def mean_speed(self) -> float:
+        return float((self.shaft_angle[-1] - self.shaft_angle[0]) / np.ptp(self.time))
+
+    @cached_property
+    def _work(self) -> FloatArray:
+        return running_integral(self.torque, self.shaft_angle)
+
+    @property
+    def mean_torque(self) -> float:
+        return float(self._work[-1] / (self.shaft_angle[-1] - self.shaft_angle[0]))
+
+    @property
+    def energy(self) -> FloatArray:
+        """∫(T − T̄) dθ"""
+        return self._work - self.mean_torque * (self.shaft_angle - self.shaft_angle[0])
+
+    @property
+    def energy_swing(self) -> float:
+        return float(np.ptp(self.energy))
+
+    @cached_property
+    def _train(self) -> list[Mount]:
+        machine, root = self._window.machine, self.mount
+        while root.chain:
+            root = machine.mounts[root.chain.source]
+        return machine.train(root)
+
+    def _share(self, mount: Mount) -> float:
+        return mount.spec.count / self.mount.spec.count
+
+    def _spinning(self, mounts: list[Mount]) -> FloatArray | float:
+        """The kinetic energy of these mechanisms' flywheels."""
+        return sum(self._share(each) * _flywheel_of(each) * self._read("shaft/speed", each) ** 2 / 2 for each in mounts)
+
+    @cached_property
+    def _kinetic(self) -> FloatArray:
+        """Of all the links that turn with this shaft, and of their share of the chassis."""
+        window, machine = self._window, self._window.machine
+        total = sum(self._share(each) * _kinetic_energy(window.mounts[each.name]) for each in self._train)
+        if machine.spec.chassis:
+            driven = sum(each.spec.count for each in machine.mounts.values() if each.spec.motor or each.chain)
+            mass = machine.spec.chassis.mass * sum(map(self._share, self._train)) / max(driven, 1)
+            total = total + mass * np.sum(window.read("chassis/velocity") ** 2, axis=1) / 2
+        return self._trimmed(np.asarray(total))
+
+    @cached_property
+    def inertia(self) -> FloatArray:
+        """Reduced to the shaft, without its own flywheel and rotor:  J = 2·E/ω².  NaN where it stands still."""
+        speed = self._read("shaft/speed")
+        kinetic = self._kinetic + self._spinning([each for each in self._train if each is not self.mount])
+        return 2 * kinetic / np.where(speed == 0, np.nan, speed) ** 2
+
+    def flywheel(self, ripple: float) -> Flywheel | None:
+        """By Wittenbauer's method, which allows for an inertia J that varies. Loads are taken as they were in the run.
+
+        With W the work of the constant torque less that of the loads,  (F + J)·ω²/2 = E₀ + W,  so
+
+            F = [max(W − J·ω_max²/2) − min(W − J·ω_min²/2)] / ((ω_max² − ω_min²)/2)
+        """
+        way, wanted, inertia = np.sign(self.mean_speed), abs(self.mean_speed), self.inertia
+        if ripple <= 0 or (way * self._read("shaft/speed")).min() <= 0:
+            return None
+        torque, surplus = self._surplus()
+        turned, middle, spread = way * self.shaft_angle, wanted, _AIM * min(ripple, 1.0) * wanted
+        flywheel, speed = 0.0, np.full(len(turned), wanted)
+        for _ in range(_REFINEMENTS):  # the mean speed isn't quite midway between the extremes
+            fast, slow = (middle + spread / 2) ** 2 / 2, (middle - spread / 2) ** 2 / 2
+            highest = (surplus - inertia * fast).max()
+            flywheel = max(float(highest - (surplus - inertia * slow).min()) / (fast - slow), 0.0)
+            if (flywheel + inertia).min() <= 0:
+                break
+            speed = np.sqrt(2 * (flywheel * fast - highest + surplus) / (flywheel + inertia))
+            middle += wanted - np.ptp(turned) / running_integral(1 / speed, turned)[-1]
+        start = way * self.mount.gear.shaft_angle(self.mount.spec.phase)
+        at_start = np.interp(turned[0] + (start - turned[0]) % np.ptp(turned), turned, speed)
+        return Flywheel(flywheel, torque, float(way * at_start))
+
+    def _surplus(self) -> tuple[float, FloatArray]:
+        """The constant torque at the motor, and W. The loads took whatever entered the pinions and didn't move mass."""
+        direct = [each for each in self._train if _is_on_line_shaft(each, self._window.machine)]
+        taken = -self._kinetic - self._spinning([each for each in self._train if each not in direct])
+        for each in direct:
+            taken += self._share(each) * running_integral(
+                *(self._read(f"shaft/{key}", each) for key in ("torque", "angle"))
+            )
+        angle = self._read("shaft/angle", self._train[0])
+        torque = float((taken[-1] - taken[0]) / (angle[-1] - angle[0]))
+        return torque / self._share(self._train[0]), torque * (angle - angle[0]) - taken
+
+
+def _flywheel_of(mount: Mount) -> float:
+    return getattr(mount.spec, "flywheel", 0.0) or 0.0
+
+
+def _is_on_line_shaft(mount: Mount, machine: Machine) -> bool:
+    """Whether its torque reaches it from the motor through no other mechanism's pinion."""
+    chain = mount.chain
+    return chain is None or (not chain.from_carrier and _is_on_line_shaft(machine.mounts[chain.source], machine))
+
+
+def _kinetic_energy(view: MountWindow) -> FloatArray:
+    total = np.zeros(len(view.phi))
+    for name, link in view.mechanism.links.items():
+        velocity = view.centres[name].velocity
+        total += (link.mass * dot(velocity, velocity) + link.inertia * view.link(name).spin ** 2) / 2
+    return total
+
+
+def periods_of(result: Result, mount: Mount, span: Span) -> FloatArray:
+    """When each of its whole periods after `run.settle` began, and when the last ended. Empty if none fits."""
+    return span.stride_times
+
+
+def turning_moment(result: Result, name: str, span: Span) -> TurningMoment | None:
+    """None if the mechanism makes no whole period after `run.settle`."""
+    recording = recording_of(result)
+    mount = recording.machine.mounts[name]
+    return last_period(result, mount, span, periods_of(result, mount, span))
+
+
+def last_period(result: Result, mount: Mount, span: Span, periods: FloatArray) -> TurningMoment | None:
+    if not len(periods):
+        return None
+    first, start = span_place(span, float(periods[-2]))
+    return TurningMoment(mount, recording_of(result).window(slice(first, len(span.time))), start)
+
+
+def span_place(span: Span, time: float) -> tuple[int, float]:
+    """The sample before a time, and the share of the way from it to the next."""
+    row = int(np.clip(np.searchsorted(span.time, time, side="right") - 1, 0, len(span.time) - 2))
+    return row, float((time - span.time[row]) / (span.time[row + 1] - span.time[row]))
