@@ -31,6 +31,12 @@ def _scaled(value, factor):
     return value * factor if isinstance(value, int | float) else value
 
 
+def scaled_throughout(value, factor):
+    if isinstance(value, list):
+        return [scaled_throughout(each, factor) for each in value]
+    return value if isinstance(value, bool) else _scaled(value, factor)
+
+
 def mutated_document(document, random):
     """Mostly with other numbers, since those get past the readers and reach the physics."""
     document = copy.deepcopy(document)

@@ -3,19 +3,19 @@
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import ProxyHandler, build_opener
 
 from pytest import approx
 
 ROOT = Path(__file__).parent.parent
-# These set the project up. This test does the first, and CI the others.
-SETUP = {"pip install .", "make run", "make test"}
+PACKAGES = ("sim", "analysis", "cli", "studio", "scenarios")
 
 
 def call(*words, folder, **options):
@@ -45,6 +45,24 @@ def committed_copy(folder):
     return folder
 
 
+def check_run_and_studio(home, source, folder):
+    installed = next(home.glob("lib/*/site-packages/walkwheel"))
+    files = call("git", "ls-files", *PACKAGES, folder=source).splitlines()
+    assert [name for name in files if not (installed / name).is_file()] == []
+    words = [home / "bin/walkwheel", "studio", "rig", "--no-browser"]
+    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as studio:
+        try:
+            summary = json.loads(call(home / "bin/walkwheel", "run", "rig", "--json", folder=folder))
+            assert summary["mean_speed"] == approx(0.802655, abs=1e-6)
+            address, browser = studio.stdout.readline().strip(), build_opener(ProxyHandler({}))
+            assert address.startswith("http://127.0.0.1:")
+            page = browser.open(address, timeout=60).read().decode()
+            linked = re.findall(r'(?:src|href)="([\w.]+\?[^"]+)"', page)
+            assert linked and all(browser.open(urljoin(address, each), timeout=60).read() for each in linked)
+        finally:
+            studio.terminate()
+
+
 def test_a_wheel_and_a_git_url_install_and_run_the_manual(tmp_path):
     source, home = committed_copy(tmp_path / "source"), tmp_path / "venv"
     venv.create(home)
@@ -57,18 +75,18 @@ def test_a_wheel_and_a_git_url_install_and_run_the_manual(tmp_path):
     call(*install, *(tmp_path / "dist").glob("*.whl"), folder=tmp_path)
     where = call(python, "-c", "import walkwheel.sim as sim; print(sim.__file__)", folder=tmp_path)
     assert Path(where.strip()).is_relative_to(home)
+    check_run_and_studio(home, source, tmp_path)
     for page in ("README.md", "docs/tutorial.md", "docs/python.md"):
         work = tmp_path / Path(page).stem
         work.mkdir()
         assert commands(page) or blocks(page, "python")
         for line in commands(page):
-            if line not in SETUP:
-                assert shlex.split(line)[0] == "walkwheel"
+            # The other lines set the project up, or serve until they are stopped.
+            if line.startswith("walkwheel ") and not line.startswith("walkwheel studio"):
                 # 3 is a complete run that misses a limit, as the tutorial's first designs are meant to.
                 call("sh", "-c", f"{line} || test $? = 3", folder=work, env=environment)
         call(python, "-c", "\n".join(blocks(page, "python")), folder=work)
 
     shutil.rmtree(next(home.glob("lib/*/site-packages/walkwheel")))
     call(*install, f"git+{source.as_uri()}", folder=tmp_path)
-    summary = json.loads(call(home / "bin/walkwheel", "run", "rig", "--json", folder=tmp_path))
-    assert summary["mean_speed"] == approx(0.802655, abs=1e-6)
+    check_run_and_studio(home, source, tmp_path)

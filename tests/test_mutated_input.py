@@ -11,15 +11,18 @@ import pytest
 from crg_files import crg
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from mutations import mutated_bytes, mutated_document
-from support import CASES, REFERENCE, drive
+from key_uses import Finder
+from mutations import FACTORS, ODD_VALUES, mutated_bytes, mutated_document, scaled_throughout
+from support import CASES, REFERENCE, drive, run
 
-from walkwheel.analysis import summarize
+from walkwheel.analysis import compare, summarize
 from walkwheel.scenarios import examples
 from walkwheel.sim import InputError, simulate
 from walkwheel.sim.inputs.files import UserFile, decode
+from walkwheel.sim.machine import build_machine
 from walkwheel.sim.results.result import recording_of
 from walkwheel.sim.scenario.document import parse_document, with_overrides
+from walkwheel.sim.scenario.keys import all_tables, keys_of
 from walkwheel.sim.scenario.load import Source
 
 LONGEST_RUN = 0.02  # s
@@ -43,10 +46,13 @@ MOTOR = {
     "current_limit": "20 A",
     "schedule": [["0 s", "5 rpm"], ["1 s", "9 rpm"]],
 }
+BEARING = {"diameter": "10 mm", "friction": 0.1}
+SOIL = {"name": "sandy-loam", "n": 0.7, "kc": "5 kN/m^1.7", "kphi": "1500 kN/m^2.7"}
 ENGINE = {"kind": "torque", "curve": [["0 rpm", "40 N m"], ["60 rpm", "5 N m"]], "initial_speed": "9 rpm"}
 SCENARIOS = [
     *(tomllib.loads(path.read_text("utf-8")) for path in examples().values()),
     document("andrews"),
+    document("step", {"terrain.soil": SOIL}),
     document("step", {"terrain.obstacles": OBSTACLES, "terrain.slope": "3 deg", "chassis.size": ["1 m", "0.2 m"]}),
     document("dc-start", drive(gear__law="sectors", **{f"motor__{key}": value for key, value in MOTOR.items()})),
     document("rig", drive(gear__law="balanced", motor=ENGINE, count=2, phase="20 deg") | {"run.gravity": "9 m/s^2"}),
@@ -75,6 +81,26 @@ ROADS = [
     (_ON_ROAD, crg(_ROAD, form, names)) for form in ("LRFI", "LDFI", "KRBI", "KDBI") for names in (None, _CHANNELS)
 ]
 
+_FAULTS = CASES.parent / "faults"
+_POINTS = "".join(f'<trkpt lat="45.{n:05}" lon="7.0"><ele>{n / 100}</ele></trkpt>\n' for n in range(6))
+_STANCE = np.radians(np.arange(0, 46, 5))
+_OUTLINE = -1j * (54 - 4 * np.cos(2 * _STANCE)) * np.exp(1j * _STANCE)
+# Each key that names a file must take one of these, and each of these must be taken.
+SAMPLES = {
+    "survey": (_FAULTS / "xyz-survey.csv").read_text(),
+    "depths": (_FAULTS / "depth-as-height.csv").read_text(),
+    "erd": (_FAULTS / "erd-two-tracks.erd").read_text(),
+    "gpx": f'<?xml version="1.0"?>\n<gpx version="1.1"><trk><trkseg>\n{_POINTS}</trkseg></trk></gpx>',
+    "crg": crg(_ROAD, blocks="$ROAD_CRG_MODS\nGRID_NAN_MODE = 2\n$\n").decode("latin-1"),
+    "esri": "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 2\nNODATA_value -9999\n" + "0 0.01 0.03\n" * 3,
+    "grid": "x_m,y_m,z_mm\n" + "".join(f"{n % 3},{n // 3},{n}\n" for n in range(9)),
+    "gear": _GEAR,
+    "lift": "phi_deg,lift_mm\n" + "".join(f"{5 * n},{abs(at) - 50:.3f}\n" for n, at in enumerate(_OUTLINE)),
+    "outline": "x_mm,y_mm\n" + "".join(f"{at.real:.3f},{at.imag:.3f}\n" for at in _OUTLINE),
+    "load": "angle [deg],fx [N],fy [N]\n0,0,1\n90,5,2\n180,-20,0\n270,3,1\n360,0,1\n",
+}
+FILES = {name: UserFile(name, text.encode()) for name, text in SAMPLES.items()}
+
 
 @contextmanager
 def patience(seconds):
@@ -88,8 +114,8 @@ def patience(seconds):
 
 
 def short_run(source):
-    run = source.load()._spec.run
-    duration = min(run.duration, LONGEST_RUN, 200 * run.sample)
+    asked = source.load()._spec.run
+    duration = min(asked.duration, LONGEST_RUN, 200 * asked.sample)
     result = simulate(source.load({"run.duration": f"{duration} s", "run.settle": None}))
     summary = summarize(result)
     json.dumps(summary, allow_nan=False)
@@ -101,10 +127,10 @@ def short_run(source):
     return summary["status"]
 
 
-def outcome(make_source, seconds=PATIENCE):
+def outcome(make_source, seconds=PATIENCE, work=short_run):
     with patience(seconds):
         try:
-            return short_run(make_source())
+            return work(make_source())
         except InputError as error:
             assert error.problem.rstrip().endswith((".", "?")) and len(error.problem) < 1000, error.problem
             return "refused"
@@ -149,3 +175,65 @@ def test_damaged_input_gives_a_run_or_a_clear_refusal(mutate, count):
 
     attempt()
     assert {"complete", "refused"} <= outcomes
+
+
+KEYS = [(spec, key) for spec in all_tables() for key in keys_of(spec)]
+
+
+@pytest.fixture(scope="module")
+def uses():
+    """The finder, and a valid scenario for each key that it finds one for."""
+    cases = [document(path.stem) for path in sorted(CASES.glob("*.toml"))]
+    # Chance would not find these.
+    cases += [
+        document("step", {"terrain.profile": {"file": "erd", "unit": ["m", "mm"], "track": "RElev", "at": "3 m"}}),
+        document("rig", {"run.channels": ["chassis"], **drive(joints={"hub": BEARING})}),
+        document("slider-crank", {"mechanisms.press.target": {"point": "A", "file": "outline"}}),
+    ]
+    finder = Finder([each for each in SCENARIOS + cases if built(each) == "built"], FILES, Random(0))
+    return finder, {(spec, key.name): use for spec, key in KEYS if (use := finder.use(spec, key))}
+
+
+def built(scenario, files=FILES):
+    source = Source("test.toml", scenario, None, files)
+    return outcome(lambda: source, work=lambda source: build_machine(source.load()) and "built")
+
+
+def test_every_key_of_the_schema_takes_damage(uses):
+    (finder, found), random, ends = uses, Random(1), []
+    for spec, key in KEYS:
+        assert spec in finder.hosts, f"SCENARIOS needs one with a {spec.__name__}"
+        use = (found.get((spec, key.name)) or finder.hosts[spec][0]).copied()
+        if key.name in use.table:
+            use.table[key.name] = scaled_throughout(use.table[key.name], random.choice(FACTORS))
+            ends.append(outcome(lambda use=use: finder.source(use.document)))
+        for odd in random.sample(ODD_VALUES, 3):
+            use.table[key.name] = odd
+            built(use.document)
+    # Most of the damage must get past the readers, or the physics would go untested.
+    assert len(found) > 0.9 * len(KEYS), [(spec, key.name) for spec, key in KEYS if (spec, key.name) not in found]
+    assert ends.count("complete") > len(KEYS) / 2
+
+
+def test_every_reader_of_a_file_takes_damage(uses):
+    (finder, _), random, taken = uses, Random(2), set()
+    for spec, key in ((spec, key) for spec, key in KEYS if "'file'" in repr(key.form)):
+        readable = {name: use for name in FILES if (use := finder.use(spec, key, name))}
+        assert readable, f"SAMPLES has no file for {spec.__name__}.{key.name}"
+        taken |= set(readable)
+        for name, use in readable.items():
+            for attempt in range(10):
+                damaged = {name: UserFile(name, mutated_bytes(FILES[name].content, random))}
+                if built(use.document, FILES | damaged) == "built" and attempt < 3:
+                    outcome(lambda use=use, damaged=damaged: finder.source(use.document, **damaged))
+    assert taken == set(FILES)
+
+
+def test_a_damaged_trace_gives_a_comparison_or_a_clear_refusal(tmp_path):
+    result, random, ends = run("rig", {"run.duration": "0.1 s"}), Random(3), set()
+    trace = ("t [ms],speed [km/h],note\n" + "".join(f"{5 * n},{2.9 + n % 3 / 50},a\n" for n in range(20))).encode()
+    for _ in range(60):
+        (tmp_path / "log.csv").write_bytes(mutated_bytes(trace, random))
+        found = outcome(lambda: tmp_path / "log.csv", work=lambda path: compare(result, path, "chassis/velocity/x"))
+        ends.add(found if found == "refused" else bool(np.isfinite(found.rms_error)))
+    assert ends == {"refused", True}
