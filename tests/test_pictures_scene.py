@@ -6,11 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import drive, plane, run
 
+from walkwheel.analysis.pictures import palette
 from walkwheel.analysis.pictures.decimation import peak_rows
 from walkwheel.analysis.pictures.display import axis_range, channel_label, round_down, round_up
 from walkwheel.analysis.pictures.labels import result_labels
+from walkwheel.analysis.pictures.looks import machine_marks
 from walkwheel.analysis.pictures.prints import soil_changes
 from walkwheel.analysis.pictures.scene import Scene
+from walkwheel.sim import load_scenario, simulate
 from walkwheel.sim.results.result import recording_of
 
 
@@ -97,3 +100,28 @@ def test_labels_say_what_differs_and_are_never_equal():
     assert result_labels([plain, circular]) == ["gear.law = uniform", "gear.law = circular"]
     assert result_labels([plain, run("rig", short | {"title": "Mine\x1b\n2"})])[1] == "Mine 2"
     assert len(set(result_labels([plain, plain, circular]))) == 3
+
+
+def drawn(scene, colour):
+    """The outlines of the marks with that edge, where they are at the start."""
+    shots = scene.at(np.zeros(1, int))
+    marks = [mark for mark in machine_marks(scene, scene.thickness) if mark.look.edge == colour]
+    return [each for mark in marks for each in mark.placed(shots.origins[:, 0], np.exp(1j * shots.angles[:, 0]))]
+
+
+def test_a_counterweight_is_drawn_opposite_its_crank_pin_and_on_an_arm():
+    weight = {"link": "crank", "at": [-40, 0], "mass": "1 kg"}
+    scene = Scene(run("press", {"mechanisms.press.masses.balance": weight, "mechanisms.press.phase": "90 deg"}))
+    crank, shots = scene.bodies[scene.places["press", "crank"]], scene.at(np.zeros(1, int))
+    pin = placed(scene, shots, "crank", 0.05)[0]
+    assert abs(pin.imag) == pytest.approx(0.05)
+    assert placed(scene, shots, "crank", crank.weights[0][:-1]).mean() == pytest.approx(-0.8 * pin)
+    assert crank.bars[-1] == pytest.approx((0, -0.04))
+
+
+def test_a_target_is_drawn_on_the_frame_and_is_in_sight():
+    scene = Scene(simulate(load_scenario("fitted-four-bar")))
+    target = scene.machine.lead.mechanism.target_path
+    rings = np.array([ring[:-1].mean() for ring in drawn(scene, palette.TARGET)])
+    assert len(rings) >= 3 and np.abs(rings[:, None] - target).min(axis=1).max() < 1e-9
+    assert np.isin(target, scene.swept).all()

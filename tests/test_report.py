@@ -101,6 +101,19 @@ def test_a_stand_has_peaks_and_shaking_force_but_no_gait(tmp_path):
     assert np.abs(np.sin(np.radians(shaking["x"]))).max() < 1e-6  # along its guide
 
 
+def test_a_stand_s_torque_and_inertia_are_drawn_against_the_angle_with_flywheels(tmp_path):
+    page = report(run("press", {"mechanisms.press.sliders.ram.mass": "2 kg"}), tmp_path)
+    torque, inertia = (
+        page.trace("Shaft torque against the angle", "torque"),
+        page.trace("Reduced inertia against the angle"),
+    )
+    assert np.interp(270, torque["x"], torque["y"]) == pytest.approx(5000 * 0.05, rel=1e-3)
+    assert page.trace("Shaft torque against the angle", "mean")["y"] == pytest.approx(500 / (2 * np.pi), rel=1e-4)
+    assert np.interp([90, 180], inertia["x"], inertia["y"]) == pytest.approx([2 * 0.05**2, 0], abs=1e-5)
+    flywheel = float(re.search(r"ripple of 1 % (\S+) kg·m²", page.text("loads-1"))[1])
+    assert flywheel == pytest.approx(277.13 / (0.01 * (2 * np.pi) ** 2), rel=0.01)
+
+
 def test_a_joint_s_peak_has_its_time_and_pose(tmp_path):
     result = run("slider-crank")
     force = np.hypot(*result["mechanisms/press/joints/A/rod/force"].T)

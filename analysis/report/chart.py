@@ -33,7 +33,7 @@ class Trace:
     name: str
     x: FloatArray
     y: FloatArray
-    style: Literal["line", "total", "guide", "points", "measured", "bars", "band", "stances"] = "line"
+    style: Literal["line", "total", "guide", "points", "measured", "blow", "bars", "band", "stances"] = "line"
     compared: bool = True  # whether it is still shown beside other results
     colour: int | None = None  # its place in the palette, if not its place in the chart
 
@@ -151,6 +151,8 @@ def _look(chart: Chart, place: int) -> dict[str, str]:
     trace = chart.traces[place]
     if chart.runs:
         return run_style(chart.runs[place])
+    if trace.style == "blow":
+        return {"colour": palette.ALERT, "dash": "solid"}
     if trace.style in ("total", "guide", "measured"):
         return {"colour": palette.INK, "dash": "solid"}
     return run_style(place if trace.colour is None else trace.colour)

@@ -203,6 +203,12 @@ class Charts {
     })());
   }
 
+  /** Draws nothing more until the next refresh. */
+  suspend() {
+    this.round++;
+    this.drawing = null;
+  }
+
   /** At once, as printing needs. */
   drawAll() {
     for (const plot of this.plots.values()) if (plot.isStale) plot.draw();

@@ -16,9 +16,11 @@ from ..pictures.decimation import peak_rows
 from ..pictures.display import DisplayUnit
 from ..summary.figures import pretty_unit
 from .chart import Axis, Chart, Trace
+from .flywheels import turning_charts
 from .motion_charts import phase_axis, time_chart, timed
-from .survey import Survey
-from .wording import ENERGY_NAMES, load_name
+from .survey import NOTHING, Survey
+from .thinning import Signal
+from .wording import energy_name, load_name
 
 NEGLIGIBLE_ENERGY = 1e-5  # of the largest term
 _STRIDE_BUCKETS = 400
@@ -32,20 +34,27 @@ def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
     yield from _torque_charts(survey, name)
     if "peak_ground_force" in own.loads:
         traces = [timed(survey, own.signals[key], key, survey.noise(name, "N")) for key in ("normal", "traction")]
+        traces += _blows(survey, own.signals["normal"], own.signals["traction"])
         yield time_chart(survey, "Ground force", Axis("Force", "N"), traces)
     yield _shaking_chart(survey, name)
     if own.mount.motor.kind != "none":
         yield _motor_chart(survey, name)
     for key, signal in bounded.items():
         unit = survey.units[f"mechanisms.{name}.{key}"]
-        trace = timed(survey, signal, noise=survey.noise(name, unit))
+        traces = [timed(survey, signal, noise=survey.noise(name, unit)), *_blows(survey, signal)]
         shown = unit if unit in ("N", "N m", "W") else DisplayUnit(pretty_unit(unit), parse_unit(unit).size)
         if key == "peak_joint_force":
-            yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), [trace])
+            yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), traces)
         elif key not in _CHARTED:
-            yield time_chart(
-                survey, load_name(key), Axis(load_name(key), shown), [trace], place="folded", optional=True
-            )
+            yield time_chart(survey, load_name(key), Axis(load_name(key), shown), traces, place="folded", optional=True)
+
+
+def _blows(survey: Survey, *signals: Signal) -> list[Trace]:
+    """A mark on each of their peaks that a blow sets."""
+    struck = [signal for signal in signals if signal.peak.size > NOTHING and survey.is_blow(signal.peak)]
+    times = survey.time[[signal.peak.row for signal in struck]]
+    values = np.array([np.interp(signal.peak.row, *signal.kept) for signal in struck])
+    return [Trace("peak set by a blow", times, values, "blow", compared=False)] if struck else []
 
 
 def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
@@ -62,8 +71,11 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
         note += " Inertia and gravity cover the mechanism's own links. Those of the chassis act through the ground."
     if any(mount.gear.stepped for mount in survey.machine.mounts.values()):
         note += " The impacts of the teeth are not in it."
-    yield time_chart(survey, "Shaft torque", _TORQUE, traces, note=note, place="wide")
-    if found := _last_stride(survey, name):
+    yield time_chart(
+        survey, "Shaft torque", _TORQUE, traces + _blows(survey, own.signals["torque"]), note=note, place="wide"
+    )
+    yield from turning_charts(survey, name)
+    if not survey.turning[name] and (found := _last_stride(survey, name)):
         rows, phase = found
         shaft = f"mechanisms/{name}/shaft/torque"
         paths = [shaft, *(f"{shaft}_from_{key}" for key in keys)]
@@ -146,7 +158,7 @@ def motor_curve(motor: Motor, speeds: FloatArray) -> ComplexArray:
 
 
 def energy_charts(survey: Survey) -> Iterator[Chart]:
-    traces = [timed(survey, survey.signals[key], ENERGY_NAMES[key]) for key in ("work", *LEDGER)]
+    traces = [timed(survey, survey.signals[key], energy_name(key)) for key in ("work", *LEDGER)]
     work, *terms = (replace(trace, y=trace.y - trace.y[0], compared=False) for trace in traces)
     least = NEGLIGIBLE_ENERGY * max(survey.signals[key].peak.size for key in ("work", *LEDGER))
     terms = [trace for trace in terms if np.abs(trace.y).max() > least]

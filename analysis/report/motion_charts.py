@@ -69,7 +69,7 @@ def speed_charts(survey: Survey) -> Iterator[Chart]:
 
 
 def input_speed(survey: Survey) -> tuple[float, float]:
-    """The mean and the ripple of a stand's input over its whole cycles, which the summary doesn't give."""
+    """The mean and the ripple of a stand's input over its whole cycles. The summary's are before the gear."""
     assert survey.strides
     (_, phase, speed), span = survey.strides, survey.span
     mean = (phase[-1] - phase[0]) * survey.machine.lead.stride_angle / (span.end - span.start)

@@ -7,8 +7,9 @@ class Painter {
   constructor(canvas, scale, [width, height] = [canvas.clientWidth, canvas.clientHeight]) {
     Object.assign(this, { width, height, scale, pen: canvas.getContext("2d") });
     const ratio = window.devicePixelRatio || 1;
-    canvas.width = Math.round(this.width * ratio);
-    canvas.height = Math.round(this.height * ratio);
+    const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
+    if (canvas.width === size.width && canvas.height === size.height) this.pen.reset();
+    else Object.assign(canvas, size);
     this.pen.scale(ratio, ratio);
     this.pen.lineCap = this.pen.lineJoin = "round";
     this.pen.font = `12px ${FONT}`;

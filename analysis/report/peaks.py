@@ -19,6 +19,7 @@ class Moment(NamedTuple):
     point: str | None  # the joint, to ring in the picture
     value: str
     is_zero: bool  # and so has no time or pose
+    is_blow: bool
     remark: str
     row: int
     time: float
@@ -49,4 +50,6 @@ def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, rem
     angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
     is_zero = peak.size <= survey.noise(mechanism, unit)
     value = amount(0.0 if is_zero else peak.size, unit)
-    return Moment(name, mechanism, None, value, is_zero, remark, int(row), time, f"{time:.7g}\u00a0s", angle)
+    return Moment(
+        name, mechanism, None, value, is_zero, survey.is_blow(peak), remark, int(row), time, f"{time:.7g}\u00a0s", angle
+    )

@@ -20,6 +20,7 @@ function plotlyTrace(chart, { name, style, x, y, colour, dash }) {
       hovertemplate: `%{x:.5~g} ${chart.x.unit}, ${hovertemplate}`,
     },
     measured: { mode: "markers", marker: { color: colour, size: x.length > 200 ? 3 : 6 }, opacity: 0.6 },
+    blow: { mode: "markers", marker: { color: colour, size: 10, symbol: "circle-open", line: { width: 2 } }, hoverinfo: "skip", hovertemplate: "" },
     bars: { type: "bar", marker: { color: colour } },
     band: { ...line(0), fill: "toself", fillcolor: `${colour}33`, hoverinfo: "skip", hovertemplate: "" },
     stances: { ...line(ROW_PIXELS - 10, "solid"), hovertemplate: `%{x:.6~g} ${chart.x.unit}<extra></extra>` },

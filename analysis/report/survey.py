@@ -12,6 +12,7 @@ from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from ..energy import LEDGER
+from ..flywheel import TurningMoment, turning_moment
 from ..harmonics import measured_strides
 from ..pictures.scene import Scene
 from ..summary import summary_of
@@ -26,6 +27,7 @@ _LEAST_BUCKETS = 200
 _MOST_TRACED = 8
 # A load below this share of the largest force in its mechanism is the noise of rounding and of the stepper's tables.
 _NOISE = 1e-6
+_IN_BLOW = "chassis/in_blow"
 NOTHING = 1e-7  # in SI
 
 
@@ -129,6 +131,24 @@ class Survey:
     @property
     def stride_word(self) -> str:
         return "cycle" if self.machine.on_stand else "stride"
+
+    def ripple_limit(self, name: str) -> float | None:
+        return self.summary.get("limits", {}).get(f"mechanisms.{name}.shaft_speed_ripple", {}).get("max")
+
+    @cached_property
+    def turning(self) -> dict[str, TurningMoment | None]:
+        """Each mechanism's last whole period, where a flywheel is in question: on a stand, or under a limit."""
+        return {
+            name: turning_moment(self.result, name, self.span)
+            if self.machine.on_stand or self.ripple_limit(name)
+            else None
+            for name in self.mounts
+        }
+
+    def is_blow(self, peak: Peak) -> bool:
+        """Whether the stiffness of the contact sets it."""
+        recording = self.scene.recording
+        return _IN_BLOW in recording.channels and bool(recording.read([_IN_BLOW], self.rows[[peak.row]])[0][0])
 
     def bounded_loads(self, name: str) -> dict[str, Signal]:
         """A mechanism's loads, but for those whose peak is an impulse or infinite, whatever the samples show."""

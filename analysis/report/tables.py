@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 from zlib import crc32
 
+import numpy as np
 import tomlkit
 
 from ...sim.errors import InputError
@@ -15,10 +16,11 @@ from ..pictures.labels import differing_inputs
 from ..summary.figures import flatten
 from .load_charts import NEGLIGIBLE_ENERGY
 from .survey import NOTHING, Survey
-from .wording import ENERGY_NAMES, amount, figure_name
+from .wording import amount, energy_name, figure_name
 
 Table = dict[str, dict[str, list[Any]]]  # headings, with the rows under each by name
 _ABSENT = "–"
+_BLOW = " (blow)"
 
 
 class Share(NamedTuple):
@@ -45,7 +47,9 @@ def figure_tables(surveys: Sequence[Survey]) -> tuple[Table, Table]:
             if key in figures:
                 heading, name = figure_name(key)
                 heading = slots[heading] if key.startswith("mechanisms.") else heading
-                rows.setdefault((heading, name), [_ABSENT] * len(surveys))[run] = amount(figures[key], unit)
+                rows.setdefault((heading, name), [_ABSENT] * len(surveys))[run] = amount(figures[key], unit) + _BLOW * (
+                    key in survey.summary.get("blows", ())
+                )
     differing: Table = {}
     same: Table = {}
     for (heading, name), cells in rows.items():
@@ -97,14 +101,31 @@ def energy_table(surveys: Sequence[Survey]) -> Table:
     """Cells are `Share`s, or None. Empty if no energy moved."""
     found = [energy_breakdown(survey.result) for survey in surveys]
     largest = max(max(sum(each.sources.values()), each.electrical or 0) for each in found)
-    table: Table = {"It came from": {}, "It went to": {}, "In the DC motors": {}}
+    table: Table = {"It came from": {}, "It went to": {}, "Friction, joint by joint": {}, "In the DC motors": {}}
     for run, (survey, (sources, uses, electrical, heat)) in enumerate(zip(surveys, found, strict=True)):
         least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), NOTHING)
-        named = [{ENERGY_NAMES[key]: joules for key, joules in side.items()} for side in (sources, uses)]
-        named.append({"drawn from the supply": electrical or 0.0, "heat in the windings": heat or 0.0})
+        named = [{_capital(energy_name(key)): joules for key, joules in side.items()} for side in (sources, uses)]
+        named.append(_joint_losses(survey))
+        named.append({"Drawn from the supply": electrical or 0.0, "Heat in the windings": heat or 0.0})
         for rows, terms in zip(table.values(), named, strict=True):
             for name, joules in sorted(terms.items(), key=lambda term: -term[1]):
                 if abs(joules) > least:
                     share = Share(amount(joules, "J"), 100 * abs(joules) / max(largest, abs(joules)))
-                    rows.setdefault(name[:1].upper() + name[1:], [None] * len(surveys))[run] = share
+                    rows.setdefault(name, [None] * len(surveys))[run] = share
     return {heading: rows for heading, rows in table.items() if rows}
+
+
+def _capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _joint_losses(survey: Survey) -> dict[str, float]:
+    """Over the run, in all the copies of a mechanism."""
+    recording, losses = survey.scene.recording, {}
+    for name, mount in survey.machine.mounts.items():
+        group = f"mechanisms/{name}/friction/"
+        paths = [path for path in recording.channels if path.startswith(group) and path.endswith("/loss")]
+        for path, (first, last) in zip(paths, recording.read(paths, np.array([0, recording.samples - 1])), strict=True):
+            joint = path.removeprefix(group).removesuffix("/loss")
+            losses[f"{name}: {joint}" if len(survey.mounts) > 1 else joint] = float(mount.spec.count * (last - first))
+    return losses

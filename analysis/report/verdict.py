@@ -4,10 +4,19 @@ from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 from ...sim.results.result import recording_of
+from .flywheels import flywheel_advice
 from .motion_charts import STEADY, harmonic_shares, input_speed
 from .peaks import HARDER, joint_peaks, moment
 from .survey import Survey
 from .wording import amount, counted, figure_name, load_name
+
+_OUTCOMES = {
+    "cleared": "The machine cleared {}.",
+    "stuck": "It is stuck at {}.",
+    "overturned": "It overturned at {}.",
+    "under way": "It was still crossing {} when the run ended.",
+    "not reached": "It did not reach {}.",
+}
 
 
 class LimitRow(NamedTuple):
@@ -52,10 +61,16 @@ def verdict(survey: Survey) -> Verdict:
     else:
         tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
         detail = f"{ran}. It has no [limits], so there is no pass or fail."
-    if cleared := [name for name, obstacle in summary.get("obstacles", {}).items() if obstacle["cleared"]]:
-        names = ", ".join(f"“{name}”" for name in cleared)
-        detail += f" The machine cleared the obstacle{'s' * (len(cleared) > 1)} {names}."
-    return Verdict(tone, headline, detail, limits, list(_smooth(survey)), list(_hold(survey)), warnings)
+    outcomes = {
+        name: obstacle.get("outcome", "cleared" * obstacle["cleared"])
+        for name, obstacle in summary.get("obstacles", {}).items()
+    }
+    for outcome, words in _OUTCOMES.items():
+        if names := [f"“{name}”" for name, own in outcomes.items() if own == outcome]:
+            detail += " " + words.format(f"the obstacle{'s' * (len(names) > 1)} {', '.join(names)}")
+    advice = (flywheel_advice(survey, name) for name in survey.mounts if survey.ripple_limit(name))
+    smooth = [*_smooth(survey), *(each.wanted for each in advice if each)]
+    return Verdict(tone, headline, detail, limits, smooth, list(_hold(survey)), warnings)
 
 
 def _of_limits(some: int, count: int) -> str:
@@ -77,6 +92,7 @@ def _limit_row(survey: Survey, key: str, limit: dict[str, Any]) -> LimitRow:
     margin = "" if is_flag or limit["margin"] is None else amount(limit["margin"], unit)
     state = "missed" if not limit["met"] else "met" if survey.result.status == "complete" else "open"
     margin = "" if state == "open" else margin
+    value += ", set by a blow" * (key in survey.summary.get("blows", ()))
     return LimitRow(state, name, key, value, ", ".join(bounds), margin)
 
 
@@ -143,7 +159,8 @@ def _hold(survey: Survey) -> Iterator[str]:
             joint = next(joint_peaks(survey, name), None) if key == "peak_joint_force" else None
             where = f" in {joint.name}" if joint else ""
             where += f" {'of' if joint else 'in'} {name}" * (len(survey.mounts) > 1)
-            yield f"The {words} peaks at {found.value}{where}, at {(joint or found).when}."
+            when = (joint or found).when + ", in a blow" * found.is_blow
+            yield f"The {words} peaks at {found.value}{where}, at {when}."
             harder |= peak.size > HARDER * max(survey.summary["mechanisms"][each][key] for each in having)
     if unbounded:
         yield f"There is no finite peak of {' or '.join(unbounded)}: see the warnings."

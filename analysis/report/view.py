@@ -14,6 +14,7 @@ from ..pictures.labels import result_labels, shared_title
 from ..pictures.looks import LOOKS
 from .assets import embedded, template
 from .chart import Chart, chart_data, overlay, run_style
+from .flywheels import Advice, flywheel_advice
 from .load_charts import energy_charts, load_charts
 from .measured import measured_charts
 from .motion_charts import gait_charts, speed_charts
@@ -33,6 +34,7 @@ class LoadSection(NamedTuple):
     figures: list[Figure]
     loads: Cards
     joints: Cards
+    flywheels: list[tuple[int, Advice]]
 
 
 class View(NamedTuple):
@@ -79,6 +81,11 @@ def view_of(
             figures(load_charts(survey, name) if name else () for survey, name in zip(surveys, names, strict=True)),
             _cards(load_peaks, surveys, names),
             _cards(joint_peaks, surveys, names),
+            [
+                (run, advice)
+                for run, name in enumerate(names)
+                if name and (advice := flywheel_advice(surveys[run], name))
+            ],
         )
         for heading, names in mechanism_slots(surveys).items()
     ]

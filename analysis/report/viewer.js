@@ -141,11 +141,12 @@ class Viewer {
 
   show(time) {
     this.time = clamp(time, 0, this.data.end);
+    // Sizes are read before the page is changed, so that a frame needs one layout.
+    this.drawStages();
+    this.root.dispatchEvent(new CustomEvent("walkwheel:draw"));
+    this.charts.show(this.time);
     this.part("time").value = this.time;
     this.part("time").setAttribute("aria-valuetext", (this.part("clock").textContent = this.reading(this.time)));
-    this.drawStages();
-    this.charts.show(this.time);
-    this.root.dispatchEvent(new CustomEvent("walkwheel:draw"));
   }
 
   drawStages() {

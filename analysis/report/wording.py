@@ -2,7 +2,7 @@
 
 from ..summary.figures import label, reading
 
-ENERGY_NAMES = {
+_ENERGY_NAMES = {
     "work": "motors' net work",
     "driving": "motors driving",
     "braking": "motors braking",
@@ -12,6 +12,10 @@ ENERGY_NAMES = {
     "drawbar_work": "drawbar",
     "load_work": "working loads",
     "gearbox_loss": "gearbox loss",
+    "gear_loss": "gear pairs",
+    "joint_loss": "friction in joints",
+    "rolling_loss": "rolling resistance",
+    "suspension_loss": "damping in suspensions",
     "impact_loss": "impacts of teeth",
     "damping_loss": "damping in the ground",
     "friction_loss": "friction on the ground",
@@ -20,12 +24,18 @@ ENERGY_NAMES = {
 }
 
 
+def energy_name(key: str) -> str:
+    return _ENERGY_NAMES.get(key, key.replace("_", " "))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def amount(value: float | bool | None, unit: str) -> str:
+def amount(value: float | bool | str | None, unit: str) -> str:
     """With a space that doesn't break, and a true minus sign."""
+    if isinstance(value, str):
+        return value
     number, shown = reading(value, unit)
     return f"{number.replace('-', '−')}{'' if shown in ('', '°') else chr(0xA0)}{shown}"
 
@@ -39,5 +49,9 @@ def figure_name(key: str) -> tuple[str, str]:
     """The heading that a dotted summary key comes under, and its name there."""
     section, *rest = key.split(".")
     if section == "obstacles":
-        return "Obstacles", f"{rest[0]} cleared"
+        return "Obstacles", " ".join(rest)
+    if section == "battery":
+        return "Battery", label(key)
+    if rest[1:2] == ["strength"]:
+        return rest[0], f"{rest[2]}: {label(key).lower()}"
     return rest[0] if section == "mechanisms" else "Soil" if section == "soil" else "Machine", label(key)
