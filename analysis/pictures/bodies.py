@@ -34,6 +34,7 @@ class Body:
     weights: Sequence[ComplexArray] = ()  # closed outlines, filled dark
     foot_widths: Sequence[float] = ()
     sides: tuple[float, float] = (0.0, 0.0)  # the z between which its plates lie
+    depth: float = 0.0  # of its section, if it has one. Its bars are then drawn that wide
 
     @property
     def points(self) -> ComplexArray:
@@ -68,6 +69,7 @@ def mount_bodies(mount: Mount) -> Iterator[Body]:
         yield Body(
             mount.name, name, role, colour, thickness, link.plates, link.lines, bars, feet[name], *joints,
             discs, [foot.width for foot in mechanism.feet.values() if foot.link == name], (side_of(mount),) * 2,
+            link.depth,
         )  # fmt: skip
 
 

@@ -113,8 +113,9 @@ def _body(body: Body, width: float, fading: float) -> Iterator[Mark]:
     glass = Look(see_through(colour, 0.28), dark, thin)
     yield Mark(Look(see_through(tint(colour, 0.45), 0.5), dark, thin), large, sides=body.sides, rim=glass)
     bars = [np.array(bar, complex) for bar in body.bars]
-    yield flat(Look("", dark, width, 1.6), bars)
-    yield flat(Look("", colour, width - 2 * thin), bars)
+    depth = body.depth or width
+    yield flat(Look("", dark, depth, 1.6), bars)
+    yield flat(Look("", colour, depth - 2 * min(thin, 0.14 * depth)), bars)
     yield flat(Look(palette.PAPER, dark, 1.3 * thin, 0.8), small)
     for foot, across in zip(body.feet, body.foot_widths, strict=True):
         # A round foot may be a whole wheel, which must not hide its spokes or what lies behind it.
