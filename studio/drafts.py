@@ -84,6 +84,7 @@ class Drafts:
         with self._lock:
             state = self.update(name, changes)
             target = name if new_name is None else new_name.strip()
+            self._folder.path(target)
             if (target != name or state.is_example) and not target.lower().endswith(".toml"):
                 target += ".toml"
             path = self._folder.path(target)

@@ -57,7 +57,10 @@ class Folder:
         return inside(self.root, name)
 
     def names(self) -> list[str]:
-        return sorted((path.name for path in self.root.glob("*.toml")), key=str.casefold)
+        """With those of which only unsaved edits are left."""
+        found = {path.name for path in self.root.glob("*.toml")}
+        found |= {path.stem[1:] for path in self.root.glob(".*.toml.draft")}
+        return sorted(filter(str.isprintable, found), key=str.casefold)
 
     def read(self, name: str) -> str:
         """Empty if there is no such file."""

@@ -15,6 +15,13 @@ from .toml_text import KeyPath, as_spelled_in, value_at
 
 _MECHANISM, _OBSTACLE = "mechanisms.NAME", "terrain.obstacles.NAME"
 _USUAL = {"mm": "100 mm", "rpm": "30 rpm", "N/mm": "20 N/mm"}
+# What a kind needs that neither the schema nor an example shows.
+_NEEDED = {
+    "torque": {"torque": "10 N m"},
+    "induction": {"power": "370 W", "rated_speed": "1380 rpm", "synchronous_speed": "1500 rpm", "reduction": 50},
+    "engine": {"power": "2 kW", "rated_speed": "3600 rpm", "governor": "30 rpm", "reduction": 100},
+    "stones": {"length": "2 m", "span": ["-1 m", "1 m"], "count": 20},
+}
 _APART = 1.5  # m from the last mechanism or obstacle to a new one
 
 
@@ -27,7 +34,7 @@ def starter(document: Document, path: KeyPath, kind: str, like: str = "") -> dic
     if kind and old.get("kind") == kind:
         return old
     place, spec = _table_at(path, kind)
-    new = _example(place, kind) or {"kind": kind} if kind else {}
+    new = (_example(place, kind) or {"kind": kind}) | _NEEDED.get(kind, {}) if kind else {}
     new = new | {key.name: _usual(key.form) for key in keys_of(spec) if key.required and key.name not in new}
     if not old:
         return new | _beyond_the_others(document, path, place)
@@ -70,7 +77,9 @@ def _example(place: str, kind: str) -> dict[str, Any] | None:
 
     tables = (table for document in _examples() for table in found(document, place.split(".")))
     table = next((each for each in tables if each.get("kind") == kind and "chain" not in each), None)
-    return table and {key: value for key, value in table.items() if key not in ("at", "span", "count", "phase")}
+    return table and {
+        key: value for key, value in table.items() if key not in ("at", "span", "heading", "count", "phase")
+    }
 
 
 def _usual(form: Form) -> Any:

@@ -1,7 +1,8 @@
 // The design page: it ties the draft, the form, the runner and the viewer together.
 
 const FILE_ENDINGS = { report: ".html", result: ".h5", csv: ".csv", parts: "-parts.zip", toml: ".toml" };
-const STOPPED = "The server has stopped. Your edits are kept: start the studio again in the same folder to carry on.";
+const SLOW = 500; // ms of running after which the view is marked as old
+const STOPPED = "The server has stopped. Your edits are kept: start the studio again in this folder, and open its address.";
 
 class Editor {
   constructor(name) {
@@ -67,8 +68,14 @@ class Editor {
   showState() {
     const { draft, runner } = this;
     const state = draft.isSent ? runner.state : draft.isOffline ? "offline" : draft.trouble ? "error" : "running";
+    // A chart takes a frame or two to draw, which the next run's figures would have to wait for.
+    const isUrgent = state === "running" && !runner.running?.progress;
+    if (isUrgent) this.viewer.charts.suspend?.();
+    else if (this.wasUrgent) this.viewer.charts.refresh();
+    this.wasUrgent = isUrgent;
     const progress = state === "running" && runner.running?.progress;
-    const isOld = Boolean(this.shown) && state !== "current" && (state !== "running" || Boolean(progress) || this.wasOld);
+    const isSlow = performance.now() - runner.running?.since > SLOW;
+    const isOld = Boolean(this.shown) && state !== "current" && (state !== "running" || isSlow || this.wasOld);
     const words = { current: "Up to date.", error: "This design can't run.", stopped: "Stopped.", offline: "Not run: there is no server." };
     const now = progress ? `${progress.stage}…` : words[state];
     if (now) setText(byId("status"), isOld ? `${now} Below is the last good run.` : now);

@@ -12,10 +12,13 @@ class Form {
   update() {
     const { values, edits } = this.draft;
     this.element.disabled = !values;
-    if (values && values !== this.values && !edits.length) this.draw((this.values = values));
+    if (!values || edits.length || (values === this.values && !this.isEdited)) return;
+    Object.assign(this, { values, isEdited: false });
+    this.draw();
   }
 
-  draw(values = this.values) {
+  draw() {
+    const { values } = this;
     if (!values) return;
     this.wanted = [...this.errors.filter(({ isNew }) => isNew).map(({ key }) => key), this.added].filter(Boolean).map((key) => `${key}.`.toLowerCase());
     const form = { sort: "table", table: 0 };
@@ -60,6 +63,7 @@ class Form {
   }
 
   edit(edit, gesture) {
+    this.isEdited = true;
     this.draft.edit(edit, gesture);
   }
 

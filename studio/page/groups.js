@@ -1,5 +1,6 @@
 // The folding parts of the form: a table of the schema's keys, and a table of the user's own names.
 
+const ALWAYS_OPEN = ["terrain", "obstacles", "limits"]; // so that their Add buttons are in sight
 const MOST_OPEN = 2; // named entries that start unfolded
 
 /** Which kind of row or group shows a place. A value that fits no form is shown as text. */
@@ -59,7 +60,7 @@ class Group {
 
   inner(name, more) {
     const { path, value, own } = this.place;
-    return { name, path: [...path, name], value: entryOf(value, name), own: entryOf(own, name), ...more };
+    return { name, path: [...path, name], value: entryOf(value, name) ?? entryOf(own, name), own: entryOf(own, name), ...more };
   }
 
   /** The deepest row or group on the way to a dotted key. A limit's name has dots of its own. */
@@ -99,7 +100,7 @@ class TableGroup extends Group {
 
   /** The keys that are set or needed, and any that has been in sight. Those that the schema lacks come last. */
   places(before) {
-    const { form, value, own, path } = this.place;
+    const { form, value, path } = this.place;
     const [options, kind] = [optionsOf(form), asText(valueIn(value, "kind")).trim().toLowerCase()];
     const kinds = options.find(({ sort }) => sort === "kinds")?.kinds;
     const tables = kinds ? [entryOf(kinds, kind)] : options.map(({ table }) => table);
@@ -107,13 +108,11 @@ class TableGroup extends Group {
     const keys = tables.map((table) => SCHEMA[table] ?? []).sort((one, other) => known(other) - known(one) || other.length - one.length)[0];
     const all = keys.map(({ name, form, meaning, default: fallback, required }) => {
       const place = this.inner(spellingIn(value, name), { form, meaning, fallback, isRequired: required });
-      return { ...place, startsOpen: place.value !== undefined || (path.length < 2 && name !== "chassis" && ["terrain", "obstacles", "limits"].includes(name)) };
+      return { ...place, startsOpen: place.value !== undefined || (path.length < 2 && ALWAYS_OPEN.includes(name)) };
     });
     if (kinds) all.unshift(this.inner(spellingIn(value, "kind"), { form: { sort: "word", choices: Object.keys(kinds) }, isKind: true, isRequired: true }));
-    if (path.length === 2 && valueIn(own, "like") !== undefined) {
-      const meaning = "The mechanism that this one copies. Values in italics come from there.";
-      all.unshift(this.inner(spellingIn(own, "like"), { form: { sort: "text" }, value: valueIn(own, "like"), meaning }));
-    }
+    const like = all.findIndex(({ name, own }) => name.toLowerCase() === "like" && own !== undefined);
+    if (like >= 0) all.unshift(...all.splice(like, 1));
     const names = new Set(all.map(({ name }) => name));
     for (const name of Object.keys(value ?? {})) if (!names.has(name)) all.push(this.inner(name, { form: { sort: "free" }, startsOpen: true }));
     const isWanted = (place) => place.value !== undefined || place.isRequired || place.startsOpen || before.has(place.name) || this.host.leadsTo(place.path);

@@ -1,0 +1,232 @@
+"""The studio's handling of a design's text: edits, merges, drafts and the folder's walls."""
+
+import copy
+import os
+import tomllib
+from functools import reduce
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import TypeAdapter
+
+from walkwheel.scenarios import examples
+from walkwheel.sim import InputError, load_scenario, simulate
+from walkwheel.sim.machine import build_machine
+from walkwheel.sim.scenario.keys import all_tables, keys_of
+from walkwheel.studio.drafts import Changes, Drafts
+from walkwheel.studio.edits import Edit, with_edit
+from walkwheel.studio.folder import Design, Folder
+from walkwheel.studio.form import schema
+from walkwheel.studio.gallery import cards
+from walkwheel.studio.merging import merge
+from walkwheel.studio.toml_text import with_value
+
+TEXTS = {name: path.read_text(encoding="utf-8") for name, path in examples().items()}
+RIG = TEXTS["rig"]
+AWKWARD = """# first
+title = 'a # b'   # after
+run.duration = "1 s"
+
+# above the table
+[ mechanisms . "a b" ]  # beside it
+notes = \"\"\"
+[not.a.table]
+\"\"\"
+leg = {length="1 m",inner={ x = [1, 2] }}
+gear.law = "uniform"
+list = [
+  1, # one
+  2,
+]
+
+[[mechanisms."a b".springs]]
+k = 1
+[limits]
+"a.b" = { max = 1 }
+# last"""
+
+
+def edited(text, *path, action="set", **details):
+    notices = []
+    text = with_edit(text, TypeAdapter(Edit).validate_python({"action": action, "path": path, **details}), notices)
+    assert notices == []
+    return text
+
+
+def tables_of(table, path=()):
+    yield path
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from tables_of(value, (*path, key))
+
+
+def without_empty_tables(table):
+    kept = {key: without_empty_tables(each) if isinstance(each, dict) else each for key, each in table.items()}
+    return {key: each for key, each in kept.items() if each != {}}
+
+
+KEYS = st.sampled_from(["new", "kind", "a.b c", 'é"'])
+VALUES = st.recursive(
+    st.one_of(st.integers(-9, 9), st.floats(allow_nan=False), st.booleans(), st.text(max_size=5)),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=2),
+    max_leaves=3,
+)
+
+
+@settings(max_examples=150)
+@given(st.sampled_from([AWKWARD, AWKWARD, RIG, TEXTS["log"], TEXTS["crank-rocker"]]), st.data())
+def test_an_edit_changes_its_value_alone_and_keeps_the_comments(text, data):
+    expected = copy.deepcopy(tomllib.loads(text))
+    holder = data.draw(st.sampled_from(list(tables_of(expected))))
+    table = reduce(dict.__getitem__, holder, expected)
+    key, value = data.draw(st.sampled_from([*table, "new"]) | KEYS), data.draw(st.none() | VALUES)
+    if value is None:
+        table.pop(key, None)
+    else:
+        table[key] = value
+    changed = with_value(text, (*holder, key), value)
+    assert without_empty_tables(tomllib.loads(changed)) == without_empty_tables(expected)
+    assert {line for line in text.split("\n") if line.startswith("#")} <= set(changed.split("\n"))
+
+
+def test_an_edit_leaves_every_other_character():
+    assert edited(AWKWARD, "title", value="c") == AWKWARD.replace("'a # b'", '"c"')
+    shouting = RIG.replace("duration", "Duration")
+    assert edited(shouting, "run", "duration", typed="2 s") == shouting.replace('"4 s"', '"2 s"')
+
+
+def test_an_edit_that_no_longer_fits_is_kept_as_a_comment():
+    notices, edit = [], TypeAdapter(Edit).validate_python({"action": "set", "path": ["title"], "value": "mine"})
+    text = with_edit("[run\n", edit, notices)
+    assert text.startswith("[run\n# not applied") and "mine" in text and len(notices) == 1
+
+
+def test_the_form_has_every_key_of_the_schema():
+    assert [{key["name"] for key in table} for table in schema()] == [
+        {key.name for key in keys_of(spec)} for spec in all_tables()
+    ]
+
+
+PLACES = {
+    "mechanisms.NAME": ("mechanisms", "new"),
+    "mechanisms.NAME.motor": ("mechanisms", "rear", "motor"),
+    "terrain.obstacles.NAME": ("terrain", "obstacles", "new"),
+}
+
+
+@pytest.mark.parametrize(
+    ("place", "kind"), sorted({each for places in all_tables().values() for each in places if each[0] in PLACES})
+)
+def test_every_kind_that_can_be_added_makes_a_machine(place, kind):
+    text = edited(TEXTS["log-wheels"], *PLACES[place], action="choose", kind=kind)
+    assert reduce(dict.__getitem__, PLACES[place], tomllib.loads(text))["kind"] == kind
+    assert edited(text, *PLACES[place], action="choose", kind=kind) == text
+    build_machine(load_scenario(tomllib.loads(text)))
+
+
+def test_a_copy_outlives_its_original():
+    before, after = (
+        tomllib.loads(text)["mechanisms"] for text in (TEXTS["log"], edited(TEXTS["log"], "mechanisms", "rear"))
+    )
+    assert after == {"front": before["rear"] | {"at": before["front"]["at"]}}
+
+
+@pytest.mark.parametrize("point", ["B", "A", "C"])
+def test_a_dragged_point_lands_where_it_was_put_and_the_others_stay(point):
+    def places(text):
+        result = simulate(load_scenario(tomllib.loads(text), {"run.duration": "1 ms"}))
+        return {name: result[f"mechanisms/fourbar/points/{name}/position"][0] for name in "OABCM"}
+
+    before = places(TEXTS["crank-rocker"])
+    wanted = before | {point: before[point] + [0.004, 0.003]}
+    details = {"places": {name: list(at) for name, at in before.items()}, "to": list(wanted[point]), "grid": 1e-5}
+    text = edited(TEXTS["crank-rocker"], "mechanisms", "fourbar", "points", point, action="move point", **details)
+    np.testing.assert_allclose(list(places(text).values()), list(wanted.values()), atol=3e-5)
+
+
+def test_a_merge_keeps_both_sides():
+    assert merge("a\nb\nc", "A\nb\nc", "a\nB\nc\nd", "") == ("A\nB\nc\nd", False)
+    assert merge("a\nb", "x\nb", "y\nb", "theirs") == ("# theirs: y\nx\nb", True)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (root := tmp_path.resolve() / "work").mkdir()
+    (root / "a.toml").write_text(RIG)
+    return Folder(root)
+
+
+def test_a_draft_outlives_the_server_and_takes_in_the_disks_changes(folder):
+    Drafts(folder).update("a.toml", Changes(RIG, text=RIG.replace("60 kg", "70 kg")))
+    for on_disk in ("", RIG.replace("4 s", "5 s")):  # An editor empties the file as it saves.
+        (folder.root / "a.toml").write_text(on_disk)
+        state = Drafts(folder).update("a.toml", Changes())
+    assert state.text == RIG.replace("60 kg", "70 kg").replace("4 s", "5 s")
+    Drafts(folder).save("a.toml", Changes(), None)
+    assert {path.name: path.read_text() for path in folder.root.iterdir()} == {"a.toml": state.text}
+
+
+def test_a_save_keeps_what_changed_on_disk_in_the_same_line(folder):
+    (folder.root / "a.toml").write_bytes(RIG.replace("60 kg", "80 kg").replace("\n", "\r\n").encode())
+    state = Drafts(folder).save("a.toml", Changes(RIG, text=RIG.replace("60 kg", "70 kg")), None)
+    assert b'# changed on disk to: mass = "80 kg"\r\nmass = "70 kg"\r\n' in (folder.root / "a.toml").read_bytes()
+    assert len(state.notices) == 1
+
+
+def test_a_text_that_was_sent_twice_does_not_clash_with_itself(folder):
+    drafts, first, second = Drafts(folder), RIG.replace("60 kg", "7 kg"), RIG.replace("60 kg", "70 kg")
+    drafts.update("a.toml", Changes(RIG, text=first))
+    assert drafts.update("a.toml", Changes(RIG, first, second)).text == second
+
+
+def test_a_deleted_file_can_be_saved_again(folder):
+    (folder.root / "a.toml").unlink()
+    Drafts(folder).save("a.toml", Changes(RIG), None)
+    assert (folder.root / "a.toml").read_text() == RIG
+
+
+@pytest.mark.parametrize("name", ["a", "a.toml", "../b", "sub/b", "..\\b", "", "link.toml", "x" * 300])
+def test_save_as_replaces_nothing_and_stays_in_the_folder(folder, name):
+    (folder.root / "link.toml").symlink_to(folder.root.parent / "outside.toml")
+    with pytest.raises(InputError):
+        Drafts(folder).save("log", Changes(), name)
+    assert sorted(path.name for path in folder.root.parent.rglob("*")) == ["a.toml", "link.toml", "work"]
+    assert (folder.root / "a.toml").read_text() == RIG
+
+
+def test_no_path_or_link_leads_out_of_the_folder(folder):
+    outside, drafts = folder.root.parent / "outside.csv", Drafts(folder)
+    for path in (outside, folder.root / "own.csv"):
+        path.write_text("x [m],height [m]\n0,0\n9,0.01\n")
+    for name, target in {
+        "link.csv": outside,
+        "link.toml": outside,
+        ".a.toml.draft": outside,
+        "up": outside.parent,
+    }.items():
+        (folder.root / name).symlink_to(target)
+
+    def load(name):
+        return folder.load(Design("a.toml", edited(TEXTS["log"], "terrain", "profile", value={"file": name})))
+
+    load("own.csv")
+    for name in ("../outside.csv", "..\\outside.csv", str(outside), "link.csv", "up/outside.csv", "../absent.csv"):
+        with pytest.raises(InputError, match=r"terrain\.profile\.file: .* leads outside"):
+            load(name)
+    for name in ("link.toml", "a.toml", "../outside.csv"):
+        with pytest.raises(InputError, match=r"leads outside|can't be the name"):
+            drafts.update(name, Changes(RIG, text="overwritten"))
+    assert "height" not in str([card for card in cards(folder, drafts) if not card["isExample"]])
+    assert outside.read_text().startswith("x [m]")
+
+
+def test_the_gallery_lists_scenarios_and_not_other_toml_files(folder):
+    (folder.root / "pyproject.toml").write_text("[project]\n")
+    (folder.root / "broken.toml").write_text("[run\n")
+    os.mkfifo(folder.root / "pipe.toml")
+    listed = {card["name"]: card for card in cards(folder, Drafts(folder))}
+    assert set(listed) == {"a.toml", "broken.toml", "pipe.toml", *TEXTS}
+    assert listed["a.toml"]["about"] == "Does the non-circular gear smooth the walk?"
+    assert "line 1" in listed["broken.toml"]["about"]
