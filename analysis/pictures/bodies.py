@@ -46,7 +46,7 @@ def mount_bodies(mount: Mount) -> Iterator[Body]:
     mechanism = mount.mechanism
     links = {FRAME: mechanism.frame, **mechanism.links}
     feet = {name: [foot.outline() for foot in mechanism.feet.values() if foot.link == name] for name in links}
-    pins = _pins(mount)
+    pins, z = _pins(mount), side_of(mount)
     drawn = [np.asarray(shape) for name, link in links.items() for shape in (*link.bars, *link.plates, *feet[name])]
     drawn = np.concatenate([*drawn, [point.drawn for point in mechanism.points.values()]])
     thickness = 0.022 * float(max(np.ptp(np.real(drawn)), np.ptp(np.imag(drawn)), 1e-6))
@@ -68,7 +68,7 @@ def mount_bodies(mount: Mount) -> Iterator[Body]:
         bars = [*link.bars, *arms]
         yield Body(
             mount.name, name, role, colour, thickness, link.plates, link.lines, bars, feet[name], *joints,
-            discs, [foot.width for foot in mechanism.feet.values() if foot.link == name], (side_of(mount),) * 2,
+            discs, [foot.width for foot in mechanism.feet.values() if foot.link == name], (z, z),
             link.depth,
         )  # fmt: skip
 

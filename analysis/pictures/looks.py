@@ -198,4 +198,4 @@ def _chain(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
     sprocket = Look(see_through(palette.CHASSIS, 0.45))
     yield Mark(sprocket, [circle(start.point, first), circle(end.point, second)], [start.body, end.body])
     for look in (Look("", palette.CHAIN, 0.55 * pen, 1.8), Look("", palette.GRID, 0.18 * pen, 0.5)):
-        yield Mark(look, [loop.real / distance + 1j * loop.imag], ends=(start, end))
+        yield Mark(look, [np.real(loop) / distance + 1j * np.imag(loop)], ends=(start, end))

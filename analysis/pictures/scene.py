@@ -96,9 +96,10 @@ class Scene:
         }
 
     @property
-    def aiming(self) -> list[Mount]:
-        """Those with a target path."""
-        return [mount for mount in self.machine.mounts.values() if mount.mechanism.target_path is not None]
+    def targets(self) -> list[ComplexArray]:
+        """The paths that linkages aim at, from the chassis' mass centre."""
+        paths = ((mount.hub, mount.mechanism.target_path) for mount in self.machine.mounts.values())
+        return [hub + path for hub, path in paths if path is not None]
 
     @staticmethod
     def axle(mount: Mount) -> complex:
@@ -204,7 +205,7 @@ class Scene:
                 else body.points
                 for body in self.bodies
             ]
-            + [mount.hub + mount.mechanism.target_path for mount in self.aiming]
+            + self.targets
         )
 
     @cached_property

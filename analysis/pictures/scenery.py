@@ -76,7 +76,7 @@ def _mesh(scene: Scene, track: FloatArray, faces: int) -> tuple[mesh.Mesh, float
     ends = np.array([track[:, ::2].min(axis=0), track[:, ::2].max(axis=0)]) + _SURROUNDINGS * reach * np.array(
         [[-1], [1]]
     )
-    probes = np.stack(np.meshgrid(*np.linspace(*ends, 41).T), axis=-1).reshape(-1, 2)
+    probes = np.stack(np.meshgrid(*np.linspace(ends[0], ends[1], 41).T), axis=-1).reshape(-1, 2)
     heights = ground.height(*probes.T)
     if (known := np.isfinite(heights)).any():
         # No faces are spent beyond a surface's edge.
@@ -108,11 +108,12 @@ def footprints(scene: Scene, last_row: int) -> tuple[FloatArray, FloatArray]:
     rows = np.linspace(0, last_row, min(last_row + 1, _MOST_ROWS)).round().astype(int)
     time, attitude = scene.read(["time", "chassis/attitude"], rows)
     rotation, least = rotation_of(attitude), scene.machine.reach / 60
-    strips, born = [np.zeros((0, 4, 3))], [np.zeros(0)]
+    strips: list[FloatArray] = [np.zeros((0, 4, 3))]
+    born: list[FloatArray] = [np.zeros(0)]
     feet = {group: foot for group, foot in scene.touchers.items() if foot}
     for group, foot in feet.items():
         places, forces = scene.read([f"{group}/position", f"{group}/force"], rows)
-        starts, ends = _strips(places, forces.any(axis=1), 3 * least, _MOST_PRINTS // len(feet))
+        starts, ends = _strips(places, np.abs(forces).sum(axis=1) > 0, 3 * least, _MOST_PRINTS // len(feet))
         chord = places[ends] - places[starts]
         # A foot that only pivots leaves a mark too.
         ahead = rotation[starts, :, 0] * np.where((chord * rotation[starts, :, 0]).sum(axis=1) < 0, -1, 1)[:, None]

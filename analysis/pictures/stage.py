@@ -106,7 +106,7 @@ class SideStage(Stage):
     @property
     def lines(self) -> list[tuple[str, str]]:
         paths = [(colour, f"path of {name}") for name, colour in self.scene.path_colours.items()]
-        return paths + [(palette.TARGET, "target")] * bool(self.scene.aiming)
+        return paths + [(palette.TARGET, "target")] * bool(self.scene.targets)
 
     def paint_backdrop(self, brush: Brush, box: BboxBase) -> None:
         """Nothing: all of it moves with the camera."""

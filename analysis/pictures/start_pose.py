@@ -151,7 +151,7 @@ def _key(scene: Scene) -> Key:
     if any(map(scene.chain_source, scene.machine.mounts.values())):
         links.append((Line2D([], [], color=palette.CHAIN, linewidth=2), "chain"))
     paths = {} if scene.is_spatial else scene.path_colours
-    if scene.aiming:
+    if scene.targets:
         links.append(
             (Line2D([], [], color=palette.TARGET, linestyle="", marker="o", fillstyle="none", markersize=4), "target")
         )

@@ -14,12 +14,19 @@ from .space import Shapes, first_viewpoint, flight_of, shapes_of
 
 _SIZE = 240 + 150j  # pixels
 _FACES = 2000
+_FARTHEST = 3  # reaches of the machine, within which its first obstacle is shown
 
 
 def thumbnail_svg(result: Result) -> str:
     scene = Scene(result)
     machine, ground = (_in_space if scene.is_spatial else _from_side)(scene)
     points = np.concatenate([outline for _, outlines in machine for outline in outlines])
+    if not (scene.is_spatial or scene.on_stand) and scene.profile.obstacles:
+        near, far = min(scene.profile.obstacles.values())
+        if near < _FARTHEST * scene.machine.reach:
+            points = np.append(
+                points, scene.ground(near, min(far, near + scene.machine.reach)) * np.exp(1j * scene.slope)
+            )
     (middle,), size = frame_around(points[:, None], np.zeros(1, complex))
     scale = 0.82 / max(size.real / _SIZE.real, size.imag / _SIZE.imag)
     drawn = "".join(
@@ -41,7 +48,7 @@ def _from_side(scene: Scene) -> tuple[list[Shapes], list[Shapes]]:
     machine += [(mark.look, mark.placed(origins, turns)) for mark in machine_marks(scene, scene.thickness)]
     if scene.on_stand:
         return machine, []
-    reach = 4 * scene.machine.reach
+    reach = 2 * _FARTHEST * scene.machine.reach
     top = scene.ground(-reach, reach)
     top = top[peak_rows(top.imag, 300)]
     solid = np.append(top, top[[-1, 0]] - 2j * reach)

@@ -93,7 +93,8 @@ class SideStage extends Stage {
     for (let k = Math.ceil((x - reach) / step); k * step < x + reach; k++) {
       const [at, level] = [k * step, height(k * step)];
       painter.paint([[[at, level], [at, level - 5 / painter.scale]].map(pixel)], looks.ruler);
-      const [across, down] = pixel([at, level - (prints?.deepest ?? 0) - 14 / painter.scale]);
+      const lowest = Math.min(...[-24, -12, 0, 12, 24].map((pixels) => height(at + pixels / painter.scale))); // never in a wall
+      const [across, down] = pixel([at, lowest - (prints?.deepest ?? 0) - 14 / painter.scale]);
       const fits = across > 24 && across < painter.width - 24 && down < painter.height - 6;
       if (labelled && fits) painter.text(`${tidy(at)} m`, [across, down], "center", COLOURS.ground_line, "transparent");
     }

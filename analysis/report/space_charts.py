@@ -19,10 +19,11 @@ def space_charts(survey: Survey) -> Iterator[Chart]:
     last = scene.recording.samples - 1
     (track,) = scene.read(["chassis/position"], np.linspace(0, last, min(last + 1, _TRACK_POINTS)).round())
     prints, route = footprints(scene, last)[0].mean(axis=1), route_of(scene)
+    prints = prints[:: len(prints) // _PRINTS + 1]
     traces = [
-        Trace("footprints", *prints[:: len(prints) // _PRINTS + 1, ::2].T, "points", compared=False, colour=7),
-        Trace("chassis", *track[:, ::2].T, colour=0),
-        Trace("steering.path", *route[:, ::2].T, "guide"),
+        Trace("footprints", prints[:, 0], prints[:, 2], "points", compared=False, colour=7),
+        Trace("chassis", track[:, 0], track[:, 2], colour=0),
+        Trace("steering.path", route[:, 0], route[:, 2], "guide"),
     ]
     traces = [trace for trace in traces if len(trace.x)]
     yield Chart("Path from above", Axis("Ahead, x", "m"), Axis("Right, z", "m"), traces, place="wide", is_map=True)

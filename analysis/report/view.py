@@ -55,10 +55,10 @@ def view_of(
     comparisons: Sequence[Comparison] = (),
 ) -> View:
     """Several results are compared. `progress` is told the share that is done. `comparisons` has one for each."""
-    labels, several, progress = labels or result_labels(results), len(results) > 1, progress or (lambda share: None)
+    labels, several, tell = labels or result_labels(results), len(results) > 1, progress or (lambda share: None)
     crowd = sum(len(recording_of(result).machine.mounts) for result in results)
     surveys = [
-        Survey(result, label, crowd, lambda share, run=run: progress((run + share) / len(results)))
+        Survey(result, label, crowd, lambda share, run=run: tell((run + share) / len(results)))
         for run, (result, label) in enumerate(zip(results, labels, strict=True))
     ]
     charts: list[Chart] = []
