@@ -1,5 +1,6 @@
 """A check of gears.dxf that shares nothing with the product's: its own laws, and plain collision tests."""
 
+from functools import partial
 from typing import NamedTuple
 
 import ezdxf
@@ -7,6 +8,10 @@ import numpy as np
 import shapely
 from scipy.integrate import cumulative_trapezoid, solve_ivp
 from scipy.signal import find_peaks
+
+from walkwheel import analysis
+
+write_parts = partial(analysis.write_parts, step=False)  # for speed
 
 
 def columns(points):

@@ -9,10 +9,10 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from cut_pair import columns, polylines
+from cut_pair import columns, polylines, write_parts
 from support import CASES, case, drive, reference
 
-from walkwheel.analysis.parts import gears, write_parts
+from walkwheel.analysis.parts import gears
 from walkwheel.sim import InputError, load_scenario
 
 NO_GEAR = drive(gear=None)
@@ -37,7 +37,8 @@ def holes_by_plate(path):
 
 def test_the_crank_movers_shoe_is_the_closed_form(tmp_path):
     report = write_parts(case("rig", NO_GEAR), tmp_path)
-    assert sorted(report["files"]) == sorted(contents(tmp_path)) == ["parts.json", "shoe.csv", "shoe.dxf", "shoe.svg"]
+    assert sorted(report["files"]) == sorted(contents(tmp_path))
+    assert {"parts.json", "shoe.csv", "shoe.dxf", "shoe.svg"} <= set(report["files"])
     table = read(tmp_path / "shoe.csv")
     s = np.radians(table["normal_deg"])
     h, h_1 = 320 - 60 * np.cos(s) + 100 * np.cos(2 * s), 60 * np.sin(s) - 200 * np.sin(2 * s)
@@ -152,7 +153,7 @@ def test_a_refusal_leaves_an_earlier_export_as_it_was(cli, tmp_path):
         ((CASES / "cam.toml", "-o", "out"), "cam.svg: is a folder"),
         (("rig", "-o", "out/shoe.csv"), "is not a folder"),
     ):
-        outcome = cli("parts", *arguments)
+        outcome = cli("parts", "--no-step", *arguments)
         assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
         assert message in outcome.err
         assert contents(tmp_path) == before
@@ -167,7 +168,8 @@ def test_a_table_that_the_scenario_reads_is_not_overwritten(tmp_path):
 
 def test_the_command_prints_the_check_or_gives_it_as_json(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(gears, "gear_picture", lambda *_: b"")  # for speed
-    arguments = "parts", "rig", "--set", "mechanisms.drive.gear.law=circular", "--set", "mechanisms.drive.gear.teeth=16"
+    arguments = "parts", "rig", "--no-step", "--set", "mechanisms.drive.gear.law=circular"
+    arguments += "--set", "mechanisms.drive.gear.teeth=16"
     outcome = cli(*arguments, "--set", "mechanisms.drive.gear.mounting_distance=144 mm")
     assert outcome.code == 0
     assert re.search(r"Wheel teeth +32\n.*as mounted\n +Centre distance +144 mm", outcome.out, re.DOTALL)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from cut_pair import Pair, cam_rate, count_teeth, crank_rate, law, polylines, whole_turn
+from cut_pair import Pair, cam_rate, count_teeth, crank_rate, law, polylines, whole_turn, write_parts
 from support import case, drive, reference
 
-from walkwheel.analysis.parts import gears, write_parts
+from walkwheel.analysis.parts import assembling, gears
 from walkwheel.sim import InputError
 
 RIG_LAW = law(crank_rate(), 2)
@@ -24,8 +24,9 @@ def rig(tmp_path_factory):
 
 @pytest.fixture
 def cut(tmp_path, monkeypatch):
-    """Gives the figures and the warnings. The picture is left out, for speed."""
+    """Gives the figures and the warnings. The pictures are left out, for speed."""
     monkeypatch.setattr(gears, "gear_picture", lambda *_: b"")
+    monkeypatch.setattr(assembling, "stack_picture", lambda *_: b"")
 
     def run(name="rig", overrides=None):
         report = write_parts(case(name, overrides), tmp_path / "out")

@@ -1,27 +1,34 @@
-"""Parts to cut: gears, cams, shoes and links, as drawings at true size and as tables."""
+"""Parts to make: gears, cams, shoes and links, as drawings at true size, as solids and as tables."""
 
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...sim.errors import InputError, excerpt, within
+from ...sim.file_names import safe_names
 from ...sim.inputs.units import to_si
 from ...sim.machine import Mount, build_machine
-from ...sim.mechanisms.base import Mechanism
+from ...sim.mechanisms.joints import Gearing
 from ...sim.output import check_target
 from ...sim.scenario.load import Scenario, source_of
-from .drawing import Layers, cross_hair, drawing_files
+from .assembling import assembly
+from .bill import Bill
+from .bodies import link_pieces
+from .cams import cam_parts
 from .folder import RECORD, write_folder
 from .gears import gear_parts
-from .links import link_parts
+from .layers import stack_of
+from .links import link_sheet
 from .outlines import MM
-from .output import Output, table
+from .output import Output
+from .plates import pins_of, plates_of
 from .shoes import shoe_parts
+from .step import wants_step
 
 __all__ = ["write_parts"]
+
+_NO_GEARING = "The mover's inner gearing, which turns the cranks and holds the legs, is not drawn and has no layer."
 
 
 def write_parts(
@@ -29,34 +36,56 @@ def write_parts(
     folder: str | os.PathLike[str],
     *,
     pin: str | None = None,
+    step: bool | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """Write the scenario's gears, cams, shoes and links to `folder`, and check each gear pair.
+    """Write the scenario's parts to `folder` as drawings and solids, check each gear pair, and stack the parts.
 
-    With several mechanisms, each gets a subfolder of its name. `pin` is the diameter of the holes in a linkage's
-    links, such as "6 mm". `progress` is called with the share done. Returns what `walkwheel parts --json` prints:
-    `title`, `mechanisms` with their figures in SI, `warnings` and `files`.
+    With several mechanisms, each gets a subfolder of its name. `pin` is the diameter of the pins' holes, such as
+    "6 mm". `step` asks for STEP or declines it; by default it is written if the `cad` extra is installed. `progress`
+    is called with the share done. Returns what `walkwheel parts --json` prints: `title`, `mechanisms` and `parts`
+    with their figures in SI, `warnings`, `notes` and `files`.
 
     A design that can't be cut raises `InputError`, and nothing is written. Files that an earlier export wrote to
     the folder, and this one doesn't, are removed.
     """
-    folder, source = Path(folder), source_of(scenario)
+    folder, source, step = Path(folder), source_of(scenario), wants_step(step)
     check_target(folder / RECORD)
     pin_diameter = None if pin is None else _pin_diameter(pin)
-    mounts = build_machine(scenario).mounts
-    files, figures, warnings = {}, {}, []
-    for done, (name, mount) in enumerate(mounts.items(), 1):
-        subfolder, title = (f"{name}/", f"{scenario.title}: {name}") if len(mounts) > 1 else ("", scenario.title)
-        with within(f"mechanisms.{name}", source.label):
-            outputs = _mount_parts(mount, pin_diameter, title)
-        files |= {subfolder + file: content for output in outputs for file, content in output.files.items()}
-        figures[name] = {key: value for output in outputs for key, value in output.figures.items()}
-        warnings += [f"{name}: {sentence}" for output in outputs for sentence in output.warnings]
+    mounts, whole, bill = build_machine(scenario).mounts, Output(), Bill()
+    subfolders = {name: f"{safe}/" * (len(mounts) > 1) for name, safe in safe_names(mounts).items()}
+    for twins in _identical(mounts):
+        names = [mount.name for mount in twins]
+        title = f"{scenario.title}: {', '.join(names)}" if len(mounts) > 1 else scenario.title
+        with within(f"mechanisms.{names[0]}", source.label):
+            flat = _mount_parts(twins[0], pin_diameter, title)
+        known, own = len(bill.entries), subfolders[names[0]]
+        parts = bill.add(names[0], own, flat.pieces, sum(mount.spec.count for mount in twins))
+        for entry in bill.entries[known:]:
+            whole.include(entry.files(title, step))
+        mechanism = twins[0].mechanism
+        remark = _NO_GEARING * any(isinstance(joint, Gearing) for joint in mechanism.joints)
+        stacked = assembly(stack_of(mechanism, flat.pieces), parts, remark, title)
+        whole.files |= {own + file: content for file, content in stacked.files.items()}
+        whole.notes += [f"{', '.join(names)}: {sentence}" for sentence in (*flat.notes, *stacked.notes)]
+        for name in names:
+            whole.files |= {subfolders[name] + file: content for file, content in flat.files.items()}
+            whole.figures[name] = flat.figures | stacked.figures
+            whole.warnings += [f"{name}: {sentence}" for sentence in (*flat.warnings, *stacked.warnings)]
         if progress:
-            progress(done / len(mounts))
-    report = {"title": scenario.title, "mechanisms": figures, "warnings": warnings}
+            progress(len(whole.figures) / len(mounts))
+    if assumed := dict.fromkeys(entry.first.part for entry in bill.entries if not entry.first.material):
+        whole.notes.append(f"With no material given, these are weighed as steel: {', '.join(assumed)}.")
+    files = whole.files | {"parts.csv": bill.table()}
+    report = {
+        "title": scenario.title,
+        "mechanisms": {name: whole.figures[name] for name in mounts},
+        "parts": [entry.figures() for entry in bill.entries],
+        "warnings": whole.warnings,
+        "notes": whole.notes,
+    }
     inputs = [source.folder / name.replace("\\", "/") for name in source.files] if source.folder else []
-    warnings += write_folder(folder, files, report, inputs)
+    whole.warnings += write_folder(folder, files, report, inputs)
     return report | {"files": [*files, RECORD]}
 
 
@@ -68,24 +97,26 @@ def _pin_diameter(pin: str) -> float:
     return diameter
 
 
-def _mount_parts(mount: Mount, pin: float | None, title: str) -> list[Output]:
-    mechanism = mount.mechanism
-    others = [_own_parts(mechanism, title), shoe_parts(mechanism, title), link_parts(mechanism, pin, title)]
+def _identical(mounts: dict[str, Mount]) -> list[list[Mount]]:
+    """Mechanisms with the same parts and gear share the objects that describe them."""
+    groups: dict[tuple[int, int], list[Mount]] = {}
+    for mount in mounts.values():
+        groups.setdefault((id(mount.mechanism), id(mount.gear)), []).append(mount)
+    return list(groups.values())
+
+
+def _mount_parts(mount: Mount, pin: float | None, title: str) -> Output:
+    """Its pieces, and the drawings and tables that every copy of it gets."""
+    mechanism, found = mount.mechanism, Output()
+    plates = plates_of(mechanism)
+    pins = pins_of(mount, plates, pin)
+    links = link_pieces(mechanism, plates, pins)
+    others = [cam_parts(mechanism, pins, title), shoe_parts(mechanism, title), links]
+    if mechanism.gait is None:
+        others.append(link_sheet(links.pieces, plates, title))
+    driven = next(piece for piece in links.pieces if piece.link == mechanism.input_link)
     with within("gear"):
-        return [gear_parts(mount, title), *others]
-
-
-def _own_parts(mechanism: Mechanism, title: str) -> Output:
-    """Those that the mechanism shapes itself, such as a cam. The hub is marked."""
-    found = Output()
-    for part in mechanism.parts():
-        outlines = {
-            layer: [MM * (ring[:-1] if abs(ring[-1] - ring[0]) < 1e-9 else ring) for ring in rings]
-            for layer, rings in part.outlines.items()
-        }
-        size = max(float(np.abs(ring).max()) for rings in outlines.values() for ring in rings)
-        layers: Layers = {**outlines, "MARKS": cross_hair(0j, size / 20)}
-        found.files |= drawing_files(part.name, layers, f"{title}: {part.name}") | {
-            f"{part.name}.csv": table(part.table)
-        }
+        gears = gear_parts(mount, driven.holes[mechanism.input_point].keyway, title)
+    for each in (gears, *others):
+        found.include(each)
     return found

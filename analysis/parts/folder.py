@@ -4,12 +4,12 @@ import hashlib
 import json
 import os
 from collections.abc import Collection
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...sim.errors import InputError
-from ...sim.output import check_target, replacing
+from ...sim.output import InUseError, check_target, claimed, write_all
 
 RECORD = "parts.json"
 _LARGEST_RECORD = 10_000_000
@@ -23,18 +23,29 @@ def write_folder(folder: Path, files: dict[str, bytes], report: dict[str, Any], 
             raise InputError(
                 "is an input of this scenario, and would be lost. Choose another folder.", source=str(path)
             )
-    earlier = _earlier_files(folder)
     record = report | {"files": {name: _digest(content) for name, content in files.items()}}
-    with ExitStack() as stack:
-        for name, content in ({RECORD: json.dumps(record, indent=2, allow_nan=False).encode()} | files).items():
-            stack.enter_context(replacing(folder / name)).write_bytes(content)
-    kept = [*inputs, *(folder / name for name in files)]
-    outdated = {folder / name: digest for name, digest in earlier.items() if name not in files}
-    return [
-        f"{path} belongs to an earlier design. It was changed or can't be removed, so it stays."
-        for path, digest in outdated.items()
-        if os.path.isfile(path) and not any(_is_same(path, each) for each in kept) and not _remove(path, digest, folder)
-    ]
+    with claimed(folder / RECORD):
+        kept = [*inputs, *(folder / name for name in files)]
+        outdated = {folder / name: digest for name, digest in _earlier_files(folder).items() if name not in files}
+        outdated = {path: digest for path, digest in outdated.items() if os.path.isfile(path)}
+        for path in outdated:
+            _check_not_open(path)
+        write_all(folder, files | {RECORD: json.dumps(record, indent=2, allow_nan=False).encode()})
+        return [
+            f"{path} belongs to an earlier design. It was changed or can't be removed, so it stays."
+            for path, digest in outdated.items()
+            if not any(_is_same(path, each) for each in kept) and not _remove(path, digest, folder)
+        ]
+
+
+def _check_not_open(path: Path) -> None:
+    """A file that is open in another program would stay, and leave two designs mixed."""
+    try:
+        check_target(path)
+    except InUseError:
+        raise
+    except InputError:
+        pass
 
 
 def _digest(content: bytes) -> str:

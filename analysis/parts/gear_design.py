@@ -11,7 +11,7 @@ from ...sim.drive.gear import Gear, pitch_radii
 from ...sim.drive.sectors import teeth_in_period
 from ...sim.errors import InputError
 from ...sim.mounting.gear import GearSpec
-from .outlines import MM, polar
+from .outlines import CHORD_ERROR, MM, polar
 
 ADDENDUM, DEDENDUM = 1.0, 1.25  # in modules
 FEWEST_TEETH, MOST_WHEEL_TEETH = 6, 2000
@@ -56,7 +56,7 @@ class GearDesign:
     @property
     def tolerance(self) -> float:
         """How far an outline's chord may stray from the curve."""
-        return min(self.module / 4000, 0.001)
+        return min(self.module / 4000, CHORD_ERROR)
 
     @property
     def backlash(self) -> float:

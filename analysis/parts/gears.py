@@ -9,21 +9,25 @@ from ...sim.drive.gear import pitch_radii
 from ...sim.drive.sectors import split_into_sectors
 from ...sim.errors import InputError
 from ...sim.machine import Mount
-from ...sim.mechanisms.base import Gait
+from ...sim.materials.material import Material
+from ...sim.mechanisms.base import FRAME, Gait
 from .drawing import Circle, Layers, cross_hair, drawing_files
 from .gear_design import CutError, GearDesign, design_gears
 from .gear_picture import gear_picture
+from .holes import keyed, missing_keyway, shape_of
 from .mesh import Mesh
-from .outlines import MM, Edges, outline_of, region
+from .outlines import MM, Edges, disc, outline_of, region
 from .output import Output, table
 from .pair import WORST_ERROR, CutPair, check_running, cut_pair
+from .piece import Hole, Piece
+from .solid import Placement, Slab, Solid
 
 _STEEL = 7850.0  # kg/m³
 _PITCH_POINTS = 16  # for each tooth
 
 
-def gear_parts(mount: Mount, title: str) -> Output:
-    """Errors have keys relative to `gear`."""
+def gear_parts(mount: Mount, keyway: complex, title: str) -> Output:
+    """`keyway` is the direction of the input link's, as it is drawn. Errors have keys relative to `gear`."""
     spec, gait = mount.spec.gear, mount.mechanism.gait
     if spec is None:
         return Output()
@@ -51,9 +55,38 @@ def gear_parts(mount: Mount, title: str) -> Output:
                 f"Mounted at {mounted.distance:g} mm, the pair misses its law by {there:.2g}°, against {here:.2g}° "
                 f"at {design.distance:g} mm. Set gear.centre_distance to {mounted.distance:g} mm, to cut it for that."
             )
+    pieces, notes = _pieces(mount, pair, bore, keyway)
     files = drawing_files("gears", _layers(pair, bore), f"{title}: gears") | _tables(design)
     files["gears.png"] = gear_picture(pair, bore, mounted, title)
-    return Output(files, {"gears": figures}, warnings)
+    return Output(files, {"gears": figures}, warnings, notes, pieces)
+
+
+def _pieces(mount: Mount, pair: CutPair, bore: float, keyway: complex) -> tuple[list[Piece], list[str]]:
+    """With a note for each that has no room for a keyway.
+
+    The wheel is cut to turn clockwise, so the pair is turned over for an input that doesn't.
+    """
+    mechanism, design = mount.mechanism, pair.design
+    axes = Placement(MM * mechanism.points[mechanism.input_point].drawn, flipped=mechanism.sense > 0)
+    gears = (
+        ("gear_wheel", pair.wheel, mechanism.input_link, axes, keyway),
+        ("gear_pinion", pair.pinion, FRAME, axes._replace(origin=axes.origin + design.distance), 1),
+    )
+    pieces, notes = [], []
+    for name, gear, link, own_axes, direction in gears:
+        blank = own_axes.of_shape(region(gear.outline))
+        under_teeth = disc(own_axes.origin, float(np.abs(gear.outline).min()) - pair.module / 2)
+        holes = [keyed(Hole(own_axes.origin, bore), under_teeth, [direction])] if bore else []
+        notes += [missing_keyway(name) for hole in holes if not hole.keyway]
+        solid = Solid([Slab(blank, design.face_width)], [shape_of(hole) for hole in holes])
+        on_shaft = {mechanism.input_point: holes[0]} if holes and link != FRAME else {}
+        material = _material(design)
+        pieces.append(Piece(name, name, link, solid, own_axes, material, on_shaft, gets_drawing=True, is_gear=True))
+    return pieces, notes
+
+
+def _material(design: GearDesign) -> Material | None:
+    return getattr(design.spec, "material", None)
 
 
 def _bore(pair: CutPair) -> float:
@@ -94,7 +127,8 @@ def _mounted(pair: CutPair) -> Mesh | None:
 
 def _figures(pair: CutPair, bore: float) -> dict[str, Any]:
     design, plate = pair.design, region(pair.pinion.outline)
-    density = _STEEL * design.face_width / MM**3  # kg/mm²
+    material = _material(design)
+    density = (material.density if material else _STEEL) * design.face_width / MM**3  # kg/mm²
     offset = abs(complex(plate.centroid.x, plate.centroid.y))
     return {
         "pinion_teeth": pair.pinion.count,

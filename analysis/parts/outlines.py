@@ -1,5 +1,7 @@
 """Closed outlines as complex arrays, in millimetres, with the first point not repeated."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely import Polygon
@@ -8,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ...sim.arrays import ComplexArray, FloatArray, as_columns, as_complex
 
 MM = 1e3  # in a metre
+CHORD_ERROR = 0.001  # between an outline's edges and the curve that they stand for
 
 
 def polar(radius: FloatArray, angle: FloatArray) -> ComplexArray:
@@ -16,6 +19,28 @@ def polar(radius: FloatArray, angle: FloatArray) -> ComplexArray:
 
 def region(outline: ComplexArray) -> Polygon:
     return Polygon(as_columns(outline))
+
+
+def quarter_chords(radius: float) -> int:
+    """How many edges a quarter of a circle needs."""
+    return max(int(np.ceil(np.pi / 4 * np.sqrt(radius / (2 * CHORD_ERROR)))), 16)
+
+
+def disc(centre: complex, radius: float) -> Polygon:
+    return grown(shapely.Point(centre.real, centre.imag), radius)
+
+
+def grown(shape: BaseGeometry, by: float) -> Polygon:
+    return shape.buffer(by, quad_segs=quarter_chords(by))
+
+
+def strip(start: complex, end: complex, width: float) -> Polygon:
+    side = 0.5j * width * np.exp(1j * np.angle(end - start))
+    return region(np.array([start - side, end - side, end + side, start + side]))
+
+
+def hull_of(shapes: Sequence[BaseGeometry]) -> Polygon:
+    return shapely.GeometryCollection(shapes).convex_hull.simplify(1e-6)  # pyright: ignore
 
 
 def outline_of(shape: Polygon, tolerance: float = 0.0, longest: float = 1e12) -> ComplexArray:

@@ -1,0 +1,63 @@
+"""The parts that a mechanism shapes itself: a cam, the outer wall of its groove, and the rollers between them."""
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray
+from ...sim.mechanisms.base import FRAME, Mechanism
+from ...sim.mechanisms.joints import Roller
+from .drawing import Layers, cross_hair, drawing_files
+from .holes import Pins, shape_of
+from .outlines import CHORD_ERROR, MM, disc, region
+from .output import Output, table
+from .piece import Hole, Piece
+from .solid import Placement, Slab, Solid
+
+_BOLT = 0.5  # of the shaft's diameter, or of the groove's wall
+
+
+def cam_parts(mechanism: Mechanism, pins: Pins, title: str) -> Output:
+    """The hub is marked in the drawing."""
+    found = Output()
+    for part in mechanism.parts():
+        outlines = {
+            layer: [MM * (ring[:-1] if abs(ring[-1] - ring[0]) < 1e-9 else ring) for ring in rings]
+            for layer, rings in part.outlines.items()
+        }
+        size = max(float(np.abs(ring).max()) for rings in outlines.values() for ring in rings)
+        layers: Layers = {**outlines, "MARKS": cross_hair(0j, size / 20)}
+        found.files |= drawing_files(part.name, layers, f"{title}: {part.name}")
+        found.files[f"{part.name}.csv"] = table(part.table)
+        thickness = MM * part.thickness if part.thickness else pins.usual
+        found.pieces.append(_cam(mechanism, pins, part.name, outlines["CAM"][0], thickness))
+        found.pieces.append(_groove(mechanism, outlines["GROOVE"][0], pins.usual, thickness))
+        rollers = (joint for joint in mechanism.joints if isinstance(joint, Roller))
+        found.pieces += [_roller(mechanism, pins, roller, thickness) for roller in rollers]
+    return found
+
+
+def _cam(mechanism: Mechanism, pins: Pins, name: str, outline: ComplexArray, thickness: float) -> Piece:
+    """The shaft turns in its bore. Two bolts hold it still, if there is room for them."""
+    hub, blank = mechanism.input_point, region(outline).simplify(CHORD_ERROR / 2)
+    bore = Hole(0j, pins.at(hub))
+    pins.check_fits(hub, bore, blank, "the cam")
+    inner, outer, bolt = bore.diameter / 2, float(np.abs(outline).min()), _BOLT * bore.diameter
+    bolts = [disc(side * (inner + outer) / 2, bolt / 2) for side in (1, -1) if outer - inner > 3 * bolt]
+    solid = Solid([Slab(blank, thickness)], [shape_of(bore), *bolts])
+    return Piece(name, name, FRAME, solid, Placement(), mechanism.frame.material, {hub: bore})
+
+
+def _groove(mechanism: Mechanism, outline: ComplexArray, wall: float, thickness: float) -> Piece:
+    """A ring, with four bolts."""
+    circle = float(np.abs(outline).max()) + wall
+    bolts = [disc(circle * 1j**quarter, _BOLT * wall / 2) for quarter in range(4)]
+    solid = Solid([Slab(disc(0j, circle + wall), thickness)], [region(outline).simplify(CHORD_ERROR / 2), *bolts])
+    return Piece("groove", "groove", FRAME, solid, Placement(), mechanism.frame.material, gets_drawing=True)
+
+
+def _roller(mechanism: Mechanism, pins: Pins, roller: Roller, thickness: float) -> Piece:
+    hole = Hole(MM * mechanism.points[roller.point].drawn, pins.at(roller.point))
+    blank = disc(hole.centre, MM * roller.radius)
+    pins.check_fits(roller.point, hole, blank, "the roller")
+    solid, holes = Solid([Slab(blank, thickness)], [shape_of(hole)]), {roller.point: hole}
+    link, axes = roller.links[0], Placement(hole.centre)
+    return Piece(roller.name, "roller", link, solid, axes, mechanism.frame.material, holes, FRAME, gets_drawing=True)

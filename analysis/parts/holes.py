@@ -1,0 +1,80 @@
+"""Holes for pins and shafts: their sizes, and their keyways. Lengths are in millimetres."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from shapely import Polygon
+
+from ...sim.errors import InputError
+from ...sim.machine import Mount
+from .outlines import MM, disc, strip
+from .piece import Hole
+
+_USUAL_PINS = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 30, 40, 50)
+# Metric parallel keys (JIS B 1301): the largest shaft, the keyway's width, and its depth in the hub.
+_KEYWAYS = (
+    (8, 2, 1.0), (10, 3, 1.4), (12, 4, 1.8), (17, 5, 2.3), (22, 6, 2.8), (30, 8, 3.3),
+    (38, 10, 3.3), (44, 12, 3.3), (50, 14, 3.8), (58, 16, 4.3), (65, 18, 4.4), (75, 20, 4.9),
+)  # fmt: skip
+_SMALLEST_KEYED = 6
+_LEAST_METAL = 0.1  # round a hole, in its diameters
+_COMPASS = tuple(np.exp(0.25j * np.pi * np.arange(8)).round(15).tolist())
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The diameter at each point: that of `--pin`, or else of the scenario's bearing, or else a usual one."""
+
+    mount: Mount
+    asked: float | None
+    room: float  # the largest that suits the mechanism
+
+    @property
+    def usual(self) -> float:
+        return self.asked or float(max((size for size in _USUAL_PINS if size <= self.room), default=self.room))
+
+    def at(self, point: str) -> float:
+        given = (joint.diameter for joint in self.mount.mechanism.joints if joint.point == point)
+        return self.asked or MM * next(filter(None, given), 0.0) or self.usual
+
+    def refusal(self, point: str, problem: str) -> InputError:
+        """It names what set the pin's size."""
+        if self.asked:
+            return InputError(f"with this --pin, {problem}")
+        own = self.mount.spec.joints
+        name = next((name for name in (point, point.rstrip("0123456789")) if name in own and own[name].diameter), None)
+        return InputError(problem, f"joints.{name}.diameter" if name else "bearings.diameter")
+
+    def check_fits(self, point: str, hole: Hole, blank: Polygon, part: str) -> None:
+        if not blank.contains(disc(hole.centre, 0.501 * hole.diameter)):
+            raise self.refusal(
+                point, f"a hole of {hole.diameter:g} mm at {point} is wider than {part} allows. Use a thinner pin."
+            )
+
+
+def keyway_size(diameter: float) -> tuple[float, float]:
+    """Its width, and its depth beyond the hole. Outside the table, the nearest end is scaled."""
+    within = min(max(diameter, _SMALLEST_KEYED), _KEYWAYS[-1][0])
+    width, depth = next(sizes for largest, *sizes in _KEYWAYS if within <= largest + 1e-9)
+    return width * diameter / within, depth * diameter / within
+
+
+def shape_of(hole: Hole) -> Polygon:
+    round_hole = disc(hole.centre, hole.diameter / 2)
+    return round_hole | _keyway(hole) if hole.keyway else round_hole  # pyright: ignore
+
+
+def _keyway(hole: Hole) -> Polygon:
+    width, depth = keyway_size(hole.diameter)
+    return strip(hole.centre, hole.centre + (hole.diameter / 2 + depth) * hole.keyway, width)
+
+
+def keyed(hole: Hole, metal: Polygon, preferred: Iterable[complex] = ()) -> Hole:
+    """With a keyway in the first direction that leaves some `metal` round it, or else as it is."""
+    choices = (hole._replace(keyway=direction / abs(direction)) for direction in (*preferred, *_COMPASS) if direction)
+    return next((each for each in choices if metal.contains(_keyway(each).buffer(_LEAST_METAL * hole.diameter))), hole)
+
+
+def missing_keyway(part: str) -> str:
+    return f"{part} has too little metal for a keyway, so its hole is plain. A thinner shaft would leave room."

@@ -1,0 +1,1 @@
+"""Hand-calculation stresses under a run's own loads."""
