@@ -54,15 +54,15 @@ class Finder:
     def source(self, document, **files):
         return Source("test.toml", document, None, self.files | files)
 
-    def use(self, spec, key, value=None):
+    def use(self, spec, key, value=None, tries=_TRIES):
         """A scenario that builds and has this key, with this value if one is given. None if none is found."""
         hosts = self.hosts.get(spec, [])
         having = [host for host in hosts if key.name in host.table]
         if having and value is None:
             self._add_kinds(having[0], key)
             return having[0]
-        for attempt in range(_TRIES * bool(hosts)):
-            found = (having or hosts)[0].copied() if attempt < 3 else self.random.choice(hosts).copied()
+        for attempt in range(tries * bool(hosts)):
+            found = ((having or hosts)[0] if attempt < 3 else self.random.choice(having or hosts)).copied()
             # Keys go together or exclude each other, so later attempts also change the key's neighbours.
             for other in self.random.sample(keys_of(spec), min(attempt % 4 * (attempt > 2), len(keys_of(spec)))):
                 if other.name in found.table and not other.required:

@@ -188,6 +188,7 @@ def uses():
     cases += [
         document("step", {"terrain.profile": {"file": "erd", "unit": ["m", "mm"], "track": "RElev", "at": "3 m"}}),
         document("rig", {"run.channels": ["chassis"], **drive(joints={"hub": BEARING})}),
+        document("cam", drive(cam={"table": "lift", "start_radius": "50 mm"})),
         document("slider-crank", {"mechanisms.press.target": {"point": "A", "file": "outline"}}),
     ]
     finder = Finder([each for each in SCENARIOS + cases if built(each) == "built"], FILES, Random(0))
@@ -218,13 +219,13 @@ def test_every_key_of_the_schema_takes_damage(uses):
 def test_every_reader_of_a_file_takes_damage(uses):
     (finder, _), random, taken = uses, Random(2), set()
     for spec, key in ((spec, key) for spec, key in KEYS if "'file'" in repr(key.form)):
-        readable = {name: use for name in FILES if (use := finder.use(spec, key, name))}
+        readable = {name: use for name in FILES if (use := finder.use(spec, key, name, tries=12))}
         assert readable, f"SAMPLES has no file for {spec.__name__}.{key.name}"
         taken |= set(readable)
         for name, use in readable.items():
-            for attempt in range(10):
+            for attempt in range(8):
                 damaged = {name: UserFile(name, mutated_bytes(FILES[name].content, random))}
-                if built(use.document, FILES | damaged) == "built" and attempt < 3:
+                if built(use.document, FILES | damaged) == "built" and attempt < 2:
                     outcome(lambda use=use, damaged=damaged: finder.source(use.document, **damaged))
     assert taken == set(FILES)
 

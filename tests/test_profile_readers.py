@@ -97,6 +97,7 @@ def test_what_is_clear_is_read_without_a_word(read, content, keys, end):
     [
         ("Weg [m],Hoehe [m]\n0,0\n1,1\n", r'"Weg \[m\]" as distance and "Hoehe \[m\]" as height'),
         ("distance_m,rut_mm\n0,0\n1,1\n", '"rut_mm" as height'),
+        ("x_m,y_m,Hoehe_m\n0,0,0\n3,4,1\n", "y was taken as the height"),
         ("x_m,depth_mm\n0,0\n1,-80\n", "every depth is negative"),
         ("x_m,y_m,z_m\n0,0,0\n2,0,1\n1,0,1\n3,0,1\n", "line 3: the track turns back"),
         ("x_m,y_m,z_m\n0,0,0\n2,0.1,0\n", "y was taken as a northing"),

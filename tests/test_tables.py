@@ -61,6 +61,7 @@ SAVED = {
     "long names": "Distance along track (mm),Surface height (mm)\n" + BODY,
     "unknown names": "Weg [mm],Hoehe [mm]\n" + BODY,
     "round brackets": "x (mm),z(mm)\n" + BODY,
+    "full-width brackets": "x（mm）,z（mm）\n" + BODY,
     "unit after a comma": "x, mm,z, mm\n" + BODY,
     "unit after a slash": "x/mm,z in mm\n" + BODY,
     "unit on a second line of the cell": '"x\n[mm]","z\n[mm]"\n' + BODY,

@@ -1,5 +1,6 @@
 """A profile from a table: of distance and height, or of surveyed points, whose path is unrolled."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,6 +33,11 @@ def read_survey(file: UserFile, units: tuple[str, str] | None, track: str | None
         doubts.append(
             f"{file.name}: every depth is negative, so the ground was taken to rise. "
             'If it dips, name that column "height".'
+        )
+    if table.width > 2 and not track and re.match(r"[yу](?![^\W_])", table.titles.get("height", "").lower()):
+        doubts.append(
+            f"{file.name}: y was taken as the height, though the table has other columns. "
+            'If it is a northing, name the column of heights "height".'
         )
     if "distance" in table:
         distance = table["distance"]

@@ -14,6 +14,7 @@ from .table_rows import SPACES, Row
 from .units import unit_size
 
 _LOOKALIKES = str.maketrans("хунк", "xyhk")
+_PLAIN_SIGNS = str.maketrans("º（）［］", "°()[]")
 _BRACKETED = re.compile(r"(.*?)[\s,_]*[\[({<]([^\[({<]*)[\])}>]\W*")
 _NO_UNIT = ("", "-", "–", "—", "1")
 _LONGEST_TITLE = 100
@@ -193,7 +194,7 @@ def _unit(text: str) -> str:
 
 def _split_title(title: str, like: str) -> tuple[str, str]:
     """Name and unit. Without brackets or a comma, an ending is a unit only if it is of the right kind."""
-    title = title.replace("º", "°")
+    title = title.translate(_PLAIN_SIGNS)
     if match := _BRACKETED.fullmatch(title) or re.fullmatch(r"(.+),(.+)", title):
         # U(phi) is a function's name.
         is_argument = not like and "(" in title and not is_unit(match[2], like)

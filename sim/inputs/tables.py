@@ -41,6 +41,7 @@ class Table:
     header_line: int
     titles: dict[str, str] = field(default_factory=dict)  # as the header has them
     reading: Reading = field(default_factory=lambda: Reading({}))
+    width: int = 0  # the file's columns, taken or not
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -100,7 +101,7 @@ def _parse(file: UserFile, choices: Sequence[Sequence[Column]], most_rows: int) 
     units = {key: unit for key in sizes if (unit := layout.places[key].unit)}
     values, titles = {key: numbers[key] * sizes[key] for key in sizes}, {key: layout.places[key].title for key in sizes}
     reading = _reading(file.name, wanted, layout, len(numbered))
-    return Table(file.name, values, units, numbered, layout.header_line, titles, reading)
+    return Table(file.name, values, units, numbered, layout.header_line, titles, reading, layout.width)
 
 
 _remembered = lru_cache(maxsize=16)(_parse)  # a study reads the same tables for every design
