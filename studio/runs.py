@@ -1,12 +1,12 @@
 """A design's text, run as `walkwheel run` would, and made into what the page shows or downloads."""
 
 import io
-import re
 import tempfile
 import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import ROUND_CEILING, Context
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from ..analysis.summary.figures import figure_units, flatten
 from ..analysis.summary.limits import read_limits
 from ..sim.compiled import on_compiling
 from ..sim.errors import InputError, within
-from ..sim.inputs.units import spell
+from ..sim.inputs.units import from_si
 from ..sim.machine import Machine, build_machine
 from ..sim.output import write_problem
 from ..sim.results.result import Result, recording_of
@@ -123,11 +123,12 @@ def _labels(design: Design, pinned: Design | None) -> list[str] | None:
 
 
 def _bound(value: Any, unit: str) -> dict[str, Any]:
-    """A new limit on a figure starts at its present value."""
+    """A new limit on a figure starts at its present value, rounded up so that it is met."""
     if isinstance(value, bool):
         return {"min": True}
-    written = spell(value if isinstance(value, int | float) else 0.0, unit, 3)
-    return {"max": re.sub(r"^\S+e-(09|[1-9]\d)", "0", written) if unit else float(written)}
+    number = from_si(value, unit) if isinstance(value, int | float) else 0.0
+    rounded = float(Context(2, ROUND_CEILING).create_decimal(f"{max(number, 1e-6) if number >= 0 else number:.9g}"))
+    return {"max": f"{rounded:g} {unit}" if unit else rounded}
 
 
 def _zipped(folder: Path, names: list[str]) -> bytes:

@@ -14,7 +14,14 @@ from ..sim.scenario.keys import Either, Form, Repeated, Row, Table, all_tables, 
 from .toml_text import KeyPath, as_spelled_in, value_at
 
 _MECHANISM, _OBSTACLE = "mechanisms.NAME", "terrain.obstacles.NAME"
-_USUAL = {"mm": "100 mm", "rpm": "30 rpm", "N/mm": "20 N/mm"}
+_USUAL = {
+    "mm": "100 mm",
+    "rpm": "30 rpm",
+    "N/mm": "20 N/mm",
+    "kg/m^3": "7850 kg/m^3",
+    "GPa": "210 GPa",
+    "MPa": "250 MPa",
+}
 # What a kind needs that neither the schema nor an example shows.
 _NEEDED = {
     "torque": {"torque": "10 N m"},
@@ -27,8 +34,8 @@ _APART = 1.5  # m from the last mechanism or obstacle to a new one
 
 def starter(document: Document, path: KeyPath, kind: str, like: str = "") -> dict[str, Any]:
     """Of the table that is there, it keeps the keys that mean the same to the new kind."""
-    old = value_at(document, as_spelled_in(document, path))
-    old = {key.lower(): value for key, value in old.items()} if isinstance(old, dict) else {}
+    written = value_at(document, as_spelled_in(document, path))
+    old = {key.lower(): value for key, value in written.items()} if isinstance(written, dict) else {}
     if like:
         return old or {"like": like, **_beyond_the_others(document, path, _MECHANISM)}
     if kind and old.get("kind") == kind:
@@ -37,6 +44,10 @@ def starter(document: Document, path: KeyPath, kind: str, like: str = "") -> dic
     new = (_example(place, kind) or {"kind": kind}) | _NEEDED.get(kind, {}) if kind else {}
     new = new | {key.name: _usual(key.form) for key in keys_of(spec) if key.required and key.name not in new}
     if not old:
+        # A soil's name, say, was short for a table with that name in it.
+        new |= {
+            key.name: written for key in keys_of(spec) if isinstance(key.form, Word) and written in key.form.choices
+        }
         return new | _beyond_the_others(document, path, place)
     with suppress(LookupError):
         before = {key.name: key for key in keys_of(_table_at(path, str(old.get("kind")))[1])}

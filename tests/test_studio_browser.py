@@ -5,16 +5,20 @@ import signal
 import tomllib
 import zipfile
 from contextlib import contextmanager
+from functools import reduce
 
 import numpy as np
 import psutil
 import pytest
+import tomlkit
 from browsing import chromium
 from studio_support import Server, Tab
 
 from walkwheel.analysis import summarize
 from walkwheel.scenarios import examples
 from walkwheel.sim import load_scenario, open_result, simulate
+from walkwheel.sim.scenario.keys import keys_of, tables_in
+from walkwheel.sim.scenario.schema import ScenarioSpec
 
 RIG = examples()["rig"].read_text(encoding="utf-8").replace('"4 s"', '"1 s"  # one stride')
 TITLE = "</script><b>"
@@ -158,6 +162,43 @@ def test_mechanisms_and_obstacles_are_added_dragged_and_removed(context, server)
         assert np.linalg.norm(np.subtract(moved, goal)) < np.linalg.norm(np.subtract(start, goal)) / 8
         page.get_by_label("Move point B of fourbar").press("Shift+ArrowLeft")
         assert tab.until().page.evaluate(f"{where}.local")[0] < moved[0]
+
+
+UNFOLD = """async () => {
+  const all = (selector) => [...document.querySelectorAll(`#form ${selector}`)];
+  const more = () => all(".more:not([hidden])").filter((button) => button.textContent.includes("more"));
+  while (all("details:not([open])").length || more().length) {
+    for (const fold of all("details:not([open])")) fold.open = true;
+    await new Promise((resume) => setTimeout(resume, 20));
+    for (const button of more()) button.click();
+  }
+  return all("[data-key]").map((each) => each.dataset.key);
+}"""
+
+
+def test_every_key_of_every_table_can_be_reached_in_the_form(context, server):
+    seen, wanted = set(), set()
+
+    def fill(table, spec, path):
+        """Each table once, as far as one document can hold them. A motor has but one kind."""
+        seen.add(spec)
+        for key in keys_of(spec):
+            wanted.add(".".join([*path, key.name]))
+            for place, kind, inner in tables_in(key.form, key.name):
+                is_named = place.endswith("NAME")
+                if inner not in seen and (is_named or key.name not in table):
+                    names = [key.name, *[kind or "one"] * is_named]
+                    own = reduce(lambda outer, name: outer.setdefault(name, {}), names, table)
+                    own |= {"kind": kind} if kind else {}
+                    fill(own, inner, [*path, *names])
+        return table
+
+    (server.folder / "all.toml").write_text(tomlkit.dumps(fill({}, ScenarioSpec, [])))
+    tab = Tab(context, server, "all.toml").until("error")
+    assert len(wanted) > 150
+    assert wanted - set(tab.page.evaluate(UNFOLD)) == set()
+    tab.page.close()
+    assert tab.faults == []
 
 
 def test_no_edit_is_lost_to_a_reload_a_tab_the_disk_or_a_stopped_server(context, tmp_path):

@@ -128,7 +128,7 @@ class TableGroup extends Group {
 class NamedGroup extends Group {
   constructor(host) {
     super(host);
-    this.newName = make("input", { type: "text", placeholder: "name", autocomplete: "off" });
+    this.newName = make("input", { type: "text", placeholder: "new name", autocomplete: "off" });
     this.newKind = make("select");
     this.adder = make("button", {}, "Add");
     const onsubmit = (event) => (event.preventDefault(), this.add());

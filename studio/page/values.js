@@ -41,7 +41,7 @@ function typedValue(text, form, unitBefore) {
 
 /** From 0 to about twice the value, within the key's bounds. */
 function sliderRange({ number, unit }, form) {
-  const size = Math.abs(2 * number) || (form.sort === "whole" ? 10 : SPANS_FROM_ZERO[unit] ?? 100);
+  const size = Math.abs(2 * number) || ({ whole: 10, free: 100 }[form.sort] ?? SPANS_FROM_ZERO[unit] ?? 100);
   const step = form.sort === "whole" ? 1 : roundStep(size / 100);
   const least = form.above ?? form.least ?? -Infinity;
   // In another unit than the key's, only a bound's sign is known.
