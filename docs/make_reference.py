@@ -6,6 +6,8 @@ from typing import Any
 from walkwheel.sim.inputs import fields
 from walkwheel.sim.inputs.fields import Quantity, Spec, Whole, Word
 from walkwheel.sim.inputs.units import from_si
+from walkwheel.sim.materials.material import MaterialKey
+from walkwheel.sim.mechanisms.linkage.keys import Dimension
 from walkwheel.sim.scenario.keys import (
     Either,
     Form,
@@ -21,7 +23,8 @@ from walkwheel.sim.scenario.keys import (
 )
 
 PAGE = Path(__file__).with_name("keys.md")
-COMMON = {form_of(getattr(fields, name)): name.lower() for name in ("Length", "Offset", "Position", "Angle", "Speed")}
+COMMON = {form_of(MaterialKey): "material", form_of(Dimension): "dimension"}
+COMMON |= {form_of(getattr(fields, name)): name.lower() for name in ("Length", "Offset", "Position", "Angle", "Speed")}
 INTRODUCTION = """# Scenario keys
 
 Made from the schema by `python docs/make_reference.py`. **Bold** keys are required. Any unit of the kind shown
@@ -45,7 +48,7 @@ def spelled_out(form: Form) -> str:
             )
             return f"{span} {unit}".strip() or "number"
         case Whole(least, most):
-            return f"{least}…{number(most)}, whole"
+            return f"{least}…{most}, whole" if most < 1e9 else f"≥{least}, whole"
         case Word(choices):
             return "/".join(f"`{choice}`" for choice in choices)
         case Plain(sort):
@@ -86,8 +89,8 @@ def short(path: str) -> str:
     return ".".join(parts[-2:] if parts[-1] == "NAME" else parts[-1:]) or "top"
 
 
-def sections() -> list[tuple[str, list[Key]]]:
-    """Each key stands once, under the tables that have it."""
+def sections() -> dict[str, dict[str, list[Key]]]:
+    """By top-level table, and then by the tables that have them. Each key stands once."""
     tables = all_tables()
     kinds_at: dict[str, set[str]] = {}
     for places in tables.values():
@@ -124,17 +127,21 @@ def sections() -> list[tuple[str, list[Key]]]:
             names.append(label)
         return ", ".join(names)
 
-    grouped: dict[str, list[Key]] = {}
+    grouped: dict[str, dict[str, list[Key]]] = {}
     for identity, specs in holders.items():
-        grouped.setdefault(heading(specs), []).append(keys[identity])
-    return list(grouped.items())
+        top = tables[specs[0]][0][0].partition(".")[0]
+        section = grouped.setdefault(f"`{top}`" if top else "Top level", {})
+        section.setdefault(heading(specs), []).append(keys[identity])
+    return grouped
 
 
 def reference() -> str:
     lines = [INTRODUCTION, "|value|stands for|", "|-|-|"]
     lines += [f"|{name}|{spelled_out(form)}|" for form, name in COMMON.items()]
-    for heading, keys in sections():
-        lines += ["", f"## {heading}", "", "|key|value|default|meaning|", "|-|-|-|-|", *map(row, keys)]
+    for title, section in sections().items():
+        lines += ["", f"## {title}", "", "|key|value|default|meaning|", "|-|-|-|-|"]
+        for heading, keys in section.items():
+            lines += [f"|▸|**In {heading}**|||"] * (heading != title) + list(map(row, keys))
     return "\n".join(lines) + "\n"
 
 

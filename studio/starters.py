@@ -41,13 +41,11 @@ def starter(document: Document, path: KeyPath, kind: str, like: str = "") -> dic
     if kind and old.get("kind") == kind:
         return old
     place, spec = _table_at(path, kind)
+    if isinstance(written, str) and "name" in spec.known_keys():
+        return {"name": written}  # A soil's name was short for this.
     new = (_example(place, kind) or {"kind": kind}) | _NEEDED.get(kind, {}) if kind else {}
     new = new | {key.name: _usual(key.form) for key in keys_of(spec) if key.required and key.name not in new}
     if not old:
-        # A soil's name, say, was short for a table with that name in it.
-        new |= {
-            key.name: written for key in keys_of(spec) if isinstance(key.form, Word) and written in key.form.choices
-        }
         return new | _beyond_the_others(document, path, place)
     with suppress(LookupError):
         before = {key.name: key for key in keys_of(_table_at(path, str(old.get("kind")))[1])}
