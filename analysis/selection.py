@@ -39,10 +39,8 @@ def _picks(result: Result, listed: str) -> Iterator[Pick]:
     """A mechanism's or a point's name may have commas of its own, so the longest name that fits wins."""
     channels, parts = recording_of(result).channels, listed.split(",")
     while parts:
-        for count in (len(parts), *range(min(len(parts) - 1, _MOST_COMMAS), 0, -1)):
-            if found := find_channels(channels, ",".join(parts[:count])):
-                break
-        else:
-            found = [one_channel(channels, parts[0].strip(), str(result.path or ""))] if parts[0].strip() else []
-        yield from found
-        parts = parts[count:]
+        counts = (len(parts), *range(min(len(parts) - 1, _MOST_COMMAS), 0, -1))
+        count = next((each for each in counts if find_channels(channels, ",".join(parts[:each]))), 1)
+        name, parts = ",".join(parts[:count]).strip(), parts[count:]
+        if name:
+            yield from find_channels(channels, name) or [one_channel(channels, name, str(result.path or ""))]

@@ -80,10 +80,10 @@ def test_files_that_belong_together_are_written_all_or_none(tmp_path, windows, m
 
 
 def test_parts_of_two_designs_are_never_mixed(cli, tmp_path, windows):
-    assert cli("parts", "crank-rocker", "-o", "parts").code == 0
+    assert cli("parts", "crank-rocker", "-o", "parts", "--no-step").code == 0
     before = contents(tmp_path)
     with max(tmp_path.rglob("*.dxf")).open():
-        refused = cli("parts", "crank-rocker", "-o", "parts", "--pin", "3 mm")
+        refused = cli("parts", "crank-rocker", "-o", "parts", "--no-step", "--pin", "3 mm")
     assert refused.code == 2 and "open in another program" in refused.err
     assert contents(tmp_path) == before
 
@@ -93,7 +93,7 @@ def test_mechanisms_get_safe_and_distinct_folders(cli, tmp_path):
     names = ["left", "A:1", "aux", "a\\\\b"]
     copies = (f'[mechanisms."{name}"]\nlike = "Left"\nlengths.A-M = {81 + at}\n' for at, name in enumerate(names))
     (tmp_path / "names.toml").write_text(text + "\n" + "".join(copies))
-    assert cli("parts", "names.toml", "-o", "parts").code == 0
+    assert cli("parts", "names.toml", "-o", "parts", "--no-step").code == 0
     written = [PureWindowsPath(name) for name in contents(tmp_path / "parts")]
     assert len(set(written)) == len(written) and len({path.parent for path in written if path.suffix == ".dxf"}) == 5
     assert not [part for name in contents(tmp_path / "parts") for part in name.split("/") if RESERVED.search(part)]

@@ -12,8 +12,8 @@ from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -41,6 +41,7 @@ _STYLE: Any = {
     "text.color": palette.INK,
 }
 _PANEL_INCHES = (3.9, 2.8)
+_GAP, _LINE, _NUMBERS, _BAR = 0.12, 0.18, 0.62, 0.13  # inches: between things; of a title; for an axis's numbers
 _MOST_CURVES = 6
 _MOST_MARKERS = 40
 _MOST_NAMES = 12
@@ -77,25 +78,44 @@ def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]
     rows, growth = math.ceil(count / columns), max(2 / columns, 1)
     width, height = _PANEL_INCHES[0] * columns * growth, _PANEL_INCHES[1] * rows * growth**0.5
     figure = Figure((width, height + 0.9), dpi=110)
-    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06)
-    figure.set_layout_engine(layout)
+    FigureCanvasAgg(figure)
     legend: Legend = {}
-    for place, panel in enumerate(sheet.panels, start=1):
-        axes = figure.add_subplot(rows, columns, place)
+    for panel in sheet.panels:
+        axes = figure.add_axes((0, 0, 1, 1))
         axes.set_title(textwrap.fill(panel.title, 42))
         _mark(axes.xaxis, sheet.scales[0])
         legend |= draw(axes, sheet, panel)
     lines = (textwrap.fill(text, int(10 * width), max_lines=2) for text in (one_line(title), sheet.note) if text)
-    figure.suptitle("\n".join(lines), fontsize=11)
+    above = _inches(figure.suptitle("\n".join(lines), y=1 - _GAP / (height + 0.9), fontsize=11)).height
+    below = 0.0
     if legend:
         series = sheet.scales[1].label if draw is _curves and len(sheet.scales) == 2 else None
-        figure.legend(
-            legend.values(), legend, title=series, loc="outside lower center", ncols=int(width / 1.9), frameon=False
-        )
-    # Laid out once here. Left to the saving, it would cost a second drawing.
-    layout.execute(figure)
-    figure.set_layout_engine(None)
+        options: Any = {"title": series, "loc": "lower center", "ncols": int(width / 1.9), "frameon": False}
+        below = _inches(figure.legend(legend.values(), legend, **options)).y1
+    _arrange(figure, rows, columns, (below, height + 0.9 - above - 2 * _GAP), has_bars=draw is _heat_map)
     return figure
+
+
+def _inches(artist: Any) -> Any:
+    return artist.get_tightbbox().transformed(artist.figure.dpi_scale_trans.inverted())
+
+
+def _arrange(figure: Figure, rows: int, columns: int, span: tuple[float, float], has_bars: bool) -> None:
+    """The panels have the same axes, so one is measured. matplotlib's layout takes longer than a sweep's runs."""
+    panels, (width, height) = figure.axes[:: 1 + has_bars], figure.get_size_inches()
+    cell = np.array([width / columns, (span[1] - span[0]) / rows])
+    panels[0].set_position((0, 0, 0.7 * cell[0] / width, 0.7 * cell[1] / height))
+    names = _inches(panels[0].xaxis)
+    left = max(-_inches(panels[0].yaxis).x0 if has_bars else _NUMBERS, -names.x0) + _GAP
+    right, bottom = (_GAP / 2 + _BAR + _NUMBERS if has_bars else 2 * _GAP), _GAP - names.y0
+    top = _GAP + _LINE * max(axes.get_title("left").count("\n") + 1 for axes in panels)
+    size = np.maximum(cell - (left + right, bottom + top), 0.3 * cell)
+    for place, axes in enumerate(panels):
+        x, y = place % columns * cell[0] + left, span[1] - (place // columns + 1) * cell[1] + bottom
+        axes.set_position((x / width, y / height, size[0] / width, size[1] / height))
+        if has_bars:
+            bar = (x + size[0] + _GAP / 2) / width, y / height, _BAR / width, size[1] / height
+            figure.axes[2 * place + 1].set_position(bar)
 
 
 def _mark(axis: Axis, scale: Scale) -> None:
@@ -164,7 +184,7 @@ def _heat_map(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
     low, high = _colour_range(panel)
     values = np.ma.masked_invalid(panel.values.T)
     mesh = axes.pcolormesh(_edges(along.positions), _edges(across.positions), values, vmin=low, vmax=high)
-    bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02)
+    bar = axes.figure.colorbar(mesh, cax=axes.figure.add_axes((0, 0, 1, 1)))
     if panel.top == 1:
         bar.set_ticks([0, 1], labels=["no", "yes"])
     for bound in panel.bounds:

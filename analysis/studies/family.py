@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...sim.errors import InputError, UnknownKeyError, excerpt
 from ...sim.inputs.files import UserFile
 from ...sim.machine import Machine, build_machine
+from ...sim.scenario.document import with_overrides
 from ...sim.scenario.load import Scenario, ScenarioLike, Source, read_source, source_of
 from ..summary.figures import figure_units, suggest_figure
 from ..summary.limits import read_limits
 from .trial import Outcome, Trial, refused
+from .values import as_quantity
 
 Base = ScenarioLike | Source
 
@@ -31,6 +33,7 @@ class Family(Source):
     """Reads each file once, so that all designs see the same bytes however long the study takes."""
 
     opened: dict[str, UserFile | InputError] = field(default_factory=dict, repr=False)
+    _read_by_all: dict[tuple[str, ...], Mapping[str, UserFile]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, base: Base) -> "Family":
@@ -51,9 +54,19 @@ class Family(Source):
     def trial(self, design: Mapping[str, Any], keep: Path | None = None) -> Trial | Outcome:
         """All that a worker needs, with the files that this design reads. Or else why the design is invalid."""
         try:
-            return Trial(replace(source_of(self.load(design)), folder=None), keep and os.fspath(keep))
+            return Trial(self._portable(design), keep and os.fspath(keep))
         except InputError as error:
             return refused(error)
+
+    def _portable(self, design: Mapping[str, Any]) -> Source:
+        """Designs that differ only in numbers read the same files, so only the first is loaded here to find them."""
+        is_numeric = all(map(as_quantity, design.values()))
+        files = self._read_by_all.get(tuple(design)) if is_numeric else None
+        if files is None:
+            files = source_of(self.load(design)).files
+        if is_numeric:
+            self._read_by_all[tuple(design)] = files
+        return Source(self.label, with_overrides(self.document, design), None, files)
 
     def specimen(self, designs: Iterable[Mapping[str, Any]]) -> Specimen:
         """One sound design. If none can even be read, the fault is in the study's input, and is raised."""

@@ -17,7 +17,7 @@ class Track(NamedTuple):
     counted_in: str  # "line" or "point"
     numbers: IntArray  # of each point in the file
 
-    def where(self, point: int | np.integer) -> str:
+    def where(self, point: int | np.integer | IntArray) -> str:
         return f"{self.counted_in} {self.numbers[point]}"
 
 
