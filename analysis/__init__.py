@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from .report import write_report
     from .studies import StudyError, optimise, sweep
     from .summary import summarize
+    from .three_poses import FourBar, four_bars_through
     from .tracing import TracingPoint, best_point_for_curve, best_point_for_line
 
 __all__ = [
     "Comparison",
     "Fit",
+    "FourBar",
     "LinkPath",
     "PointPath",
     "StudyError",
@@ -35,6 +37,7 @@ __all__ = [
     "export_csv",
     "find_cusps",
     "fit",
+    "four_bars_through",
     "gait_diagram",
     "link_motion",
     "optimise",
@@ -54,6 +57,7 @@ __getattr__ = lazy_names(
         **dict.fromkeys(["StudyError", "optimise", "sweep"], ".studies"),
         **dict.fromkeys(["animate", "plot"], ".pictures"),
         **dict.fromkeys(["Fit", "fit"], ".measuring.fitting"),
+        **dict.fromkeys(["FourBar", "four_bars_through"], ".three_poses"),
         "compare": ".measuring.comparison",
         "Comparison": ".measuring.trace",
         "energy_breakdown": ".energy",

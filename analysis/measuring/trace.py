@@ -86,7 +86,7 @@ def _from_file(path: Path, channel: Column, column: str | None) -> Trace:
     table = tables.read_table(file, [tables.Column(_TIME_NAMES, "s", by_position=False), wanted])
     if len(falls := np.flatnonzero(np.diff(table["time"]) < 0)):
         raise table.error(falls[0] + 1, "the time falls. Keep one recording in each file, in order of time.")
-    return Trace(f"{path.name}: {table.titles[wanted.key]}", table["time"], table[wanted.key])
+    return Trace(f"{path.name}: {table.titles[wanted.key]}", table["time"], table[wanted.key], tuple(table.doubts))
 
 
 def _from_arrays(pair: object) -> Trace:
@@ -106,7 +106,7 @@ def _unwrapped(trace: Trace) -> Trace:
     if not jumps.any() or np.ptp(trace.values) > 2.001 * math.pi:
         return trace
     note = "The measured angle starts again at each turn, so whole turns were added to make it continuous."
-    return trace._replace(values=np.unwrap(trace.values), notes=(note,))
+    return trace._replace(values=np.unwrap(trace.values), notes=(*trace.notes, note))
 
 
 class Simulated:

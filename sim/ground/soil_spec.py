@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, model_validator
 
 from ..errors import UnknownKeyError, within
-from ..inputs.fields import Spec, choose, find_key, quantity
+from ..inputs.fields import Spec, choose, find_key, quantity, word, written_as
 
 # J. Y. Wong, Theory of Ground Vehicles, 2008: n, k_c in kN/m^(n+1), k_φ in kN/m^(n+2), c in kPa, φ in degrees.
 _WONG = {
@@ -46,14 +46,22 @@ def _modulus(extra: int, **bounds: float) -> BeforeValidator:
 
 
 class SoilSpec(Spec):
-    name: str = ""
+    name: Annotated[str, written_as(word(*SOILS))] = ""
+    """A named soil to start from."""
     n: Annotated[float, _EXPONENT]
+    """Bekker's exponent."""
     kc: Annotated[float, _modulus(1, least=0, most=1e9)]
+    """Bekker's cohesive modulus, in kN/m^(n+1)."""
     kphi: Annotated[float, _modulus(2, least=1e3, most=1e10)]
+    """Bekker's frictional modulus, in kN/m^(n+2)."""
     cohesion: Annotated[float, quantity("kPa", least=0, most=1e6)]
+    """The shear strength under no pressure."""
     friction_angle: Annotated[float, quantity("deg", least=0, most=math.radians(60))]
+    """Of internal friction."""
     shear_length: Annotated[float, quantity("mm", least=1e-3, most=0.5)] = 0.025
+    """Janosi's K. The default is a typical value."""
     spacing: Annotated[float, quantity("mm", least=1e-4, most=0.05)] | None = None
+    """Of the columns. By default it follows the foot."""
 
     @model_validator(mode="before")
     @classmethod
@@ -72,3 +80,6 @@ class SoilSpec(Spec):
     def column_spacing(self) -> float:
         """A soil that bears at once leaves short, shallow prints, which need finer columns."""
         return self.spacing or (0.005 if self.n >= 0.5 else 0.001)
+
+
+Soil = Annotated[SoilSpec, written_as(word(*SOILS), SoilSpec)]
