@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run studio test lint bench
 
 run: .venv/.installed
 	$(BIN)/walkwheel run rig -o out/rig.h5 --animate out/rig.gif
+
+studio: .venv/.installed
+	$(BIN)/walkwheel studio
 
 test: lint
 	$(BIN)/python tests/warm_up.py

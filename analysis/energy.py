@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..sim.results.result import Result, recording_of
-from .summary.scan import SINKS, STORES
 
-LEDGER = (*STORES, *SINKS)
 _ROUNDING = 1e-9  # of the largest term
 
 
@@ -33,7 +31,7 @@ def energy_breakdown(result: Result) -> EnergyBreakdown:
 
     driving = change("energy/positive_work")
     taken = {"driving": -driving, "braking": driving - change("energy/work")}
-    taken |= {name: change(f"energy/{name}") for name in LEDGER}
+    taken |= {name: change(f"energy/{name}") for name in recording_of(result).ledger}
     noise = _ROUNDING * max(map(abs, taken.values()))
     drawn, heat = [], []
     for name, mount in recording_of(result).machine.mounts.items():

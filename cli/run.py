@@ -1,4 +1,3 @@
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -25,8 +24,6 @@ def command(
     report: Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")] = None,
 ) -> None:
     """Simulate a scenario, save the result and print its summary."""
-    # Collecting garbage while the libraries load takes a tenth of a short run, and one run leaves little.
-    gc.set_threshold(50_000)
     from ..analysis.summary.limits import read_limits
     from ..sim.errors import InputError
     from ..sim.machine import build_machine

@@ -1,70 +1,163 @@
-"""numba, set up so that the kernel compiles once per install and its cache is never stale."""
+"""Marking functions for compiling. Each is compiled when a run first needs it, and is then kept on disk.
 
+Importing this costs nothing, and a run whose stages are all on disk never imports numba.
+"""
+
+import ctypes
 import hashlib
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeVar, cast, get_type_hints
 
-import numba
-from numba.core import event
+import numpy as np
+
+from .native.fingerprint import fingerprint
+from .native.primitives import Call
+from .native.structs import Struct, Vector, address_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Part = TypeVar("Part", bound=Struct)
 
-# Nothing compiled allocates, so reference counting (_nrt) is off: it would cost more than the physics.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "nogil": True}
-_INTERNAL: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_untaught: list[Callable[..., Any]] = []
+_listeners: list[Callable[[bool], None]] = []
+_one_at_a_time = threading.RLock()
+_C_TYPES: dict[Any, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 
 def inlined(function: Function) -> Function:
-    """For compiled callers only, and copied into them. Calling it from Python crashes."""
-    return cast(Function, numba.njit(**_INTERNAL, forceinline=True)(function))
+    """A helper that compiled callers copy into themselves. Python can call it too, unless it uses a primitive."""
+    vars(function)["inlined"] = True
+    return internal(function)
 
 
 def internal(function: Function) -> Function:
-    """For compiled callers only, and shared by them. Calling it from Python crashes."""
-    return cast(Function, numba.njit(**_INTERNAL)(function))
+    """A helper that is too large to copy."""
+    _untaught.append(function)
+    return function
+
+
+class _Loaded(NamedTuple):
+    address: int
+    invoke: Callable[..., Any]
+    result: Any  # its C type
+
+
+class Stage(Generic[Part]):
+    """One step of a model: `function(part, time, state, rates)`, which returns a float or nothing.
+
+    Stages are compiled apart and called by address, so a machine compiles only those that it uses.
+    """
+
+    def __init__(self, function: Callable[[Part, float, Vector, Vector], float | None]) -> None:
+        self.function, self._loaded = function, None
+
+    def _load(self) -> _Loaded:
+        if self._loaded is None:
+            hints = get_type_hints(self.function)
+            part = hints[self.function.__code__.co_varnames[0]]
+            self._loaded = _load(self.function, (part, float, Vector, Vector), hints["return"] is float)
+        return self._loaded
+
+    def on(self, part: Part) -> Call:
+        bound = Call(function=self._load().address, part=part.address)
+        vars(bound)["keeps_alive"] = part
+        return bound
+
+    def __call__(self, part: Part, time: float, state: Vector, rates: Vector) -> float:
+        return _invoke(self._load(), part.address, time, address_of(state), address_of(rates))
+
+
+stage = Stage
 
 
 def entry(function: Function) -> Function:
-    """Callable from Python, and cached on disk where there is a folder to write to."""
-    config: Any = numba.config  # pyright: ignore[reportPrivateImportUsage]
-    folder, usual = _cache_folder(), config.CACHE_DIR
-    config.CACHE_DIR = str(folder)
+    """Callable from Python, with numbers, structs and contiguous arrays of floats. It returns a number or nothing."""
+
+    def run(*arguments: Any) -> Any:
+        kinds = tuple(map(_kind_of, arguments))
+        values = (
+            address_of(each) if isinstance(each, np.ndarray) else getattr(each, "address", each) for each in arguments
+        )
+        return _invoke(_load(function, kinds, False), *values)
+
+    return cast(Function, run)
+
+
+def _kind_of(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return Vector
+    return type(value.item() if isinstance(value, np.generic) else value)
+
+
+def _invoke(loaded: _Loaded, *values: Any) -> Any:
+    places = (loaded.result * 16)()  # numba's convention: room for the result, and for an exception
+    if loaded.invoke(places, ctypes.byref(places, 8), *values) > 0:
+        raise RuntimeError("Compiled code raised an exception.")
+    return places[0]
+
+
+@cache
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...], as_float: bool) -> _Loaded:
+    with _one_at_a_time:
+        return _load_symbol(function, arguments, as_float)
+
+
+@cache
+def _load_symbol(function: Callable[..., Any], arguments: tuple[Any, ...], as_float: bool) -> _Loaded:
+    from .native import machine_code
+
+    symbol = f"{function.__name__.strip('<>_')}_{fingerprint([function, *arguments, as_float, function.__module__])}"
+    folder = _cache_folder()
+    code = machine_code.read(folder / symbol) if folder else None
+    if code is None:
+        with _announced():
+            while _untaught:
+                helper = _untaught.pop()
+                machine_code.teach(helper, "inlined" in vars(helper))
+            code = machine_code.build(function, arguments, symbol, as_float)
+        if folder:
+            machine_code.write(folder / symbol, code)
+    address, pointer = machine_code.load(code), ctypes.c_void_p
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int, pointer, pointer, *(_C_TYPES.get(each, pointer) for each in arguments))
+    result = int if "int" in code.returns else bool if "bool" in code.returns else float
+    return _Loaded(address, prototype(address), _C_TYPES[result])
+
+
+@contextmanager
+def _announced() -> Iterator[None]:
+    for tell in _listeners:
+        tell(True)
     try:
-        return cast(Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
+        yield
     finally:
-        config.CACHE_DIR = usual
+        for tell in _listeners:
+            tell(False)
 
 
 @contextmanager
 def on_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
     """`tell` hears when compiling starts, and when it ends. Loading from the cache doesn't count."""
-
-    class Listener(event.Listener):
-        depth = 0
-
-        def on_start(self, event: Any) -> None:
-            self.depth += 1
-            tell(True)
-
-        def on_end(self, event: Any) -> None:
-            self.depth -= 1
-            tell(self.depth > 0)
-
-    with event.install_listener("numba:compile", Listener()):
+    _listeners.append(tell)
+    try:
         yield
+    finally:
+        _listeners.remove(tell)
 
 
 @cache
 def _cache_folder() -> Path | None:
-    """numba notices changes only in a function's own file, so the folder is named after all the sources."""
-    here = Path(__file__)
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in [here, *sorted((here.parent / "dynamics" / "kernel").glob("*.py"))]:
+    """It is named after the processor and the compiler. Each file in it is named after its function's fingerprint."""
+    import llvmlite
+
+    from .native.machine_code import processor
+
+    digest = hashlib.sha256(repr((llvmlite.__version__, sys.version_info[:2], processor())).encode())
+    for source in sorted((Path(__file__).parent / "native").glob("*.py")):
         digest.update(source.read_bytes())
     usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}.get(sys.platform, "~/.cache")
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(usual)

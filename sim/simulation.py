@@ -3,22 +3,56 @@
 import os
 import signal
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from .arrays import FloatArray
 from .bounds import MAX_MEMORY_BYTES
-from .dynamics.run import Ending, Run, Stopped
-from .dynamics.stepping import sample_count, step_to_end, warm_up
-from .dynamics.terrain import rut_of
+from .dynamics.model import Ground, Model
+from .ending import Ending, Stopped
 from .errors import InputError, within
-from .heap import keep_freed_memory
+from .ground.profile import Profile
+from .ground.rut import Rut
 from .interrupts import held_signals
 from .machine import Machine, build_machine
+from .output import claimed
 from .results.result import Result, open_result, recording_of
 from .results.store import MemoryStore
+from .results.tidying import Tidier
 from .scenario.load import Scenario
+from .stepping import methods
+from .stepping.recorder import new_sheet
+from .stepping.run import Block, Run, Timing
 
 Progress = Callable[[float], None]
+
+
+class _Recipe(NamedTuple):
+    module: str  # with a function `assemble`
+    method: methods.Method
+    precision: float  # of peaks
+
+
+# Contact forces have corners, where a low order does better: Dormand–Prince leaves ten times the energy error.
+_MODELS = {
+    "ideal": _Recipe(".planar.ideal", methods.dormand_prince, 2e-4),
+    "contact": _Recipe(".planar.contact", methods.with_chebyshev, 5e-3),
+}
+
+
+class Prepared(NamedTuple):
+    """A run at time 0."""
+
+    machine: Machine
+    run: Run
+    ground: Ground
+
+
+class _Keeper(Protocol):
+    complete_until: float
+
+    def append(self, block: Block, profile: Profile, rut: Rut | None) -> None: ...
 
 
 def simulate(
@@ -37,43 +71,57 @@ def simulate(
     return result
 
 
-def prepare(scenario: Scenario, machine: Machine) -> Run:
-    """The run at time 0. This makes the last checks of the scenario."""
+def prepare(scenario: Scenario, machine: Machine) -> Prepared:
+    """This makes the last checks of the scenario, and compiles whatever the machine needs."""
+    spec, recipe = machine.spec.run, _MODELS[machine.model]
     with within(source=scenario._source.label):
-        if machine.spec.run.method and machine.spec.terrain.soil:
+        if spec.method and machine.spec.terrain.soil:
             problem = "SciPy's methods can't follow soil, whose forces depend on history. Remove this key."
             raise InputError(problem, "run.method")
-        return Run(machine)
+        model: Model = import_module(recipe.module, __package__).assemble(machine)
+    method = methods.bogacki_shampine if model.assembly.system.commits else recipe.method
+    run = Run(model.assembly, model.state, Timing(spec.duration, spec.sample, spec.settle), method, recipe.precision)
+    if spec.method:
+        methods.use_scipy(run, spec.method)
+    elif machine.model == "ideal":
+        methods.use_scipy_when_stiff(run)
+    return Prepared(machine, run, model.ground)
 
 
 def run_machine(
     scenario: Scenario, machine: Machine, path: str | os.PathLike[str] | None, progress: Progress | None
 ) -> tuple[Result, list[int]]:
     """Gives the result, and the signals that stopped it."""
-    keep_freed_memory()
-    samples = sample_count(machine.spec.run)
     if path is None:
-        run = prepare(scenario, machine)
-        if 8 * samples * run.width > MAX_MEMORY_BYTES:
-            problem = f"gives {samples:,} samples, too many to hold in memory. Lengthen it, or run to a file."
-            raise InputError(problem, "run.sample", scenario._source.label)
-        warm_up(run)
-        store = MemoryStore(machine, samples, run.width)
-        with held_signals() as signals:
-            store.ending = _step(run, store.append, progress, signals)
-        if not store.samples:
-            raise InputError(store.ending.reason, source=scenario._source.label)
-        return Result(scenario, store, None, machine), signals
+        return _run_in_memory(scenario, prepare(scenario, machine), progress)
+    with claimed(Path(path)):
+        return _run_to_file(scenario, prepare(scenario, machine), Path(path), progress)
 
-    from .results.file_writer import FileWriter, check_room
 
-    check_room(Path(path), machine, samples)
-    run = prepare(scenario, machine)
-    warm_up(run)
+def _run_in_memory(scenario: Scenario, prepared: Prepared, progress: Progress | None) -> tuple[Result, list[int]]:
+    samples, columns = prepared.run.timing.samples, prepared.run.assembly.columns
+    if 8 * samples * columns.width > MAX_MEMORY_BYTES:
+        problem = f"gives {samples:,} samples, too many to hold in memory. Lengthen it, or run to a file."
+        raise InputError(problem, "run.sample", scenario._source.label)
+    store = MemoryStore(columns.channels, samples)
     with held_signals() as signals:
-        writer = FileWriter(Path(path), scenario, machine, samples)
+        store.ending = _step(prepared, store.sheet, store, progress, signals)
+    if not store.samples:
+        raise InputError(store.ending.reason, source=scenario._source.label)
+    return Result(scenario, store, None, prepared.machine), signals
+
+
+def _run_to_file(
+    scenario: Scenario, prepared: Prepared, path: Path, progress: Progress | None
+) -> tuple[Result, list[int]]:
+    from .results.file_writer import BLOCK, FileWriter, check_room
+
+    machine, samples, columns = prepared.machine, prepared.run.timing.samples, prepared.run.assembly.columns
+    check_room(path, machine, columns.channels, samples)
+    with held_signals() as signals:
+        writer = FileWriter(path, scenario, machine, columns.channels, samples)
         try:
-            ending = _step(run, writer.append, progress, signals)
+            ending = _step(prepared, new_sheet(columns.width, min(samples, BLOCK)), writer, progress, signals)
             writer.finish(ending)
         finally:
             writer.close()
@@ -85,28 +133,32 @@ def run_machine(
     return result, signals
 
 
-def _step(run: Run, append: Callable[..., None], progress: Progress | None, signals: list[int]) -> Ending:
-    def watch(time: float) -> None:
+def _step(
+    prepared: Prepared, sheet: FloatArray, keeper: _Keeper, progress: Progress | None, signals: list[int]
+) -> Ending:
+    machine, run, ground = prepared
+    tidier = Tidier(machine, run.assembly.columns.channels)
+
+    def watch() -> None:
+        if progress:
+            progress(run.time / run.timing.duration)
         if signals:
             raise Stopped("interrupted", f"The run was interrupted at {run.time:.6g} s.")
-        if progress:
-            progress(time / run.machine.spec.run.duration)
 
-    def keep(rows: FloatArray) -> None:
-        append(rows, run.terrain.profile, rut_of(run.model, run.scratch))
-
-    run.watch = watch
     try:
-        return step_to_end(run, keep)
+        for block in run.blocks(sheet, watch):
+            block, keeper.complete_until = tidier.tidy(block), tidier.complete_until
+            keeper.append(block, ground.profile, ground.rut)
     except Stopped as stop:
         return stop.ending
+    assert run.ending is not None
+    return run.ending
 
 
 def start_of(scenario: Scenario, machine: Machine) -> Result:
     """A result that holds only the sample at time 0."""
-    run = prepare(scenario, machine)
-    warm_up(run)
-    store = MemoryStore(machine, 1, run.width)
-    store.append(run.rows, run.terrain.profile, rut_of(run.model, run.scratch))
+    _, run, ground = prepare(scenario, machine)
+    store = MemoryStore(run.assembly.columns.channels, 1)
+    store.append(run.first_sample(store.sheet), ground.profile, ground.rut)
     store.ending = Ending("complete")
     return Result(scenario, store, None, machine)

@@ -6,11 +6,10 @@ from pytest import approx
 from support import case, drive, figures, plane, run
 
 from walkwheel.analysis import summarize
-from walkwheel.sim.dynamics.kernel import layout
-from walkwheel.sim.dynamics.kernel.probes import rates_at
-from walkwheel.sim.dynamics.run import Run
-from walkwheel.sim.dynamics.terrain import as_segments
 from walkwheel.sim.machine import build_machine
+from walkwheel.sim.planar.contact import ContactModel
+from walkwheel.sim.planar.crowds import forget_ground
+from walkwheel.sim.planar.segments import as_segments
 
 CONTACT = {"run.model": "contact"}
 OWN = "mechanisms/drive/"
@@ -24,13 +23,14 @@ def obstacle(kind, at, **sizes):
 
 def forces_along(points, places, overrides):
     """The ground's force on the machine, held still at each place, on exactly this polyline."""
-    held = Run(build_machine(case("rig", CONTACT | drive(motor__speed="0 rpm") | overrides)))
-    model = held.model._replace(ground=as_segments(np.array(points, complex)))
+    held = ContactModel(build_machine(case("rig", CONTACT | drive(motor__speed="0 rpm") | overrides)))
+    held.ground.segments = as_segments(np.array(points, complex))
+    forget_ground(held.ground.crowds[0])
     found = []
     for place in places:
-        held.state[[layout.X, layout.Y]] = place.real, place.imag
-        rates_at(model, held.scratch, 0.0, held.state)
-        found.append(held.scratch.feet["force"].sum())
+        held.state[[held.floating.x_slot, held.floating.y_slot]] = place.real, place.imag
+        held.vehicle.assembly.evaluate(0.0, held.state)
+        found.append(held.vehicle.mountings["drive"].ground_force)
     return np.array(found)
 
 

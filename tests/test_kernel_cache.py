@@ -3,7 +3,6 @@
 import shutil
 from pathlib import Path
 
-import numba
 import pytest
 
 from walkwheel.sim import compiled
@@ -22,13 +21,14 @@ def test_a_change_to_any_file_of_the_kernel_moves_the_cache(install, tmp_path):
     before = compiled._cache_folder.__wrapped__()
     assert before.is_relative_to(tmp_path / "cache")
     assert compiled._cache_folder.__wrapped__() == before
-    with (install / "dynamics/kernel/motors.py").open("a") as file:
+    with (install / "native/lowering.py").open("a") as file:
         file.write("# changed\n")
     assert compiled._cache_folder.__wrapped__() != before
 
 
-def test_compiling_is_announced_once():
-    heard, double = [], numba.njit(lambda x: 2 * x)
+def test_compiling_is_announced_once(install, monkeypatch):
+    monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
+    heard, double = [], compiled.entry(lambda x: 3 * x)
     with compiled.on_compiling(heard.append):
         double(1), double(2)
     assert heard == [True, False]

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray, IntArray
-from ...sim.dynamics.kernel.soil import STEEPEST
-from ...sim.ground.rut import Rut
+from ...sim.ground.rut import STEEPEST, Rut
 from ...sim.results.result import recording_of
 from .scene import Scene
 

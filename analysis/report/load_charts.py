@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray
-from ...sim.drive.motors import Motor
 from ...sim.inputs.units import parse_unit
+from ...sim.motors.base import Motor
+from ...sim.motors.dc import DcMotor
 from ...sim.results.channels import TORQUE_PARTS
 from ...sim.results.result import recording_of
-from ..energy import LEDGER
 from ..harmonics import stride_phase
 from ..pictures.decimation import peak_rows
 from ..pictures.display import DisplayUnit
@@ -142,7 +142,7 @@ def _motor_chart(survey: Survey, name: str) -> Chart:
 
 def motor_curve(motor: Motor, speeds: FloatArray) -> ComplexArray:
     """Speed + i·torque, reaching over `speeds`. A controller has a curve for each way round that it is told to go."""
-    if motor.kind == "torque":
+    if not isinstance(motor, DcMotor):
         given, torques = np.array(motor.pairs).T
         speeds = np.union1d(given, [speeds.min(initial=0), speeds.max(initial=0)])
         return speeds + 1j * np.interp(speeds, given, torques)
@@ -158,9 +158,9 @@ def motor_curve(motor: Motor, speeds: FloatArray) -> ComplexArray:
 
 
 def energy_charts(survey: Survey) -> Iterator[Chart]:
-    traces = [timed(survey, survey.signals[key], energy_name(key)) for key in ("work", *LEDGER)]
+    traces = [timed(survey, survey.signals[key], energy_name(key)) for key in ("work", *survey.scene.recording.ledger)]
     work, *terms = (replace(trace, y=trace.y - trace.y[0], compared=False) for trace in traces)
-    least = NEGLIGIBLE_ENERGY * max(survey.signals[key].peak.size for key in ("work", *LEDGER))
+    least = NEGLIGIBLE_ENERGY * max(survey.signals[key].peak.size for key in ("work", *survey.scene.recording.ledger))
     terms = [trace for trace in terms if np.abs(trace.y).max() > least]
     work = replace(work, y=work.y * (np.abs(work.y).max() > least), style="total", compared=True)
     note = "Changes since the start. The others add up to the motors' work."

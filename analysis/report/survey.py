@@ -11,7 +11,6 @@ from ...sim.arrays import FloatArray, IntArray
 from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
-from ..energy import LEDGER
 from ..flywheel import TurningMoment, turning_moment
 from ..harmonics import measured_strides
 from ..pictures.scene import Scene
@@ -126,7 +125,7 @@ class Survey:
         if self.scene.is_spatial:
             (attitude,) = self.scene.recording.read(["chassis/attitude"], rows)
             motion |= {"roll": attitude[:, 0], "heading": attitude[:, 2]}
-        return motion | {name: window.read(f"energy/{name}") for name in ("work", *LEDGER)}
+        return motion | {name: window.read(f"energy/{name}") for name in ("work", *self.scene.recording.ledger)}
 
     @property
     def stride_word(self) -> str:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ...sim.arrays import ComplexArray
-from ...sim.dynamics.terrain import as_segments
+from ...sim.planar.clearance import least_clearance
+from ...sim.planar.segments import Polyline, as_segments
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import MountWindow
 from .span import Span
@@ -24,7 +25,7 @@ class Clearance:
         )
         if rut and soil:
             points = rut.pressed_into(points, soil.column_spacing)
-        self._ground = as_segments(points) if len(points) > 2 else None
+        self._ground = Polyline(segments=as_segments(points)) if len(points) > 2 else None
 
     def add(self, view: MountWindow) -> None:
         if not self._applies:
@@ -39,8 +40,6 @@ class Clearance:
     def _lower(self, least: float, starts: ComplexArray, ends: ComplexArray) -> float:
         if self._ground is None:
             return min(least, starts.imag.min(), ends.imag.min())
-        from ...sim.dynamics.kernel.clearance import least_clearance
-
         return least_clearance(self._ground, starts, ends, least)
 
 

@@ -132,14 +132,10 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
 
 def _about_motor(result: Result, mount: Mount, span: Span) -> Iterator[str]:
     motor, own = mount.motor, f"mechanisms/{mount.name}/"
-    if motor.kind not in ("torque", "dc") or result.status != "complete":
+    if result.status != "complete":
         return
     lasted, (turned, sped_up) = _last_quarter(result, span, [own + "shaft/angle", own + "shaft/speed"])
-    if motor.controlled:
-        wanted = float(np.interp(span.end, *np.array(motor.pairs).T))
-    else:
-        at_rest = motor.voltage if motor.kind == "dc" else np.interp(0, *np.array(motor.pairs).T)
-        wanted = np.inf * at_rest if at_rest else 0.0
+    wanted = motor.aim(span.end)
     if not lasted or not wanted:
         return
     speed, least = np.sign(wanted) * turned / lasted, min(_STALLED, abs(wanted) / 10)

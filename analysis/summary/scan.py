@@ -9,8 +9,8 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, dot
 from ...sim.drive.gear import pitch_radii
-from ...sim.dynamics.kernel.events import LOCK_MARGIN
-from ...sim.dynamics.tolerances import vanishing_energy
+from ...sim.dynamics.sizes import vanishing_energy
+from ...sim.dynamics.tables import LOCK_MARGIN
 from ...sim.machine import Machine, Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import MountWindow, Window
@@ -20,11 +20,6 @@ from .span import Span
 from .tally import Tally
 from .topic import Topic, topics
 
-STORES = ("kinetic", "potential", "elastic")
-SINKS = (
-    "drawbar_work", "load_work", "gearbox_loss", "impact_loss",
-    "damping_loss", "friction_loss", "compaction_loss", "shear_loss",
-)  # fmt: skip
 _IMPULSIVE_UNITS = ("N", "N m", "m/s^2", "MPa", "W")
 _CHANGE_POINT_REACH = 0.02  # rad
 
@@ -96,7 +91,7 @@ def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | No
     has_impacts = any(mount.gear.stepped for mount in machine.mounts.values())
     found = Scan(Tally(), {name: Tally() for name in machine.mounts}, has_impacts, last)
     found.topics = [topic(result, span) for topic in topics() if topic.units(machine)]
-    ledger, clearance = _Ledger(), Clearance(result)
+    ledger, clearance = _Ledger(recording_of(result).ledger), Clearance(result)
     for rows in recording_of(result).blocks():
         window = recording_of(result).window(rows)
         if watch:
@@ -125,12 +120,13 @@ def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | No
 class _Ledger:
     """max |work in − Δ(kinetic + potential + elastic) − losses − drawbar work|, against the largest term"""
 
-    def __init__(self) -> None:
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
         self._first: dict[str, float] = {}
         self._imbalance = self._scale = 0.0
 
     def add(self, window: Window) -> None:
-        terms = {name: window.read(f"energy/{name}") for name in (*STORES, *SINKS)}
+        terms = {name: window.read(f"energy/{name}") for name in self._names}
         self._first = self._first or {name: values[0] for name, values in terms.items()}
         changes = [values - self._first[name] for name, values in terms.items()]
         self._imbalance = max(self._imbalance, np.abs(window.read("energy/work") - sum(changes)).max())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...sim.arrays import FloatArray, as_complex
+from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ..resampling import between_samples
 
@@ -46,8 +47,8 @@ def measured_span(result: Result) -> Span:
     end = float(time[-1])
     # A run that ended before it had settled is measured over what there is.
     settle = machine.spec.run.settle if machine.spec.run.settle < end else 0.0
-    stride_times = _stride_times(result, time, settle)
-    start = float(stride_times[0]) if len(stride_times) else settle
+    bounds = stride_times(result, machine.lead, time, settle)
+    start = float(bounds[0]) if len(bounds) else settle
 
     shafts = {name: f"mechanisms/{name}/shaft/angle" for name in machine.mounts}
     ends = _at(result, time, ["chassis/position", "chassis/angle", *shafts.values()], np.array([start, end]))
@@ -59,18 +60,17 @@ def measured_span(result: Result) -> Span:
             rolled[name] = float(hub[1] - hub[0]), float(without_slip[1] - without_slip[0])
     travel = float((centre[1] - centre[0]).real)
     speed = travel / (end - start) if end > start else 0.0
-    settled, strides = int(np.searchsorted(time, settle - 1e-12)), max(len(stride_times) - 1, 0)
-    return Span(time, settled, start, end, strides, stride_times, float(centre[0].real), travel, speed, rolled)
+    settled, strides = int(np.searchsorted(time, settle - 1e-12)), max(len(bounds) - 1, 0)
+    return Span(time, settled, start, end, strides, bounds, float(centre[0].real), travel, speed, rolled)
 
 
 def _at(result: Result, time: FloatArray, paths: list[str], moments: FloatArray) -> dict[str, FloatArray]:
     return between_samples(result, paths, np.interp(moments, time, np.arange(len(time))))
 
 
-def _stride_times(result: Result, time: FloatArray, settle: float) -> FloatArray:
-    """The bounds of the first mechanism's whole strides. Empty if none fits."""
-    lead = recording_of(result).machine.lead
-    path, stride = f"mechanisms/{lead.name}/shaft/angle", lead.stride_angle * lead.gear.ratio
+def stride_times(result: Result, mount: Mount, time: FloatArray, settle: float) -> FloatArray:
+    """The bounds of a mechanism's whole strides. Empty if none fits."""
+    path, stride = f"mechanisms/{mount.name}/shaft/angle", mount.stride_angle * mount.gear.ratio
     angle = recording_of(result).read([path], slice(None))[0]
     turned = angle[-1] - _at(result, time, [path], np.array([settle]))[path][0]
     strides = int(abs(turned) / stride + _SPARE)

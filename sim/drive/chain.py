@@ -40,7 +40,8 @@ def build_chain(spec: ChainSpec, source: tuple[Mechanism, Gear], driven: tuple[M
     ratio = spec.ratio
     if ratio is None:
         ours, theirs = driven[0].gait, source[0].gait
-        ratio = 1.0
+        opposed = source[0].feet and driven[0].feet and source[0].mirrored != driven[0].mirrored
+        ratio = -1.0 if opposed else 1.0
         if ours and theirs:
             source_travel = theirs.stride / theirs.stride_angle / (1.0 if from_carrier else source[1].ratio)
             ratio = ours.stride / ours.stride_angle / driven[1].ratio / source_travel

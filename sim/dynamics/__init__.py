@@ -1,1 +1,1 @@
-"""Equations of motion, time stepping and loads."""
+"""The physics that every model shares: tables, drive trains, friction in joints, and the law of contact."""

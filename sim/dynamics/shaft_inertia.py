@@ -24,10 +24,11 @@ def shaft_inertia(machine: Machine, root: Mount, inertias: dict[str, PPoly]) -> 
             shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
         share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.spec.count
         own, gait = float(np.mean(inertias[mount.name].c[-1])), mount.mechanism.gait
+        flywheel = mount.spec.flywheel * mount.gear.ratio**2
         propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
-        typical += share * (own + propelled)
-        elsewhere += share * (own * (mount is not root) + propelled * (machine.model == "ideal"))
-    if root.motor.kind == "speed" or elsewhere > _NONE * typical:
+        typical += share * (own + flywheel + propelled)
+        elsewhere += share * (own * (mount is not root) + flywheel + propelled * (machine.model == "ideal"))
+    if root.motor.prescribes or elsewhere > _NONE * typical:
         return typical, (-np.inf, np.inf)
     return typical, _range_with_inertia(root, inertias[root.name])
 

@@ -1,52 +1,144 @@
-"""What the kernel needs of one mechanism, as splines. `kernel.layout` lists their columns."""
+"""What the stepper needs of one mechanism, as splines. Each struct here is a row of one."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
-from ..kinematics.splines import merge_breaks, tabulate
-from ..machine import Mount
+from ..drive.gear import Gear
+from ..kinematics.splines import ORDER, merge_breaks, tabulate
 from ..mechanisms.base import Mechanism
 from ..mechanisms.reduction import generalised_force, reduce_inertia, spring_loads
-from .kernel.events import LOCK_MARGIN
+from ..native.structs import LANES, Struct, fields_of, record_type
+from .lookup import page_of, paged
 
-INERTIA_COLUMN = 10  # J, in a body table
+LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
+BODY_PAGES, RARE_PAGE, FIRST_POSE_PAGE = 2, 2, 3
 
 
-def gear_table(mount: Mount) -> PPoly:
-    """By shaft angle, over one period of the gear law."""
-    gear, gait = mount.gear, mount.mechanism.gait
+class Gearing(Struct):
+    """By the shaft's angle θ, within one period of the gear law. The travel's derivatives are by φ."""
+
+    phi: float
+    phi_1: float  # dφ/dθ
+    phi_2: float
+    travel: float  # X, of the hub as it rolls on a plane
+    travel_1: float
+    travel_2: float
+    contact_ahead: float  # of the hub
+
+
+class Body(Struct):
+    """By the carrier's angle φ, for one copy in the hub frame. The first fields are those of `ReducedInertia`."""
+
+    moment: complex
+    moment_1: complex
+    moment_2: complex
+    polar: float
+    polar_1: float
+    coupling: float
+    coupling_1: float
+    inertia: float
+    inertia_1: float
+    spring_energy: float
+    spring_torque: float  # generalised, as is the next
+    load_torque: float  # of the working loads at rest
+
+
+class Rare(Struct):
+    """Likewise, what few machines need."""
+
+    forward_torque: float  # that the working loads gain as φ rises
+    backward_torque: float  # and as it falls
+    square: complex  # Q = Σ m·z², for the inertia tensor in space
+    square_1: complex
+
+
+class Pose(Struct):
+    """Likewise, of one link: its material point that is drawn at the origin, and its turn from the drawn pose."""
+
+    pole: complex
+    pole_1: complex
+    rotation: complex
+    angle: float
+    angle_1: float
+
+
+class Tabulated(NamedTuple):
+    edges: FloatArray
+    pages: FloatArray  # by cell, page, power and column
+
+    def column(self, kind: type[Struct], name: str) -> FloatArray:
+        """The coefficients of a field of the first struct, by power and cell."""
+        page, lane = divmod(fields_of(kind)[name].word, LANES)
+        return self.pages[:, page, :, lane].T
+
+    def at_edges(self, kind: type[Struct], pages: Sequence[int]) -> np.ndarray:
+        """Records of a struct of one page, by page and edge."""
+        last = (self.edges[-1] - self.edges[-2]) ** np.arange(self.pages.shape[2])[::-1] @ self.pages[-1, pages]
+        values = np.concatenate([self.pages[:, pages, -1].transpose(1, 0, 2), last[:, None]], axis=1)
+        return np.ascontiguousarray(values).view(record_type(kind))[..., 0]
+
+
+def fixed_table() -> Tabulated:
+    """Only the `Pose` of something that is fixed to the chassis."""
+    coefficients = np.zeros((ORDER, 1, LANES))
+    coefficients[-1] = page_of(Pose, 1, rotation=1 + 0j)
+    return Tabulated(np.array([0.0, 1.0]), paged(coefficients))
+
+
+def gear_table(gear: Gear, mechanism: Mechanism) -> Tabulated:
+    gait = mechanism.gait
 
     def columns(theta: FloatArray) -> FloatArray:
         phi = gear.carrier_angle(theta)
         ratio = gear.ratio_at(phi)
-        stance = gait.stance(phi) if gait else [np.zeros(phi.shape)] * 4
-        return np.column_stack([phi, 1 / ratio, -gear.ratio_slope(phi) / ratio**3, *stance])
+        found = {"phi": phi, "phi_1": 1 / ratio, "phi_2": -gear.ratio_slope(phi) / ratio**3}
+        if gait:
+            found |= zip(("travel", "travel_1", "travel_2", "contact_ahead"), gait.stance(phi), strict=True)
+        return page_of(Gearing, len(theta), **found)
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
-    return tabulate(columns, gear.shaft_angle(breaks))
+    table = tabulate(columns, gear.shaft_angle(breaks))
+    return Tabulated(table.x, paged(table.c))
 
 
-def body_table(mechanism: Mechanism, foot_poles: Sequence[complex]) -> PPoly:
-    """By carrier angle, over the mechanism's period or reach."""
+def body_table(mechanism: Mechanism, posed_links: Sequence[str], in_space: bool) -> Tabulated:
+    """`Body`, `Rare`, and a `Pose` for each of `posed_links`."""
 
     def columns(phi: FloatArray) -> FloatArray:
         poses = mechanism.poses(phi)
         springs, energy = spring_loads(mechanism, poses)
-        parts = [*reduce_inertia(mechanism, poses), energy]
-        parts += [generalised_force(mechanism, poses, each) for each in (springs, mechanism.applied(phi, poses))]
-        parts.append(np.zeros(phi.shape))
-        for foot, drawn in zip(mechanism.feet.values(), foot_poles, strict=True):
-            pose = poses[foot.link]
-            pole = pose.point(drawn)
-            parts += [pole.position, pole.velocity, pose.rotation, pose.angle, pose.spin]
-        return np.column_stack(
-            [half for part in parts for half in ((part.real, part.imag) if np.iscomplexobj(part) else (part,))]
-        )
 
+        def loads(heading: float) -> FloatArray:
+            return generalised_force(mechanism, poses, mechanism.applied(phi, poses, heading))
+
+        body = reduce_inertia(mechanism, poses)._asdict() | {"spring_energy": energy, "load_torque": loads(0.0)}
+        body["spring_torque"], rare = generalised_force(mechanism, poses, springs), {}
+        if mechanism.one_way_loads:
+            rare = {name: loads(heading) - body["load_torque"] for name, heading in _HEADINGS}
+        if in_space:
+            centres = [(link.mass, poses[name].point(link.centre)) for name, link in mechanism.links.items()]
+            rare["square"] = sum(mass * centre.position**2 for mass, centre in centres)
+            rare["square_1"] = sum(2 * mass * centre.position * centre.velocity for mass, centre in centres)
+        pages = [page_of(Body, len(phi), **body), page_of(Rare, len(phi), **rare)]
+        for pose in (poses[name] for name in posed_links):
+            pole = pose.position(0j)
+            motion = {"pole_1": pose.velocity_at(pole), "angle": pose.angle, "angle_1": pose.spin}
+            pages.append(page_of(Pose, len(phi), pole=pole, rotation=pose.rotation, **motion))
+        return np.hstack(pages)
+
+    table = tabulate(columns, breaks_of(mechanism))
+    return Tabulated(table.x, paged(table.c))
+
+
+_HEADINGS = ("forward_torque", 1.0), ("backward_torque", -1.0)
+
+
+def breaks_of(mechanism: Mechanism) -> FloatArray:
+    """Over its period or its reach."""
     low, high = mechanism.span
     if mechanism.reach:
         low, high = low + LOCK_MARGIN / 2, high - LOCK_MARGIN / 2
-    return tabulate(columns, merge_breaks(low, high, mechanism.knots))
+    return merge_breaks(low, high, mechanism.knots)

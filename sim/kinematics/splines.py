@@ -1,10 +1,11 @@
 """Error-controlled piecewise polynomials: how exact functions of an angle reach the compiled kernel."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial, chebyshev
+from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
@@ -17,20 +18,30 @@ _DEEPEST = 24
 _MOST_CELLS = 4000
 _WIDEST_CELL = 0.2
 
-# Chebyshev nodes lie inside their cell, so a function is never asked for its value on a corner.
-_NODES = (chebyshev.chebpts1(ORDER) + 1) / 2
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, ORDER - 1))
-_TO_POWERS = np.zeros((ORDER, ORDER))
-for _degree in range(ORDER):
-    _TO_POWERS[: _degree + 1, _degree] = Chebyshev.basis(_degree, (0, 1)).convert(kind=Polynomial).coef
+
+@cache
+def _basis(order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Nodes in (0, 1), the matrix from values there to a Chebyshev series, and that from the series to powers.
+
+    The nodes lie inside their cell, so a function is never asked for its value on a corner.
+    """
+    nodes, to_powers = (chebyshev.chebpts1(order) + 1) / 2, np.eye(order)
+    to_powers[:2, 1] = -1, 2
+    for degree in range(2, order):
+        last = to_powers[:, degree - 1]
+        to_powers[:, degree] = 4 * np.append(0, last[:-1]) - 2 * last - to_powers[:, degree - 2]
+    return nodes, np.linalg.inv(chebyshev.chebvander(2 * nodes - 1, order - 1)), to_powers
 
 
-def tabulate(function: Callable[[FloatArray], FloatArray], breaks: ArrayLike) -> PPoly:
+def tabulate(
+    function: Callable[[FloatArray], FloatArray], breaks: ArrayLike, order: int = ORDER, tolerance: float = _TOLERANCE
+) -> PPoly:
     """Fit `function`, which maps n angles to (n, columns), between the first break and the last.
 
     It may have corners at the breaks only. Cells are halved until the last Chebyshev coefficient of
     every column is negligible against that column's size.
     """
+    nodes, to_series, to_powers = _basis(order)
     edges = _first_edges(np.asarray(breaks, float))
     left, width = edges[:-1], np.diff(edges)
     most = _MOST_CELLS + len(left)
@@ -38,15 +49,15 @@ def tabulate(function: Callable[[FloatArray], FloatArray], breaks: ArrayLike) ->
     cells: list[tuple[FloatArray, FloatArray, FloatArray]] = []
     typical = None
     for depth in range(_DEEPEST + 1):
-        values = function((left[:, None] + width[:, None] * _NODES).ravel()).reshape(len(left), ORDER, -1)
+        values = function((left[:, None] + width[:, None] * nodes).ravel()).reshape(len(left), order, -1)
         sizes = np.abs(values).max(axis=1)
         if typical is None:
             typical = np.mean(sizes, axis=0)
             # A column that should be zero holds only the rounding of the others.
             typical = np.maximum(typical, 1e-2 * np.median(typical[typical > 0]) if typical.any() else 1.0)
-        series = _TO_SERIES @ values
+        series = to_series @ values
         error = (np.abs(series[:, -1]) / np.maximum(typical, sizes)).max(axis=1)
-        done = (error < _TOLERANCE) | ((error < _NOISE) & (error > parent_error / 3))
+        done = (error < tolerance) | ((error < _NOISE) & (error > parent_error / 3))
         if depth == _DEEPEST or sum(len(cell[0]) for cell in cells) + 2 * len(left) > most:
             done[:] = True
         cells.append((left[done], width[done], series[done]))
@@ -56,9 +67,11 @@ def tabulate(function: Callable[[FloatArray], FloatArray], breaks: ArrayLike) ->
         left, width = np.concatenate([left[~done], left[~done] + half]), np.tile(half, 2)
         parent_error = np.tile(error[~done], 2)
     left, width, series = (np.concatenate(part) for part in zip(*cells, strict=True))
-    order = np.argsort(left)
-    powers = _TO_POWERS @ series[order] / width[order, None, None] ** np.arange(ORDER)[:, None]
-    return PPoly(powers.transpose(1, 0, 2)[::-1], np.append(left[order], edges[-1]))
+    rising = np.argsort(left)
+    powers = to_powers @ series[rising] / width[rising, None, None] ** np.arange(order)[:, None]
+    return PPoly.construct_fast(
+        np.ascontiguousarray(powers.transpose(1, 0, 2)[::-1]), np.append(left[rising], edges[-1])
+    )
 
 
 def _first_edges(breaks: FloatArray) -> FloatArray:

@@ -1,1 +1,1 @@
-"""Motors: each kind's keys and law."""
+"""A motor is one file: its keys, its struct and its stage. `spec` lists the kinds."""

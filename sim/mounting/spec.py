@@ -6,17 +6,19 @@ from pydantic import model_validator
 
 from ..bounds import MAX_COUNT
 from ..errors import InputError
-from ..inputs.fields import Angle, Position, Spec, Text, whole
+from ..inputs.fields import Angle, Inertia, Spec, Text, whole
 from ..motors.spec import MotorSpec
 from .chain import ChainSpec
 from .gear import GearSpec
+from .place import Place
+from .suspension import SuspensionSpec
 
 
 class MountingSpec(Spec):
     like: Text | None = None
     """Another mechanism, whose keys this one starts from."""
-    at: Position = (0.0, 0.0)
-    """The hub, from the chassis' mass centre."""
+    at: Place = (0.0, 0.0)
+    """The hub, from the chassis' mass centre. A third value, z to the right, selects the spatial model."""
     count: Annotated[int, whole(1, MAX_COUNT)] = 1
     """Identical copies, side by side and in step."""
     phase: Angle = 0.0
@@ -27,6 +29,10 @@ class MountingSpec(Spec):
     """With no motor and no chain, it turns freely."""
     chain: ChainSpec | None = None
     """Drives it from another mechanism."""
+    flywheel: Inertia = 0.0
+    """An inertia on the shaft."""
+    suspension: SuspensionSpec | None = None
+    """Lets it slide up and down the chassis, on a spring and a damper."""
 
     @model_validator(mode="after")
     def _one_source_of_motion(self) -> Self:

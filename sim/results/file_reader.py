@@ -1,6 +1,7 @@
 """Reading a result file of any released format version."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from errno import EAGAIN
 from functools import cached_property
@@ -10,20 +11,24 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ..arrays import FloatArray, as_complex
-from ..dynamics.run import Ending
+from ..arrays import FloatArray, IntArray, as_complex
+from ..ending import Ending
 from ..errors import InputError, within
 from ..ground.profile import FAR, Profile
 from ..ground.rut import Rut
 from ..inputs.files import UserFile
+from ..machine import Machine
 from ..scenario.document import parse_document
 from ..scenario.load import Source
-from .store import Rows
+from ..stepping.columns import Column
+from .channels import derived_channels
+from .store import Rows, with_instants
 
-FORMAT, FORMAT_VERSION = "walkwheel", 1
+FORMAT, FORMAT_VERSION = "walkwheel", 2
 # What a file says of itself until its run ends, and so for good if the process is killed.
 UNFINISHED = Ending("interrupted", "The run was stopped before its end. The file holds what had been saved.")
 _DAMAGED = "is damaged or cut short. Copy it afresh, or run its scenario again."
+INSTANTS, COLUMNS = "scenario/instants", "scenario/columns"
 _PICKING_BLOCK = 1 << 16
 
 
@@ -37,6 +42,8 @@ class FileStore:
                 self._check_format()
                 attributes = self._file.attrs
                 self.samples = int(attributes["samples"])
+                self.complete_until = float(attributes.get("complete_until", 0.0))
+                self._instants = int(attributes.get("instants", 0))
                 self.ending = Ending(_text(attributes["status"]), _text(attributes["reason"]))
                 if self.samples < 1:
                     raise InputError("holds no samples: its run was stopped at the start. Run it again.")
@@ -95,11 +102,45 @@ class FileStore:
             rut = Rut(*group["rut"][()].T) if "rut" in group else None
             return Profile(as_complex(group["ground"][()]), (-FAR, FAR), obstacles, hard), rut
 
+    def recorded(self, machine: Machine) -> Mapping[str, Column]:
+        with self._reading():
+            return self._columns if COLUMNS in self._file else self._columns_of_version_1(machine)
+
+    @cached_property
+    def _columns(self) -> dict[str, Column]:
+        return {path: Column(*column) for path, column in json.loads(_text(self._file[COLUMNS][()])).items()}
+
+    def _columns_of_version_1(self, machine: Machine) -> dict[str, Column]:
+        """It has no list of them, and no instants: they are the datasets that aren't derived."""
+        derived, found = derived_channels(machine), {"time": Column("s", 1, 0)}
+
+        def note(path: str, item: Any) -> None:
+            if isinstance(item, h5py.Dataset) and not path.startswith("scenario/") and path not in derived:
+                found[path] = Column(_text(item.attrs["units"]), (*item.shape, 1)[1], 0)
+
+        self._file.visititems(note)
+        return found
+
+    def instant_times(self) -> FloatArray:
+        with self._reading():
+            return self._file[INSTANTS][0, : self._instants] if self._instants else np.zeros(0)
+
+    def _read_instants(self, path: str, places: IntArray) -> FloatArray:
+        with self._reading():
+            if INSTANTS not in self._datasets:
+                self._datasets[INSTANTS] = self._file[INSTANTS]
+            (_, width, first), low = self._columns[path], int(places.min())
+            values = self._datasets[INSTANTS][first : first + width, low : places.max() + 1][:, places - low]
+            return values.T if width > 1 else values[0]
+
     def has(self, path: str) -> bool:
         with self._reading():
             return path in self._datasets or path in self._file
 
     def read(self, path: str, rows: Rows) -> FloatArray:
+        return with_instants(path, rows, self.samples, self._read_samples, self._read_instants)
+
+    def _read_samples(self, path: str, rows: Rows) -> FloatArray:
         with self._reading():
             if path not in self._datasets:
                 self._datasets[path] = self._file[path]

@@ -1,8 +1,10 @@
 """Streaming a run to HDF5, so that the file opens whenever the process dies."""
 
 import errno
+import json
 import os
 import shutil
+from collections.abc import Mapping
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -13,19 +15,23 @@ import numpy as np
 import tomlkit
 
 from ..arrays import FloatArray, as_columns
-from ..dynamics.run import Ending, Stopped
-from ..dynamics.stepping import BLOCK
+from ..ending import Ending, Stopped
 from ..errors import InputError
 from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine
-from ..output import check_target, write_problem
+from ..native.structs import LANES
+from ..output import move, write_error, write_problem
 from ..scenario.document import resolve_likes
 from ..scenario.load import Scenario
-from .channels import from_rows, stored_channels
-from .file_reader import FORMAT, FORMAT_VERSION, UNFINISHED
-from .window import Window
+from ..stepping.columns import Column
+from ..stepping.run import Block
+from .channels import stored_channels
+from .file_reader import COLUMNS, FORMAT, FORMAT_VERSION, INSTANTS, UNFINISHED
+from .store import window_on
 
+BLOCK = 4096 | LANES  # samples in a chunk, and in a sheet
+_INSTANTS_CHUNK = 1024
 _SPARE_BYTES = 2_000_000  # kept free, because HDF5 can't close a file on a full disk
 _KEPT_PARTIAL = ("failed", "interrupted")
 
@@ -34,9 +40,8 @@ def partial_path(path: Path) -> Path:
     return path.with_name(f"{path.stem}.partial{path.suffix}")
 
 
-def check_room(path: Path, machine: Machine, samples: int) -> None:
-    check_target(path)
-    needed = 8 * samples * sum(each.width for each in stored_channels(machine).values()) + _SPARE_BYTES
+def check_room(path: Path, machine: Machine, columns: Mapping[str, Column], samples: int) -> None:
+    needed = 8 * samples * sum(each.width for each in stored_channels(machine, columns).values()) + _SPARE_BYTES
     free = _free_bytes(path)
     if needed > free:
         raise InputError(
@@ -44,12 +49,6 @@ def check_room(path: Path, machine: Machine, samples: int) -> None:
             'Lengthen run.sample, or store less with run.channels = ["chassis"].',
             source=str(path),
         )
-    if partial_path(path).is_file():
-        try:
-            h5py.File(partial_path(path), "r").close()
-        except OSError as error:
-            if error.errno == errno.EAGAIN:
-                raise InputError("is being written by another run. Choose another name.", source=str(path)) from None
 
 
 def _free_bytes(path: Path) -> int:
@@ -57,9 +56,12 @@ def _free_bytes(path: Path) -> int:
 
 
 class FileWriter:
-    def __init__(self, path: Path, scenario: Scenario, machine: Machine, samples: int) -> None:
+    def __init__(
+        self, path: Path, scenario: Scenario, machine: Machine, columns: Mapping[str, Column], samples: int
+    ) -> None:
+        self._columns, self._instants, self.complete_until = columns, 0, np.inf
         self._final, self.path, self._machine = path, partial_path(path), machine
-        self._channels, self._profile, self.samples = stored_channels(machine), None, 0
+        self._channels, self._profile, self.samples = stored_channels(machine, columns), None, 0
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             # Opening it with "w" would empty it under any viewer that has it open.
@@ -77,10 +79,21 @@ class FileWriter:
     def _describe(self, scenario: Scenario) -> None:
         source, attributes = scenario._source, self._file.attrs
         attributes.update(format=FORMAT, format_version=FORMAT_VERSION, version=version("walkwheel"))
-        attributes.update(status=UNFINISHED.status, reason=UNFINISHED.reason, samples=0)
+        attributes.update(status=UNFINISHED.status, reason=UNFINISHED.reason, samples=0, instants=0)
+        attributes["complete_until"] = self.complete_until
         group = self._file.create_group("scenario")
         group.attrs["name"] = _storable(Path(source.label).name)
         group["toml"] = _storable(tomlkit.dumps(resolve_likes(source.document)))
+        self._file[COLUMNS] = _storable(json.dumps(self._columns))
+        width = sum(column.width for column in self._columns.values())
+        self._file.create_dataset(
+            INSTANTS,
+            (width, 0),
+            float,
+            maxshape=(width, None),
+            chunks=(min(width, 8), _INSTANTS_CHUNK),
+            fletcher32=True,
+        )
         files = group.create_group("files")
         for place, file in enumerate(source.files.values()):
             files[str(place)] = np.frombuffer(file.content, np.uint8)
@@ -88,32 +101,38 @@ class FileWriter:
 
     def _create(self, path: str, chunk: int) -> Any:
         channel = self._channels[path]
-        rest = (2,) if channel.width == 2 else ()
+        rest = (channel.width,) if channel.width > 1 else ()
         dataset = self._file.create_dataset(
             path, (0, *rest), float, maxshape=(None, *rest), chunks=(chunk, *rest), fletcher32=True
         )
         dataset.attrs["units"] = channel.unit
         return dataset
 
-    def append(self, rows: FloatArray, profile: Profile, rut: Rut | None) -> None:
-        channels, end = self._channels, self.samples + len(rows)
-        window = Window(self._machine, lambda path: from_rows(channels[path], rows))
+    def append(self, block: Block, profile: Profile, rut: Rut | None) -> None:
+        end, instants = self.samples + block.samples.shape[1], self._instants + block.instants.shape[1]
+        window = window_on(block.samples, self._machine, self._columns)
         try:
-            self._make_sure_of_room(profile.points.nbytes + (np.size(rut) * 8 if rut else 0))
-            for path, channel in channels.items():
+            ground = profile.points.nbytes + (np.size(rut) * 8 if rut else 0)
+            self._make_sure_of_room(ground + 8 * len(block.instants) * (block.instants.shape[1] + _INSTANTS_CHUNK))
+            for path, channel in self._channels.items() if end > self.samples else ():
                 self._datasets[path].resize(end, axis=0)
-                self._datasets[path][self.samples :] = channel.compute(window) if channel.compute else window.read(path)
+                values = channel.compute(window) if channel.compute else window.read(path)
+                if values.any():  # What is never written reads as zero, and takes no room.
+                    self._datasets[path][self.samples :] = values
+            self._file[INSTANTS].resize(instants, axis=1)
+            self._file[INSTANTS][:, self._instants :] = block.instants
             if profile is not self._profile:
                 self._write_ground(profile)
             if rut:
                 self._write_table("scenario/rut", np.column_stack(rut), "m, m, m, s", ", ".join(rut._fields))
             # The count of complete samples goes last, so a reader never meets a half-written block.
             self._file.flush()
-            self._file.attrs.modify("samples", end)
+            for name, count in (("complete_until", self.complete_until), ("samples", end), ("instants", instants)):
+                self._file.attrs.modify(name, count)
             self._file.flush()
         except (OSError, RuntimeError) as error:
             raise Stopped("failed", f"{self.path} {write_problem(error)}") from None
-        self.samples = end
+        self.samples, self._instants = end, instants
 
     def _make_sure_of_room(self, extra: int) -> None:
         """A write that fails inside HDF5 spoils the whole file, so try for the next block's space first."""
@@ -154,9 +173,10 @@ class FileWriter:
             self._file.attrs.update(reason=_storable(ending.reason), status=ending.status)
             self._file.close()
             if ending.status not in _KEPT_PARTIAL:
-                self.path = self.path.replace(self._final)
+                move(self.path, self._final)
+                self.path = self._final
         except (OSError, RuntimeError) as error:
-            raise InputError(write_problem(error), source=str(self._final)) from None
+            raise write_error(error, self._final) from None
 
     def close(self) -> None:
         with suppress(OSError, RuntimeError, AttributeError):

@@ -1,26 +1,25 @@
 """A run's numbers as `walkwheel.analysis` reads them. This inner interface may change between releases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..dynamics.run import Ending
-from ..errors import InputError, excerpt, suggest
+from ..assembly import ledger_terms
+from ..channel_names import Pick, one_channel
+from ..ending import Ending
 from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine, build_machine
 from ..scenario.load import Scenario
+from ..stepping.columns import Column
 from .channels import Channel, list_channels
 from .store import Rows, Store
 from .window import Window
 
 _WINDOW = 8192  # samples: few enough that memory doesn't grow with the run, and that they stay in cache
-
-
-class UnknownChannelError(InputError, KeyError):
-    pass
+_MOST_MOMENTS = 3 * _WINDOW // 2
 
 
 class Recording:
@@ -55,17 +54,27 @@ class Recording:
         return self._store.rut
 
     @cached_property
-    def channels(self) -> dict[str, Channel]:
-        return list_channels(self.machine)
+    def recorded(self) -> Mapping[str, Column]:
+        """The channels that the stepper wrote."""
+        return self._store.recorded(self.machine)
 
-    def known(self, path: str) -> str:
-        """The path as `channels` spells it."""
-        if not (isinstance(path, str) and path.strip("/") in self.channels):
-            fix = suggest(str(path), self.channels, "channels")
-            if not fix.startswith("Did"):
-                fix = "`walkwheel export RESULT --list` prints the channels."
-            raise UnknownChannelError(f"there is no channel {excerpt(path)}. {fix}", source=self._label)
-        return path.strip("/")
+    @cached_property
+    def ledger(self) -> list[str]:
+        """The names of the channels energy/… that add up to energy/work, the stores first."""
+        return ledger_terms(self.recorded)
+
+    @property
+    def complete_until(self) -> float:
+        """Up to this time the instants trace every load. A long run keeps only their peaks after it."""
+        return self._store.complete_until
+
+    @cached_property
+    def channels(self) -> dict[str, Channel]:
+        return list_channels(self.machine, self.recorded)
+
+    def known(self, name: str) -> Pick:
+        """The one channel, or component, that a path or a short name stands for."""
+        return one_channel(self.channels, name, self._label)
 
     def blocks(self, first: int = 0) -> Iterator[slice]:
         """The samples from `first` to the end, a window's worth at a time."""
@@ -73,18 +82,37 @@ class Recording:
 
     def moments(self, first: int = 0) -> Iterator[IntArray]:
         """Like `blocks`, with the instants among the samples in order of time. Peaks are looked for in these."""
-        return (np.arange(block.start, block.stop) for block in self.blocks(first))
+        between = self._store.instant_times()
+        for block in self.blocks(first):
+            rows = np.arange(block.start, block.stop)
+            if len(between):
+                times = self._store.read("time", slice(block.start, block.stop + 1))
+                start = self._start_of(first) if block.start == first else times[0]
+                end = times[-1] if block.stop < self.samples else np.inf
+                own = np.arange(*np.searchsorted(between, [start, end]))
+                rows = np.insert(rows, np.searchsorted(times[: len(rows)], between[own]), self.samples + own)
+            yield from np.array_split(rows, -(-len(rows) // _MOST_MOMENTS))
+
+    def _start_of(self, sample: int) -> float:
+        """Its time, or `run.settle` if that has only just passed."""
+        times, settle = self._store.read("time", slice(max(sample - 1, 0), sample + 1)), self.machine.spec.run.settle
+        return settle if times[0] < settle < times[-1] else float(times[-1])
 
     def window(self, rows: Rows) -> Window:
         store = self._store
-        return Window(self.machine, cache(lambda path: store.read(path, rows)))
+        if isinstance(rows, np.ndarray) and len(rows) and rows[-1] < self.samples and (np.diff(rows) == 1).all():
+            rows = slice(int(rows[0]), int(rows[-1]) + 1) if rows[0] >= 0 else rows
+        return Window(self.machine, cache(lambda path: store.read(path, rows)), self.recorded)
 
     def read(self, paths: list[str], rows: Rows) -> list[FloatArray]:
         """Channels at some rows, without keeping them."""
         window, found = self.window(rows), []
+        is_sampled = isinstance(rows, slice) or not (rows >= self.samples).any()
         for path in paths:
             compute = self.channels[path].compute
-            found.append(compute(window) if compute and not self._store.has(path) else window.read(path))
+            found.append(
+                compute(window) if compute and not (is_sampled and self._store.has(path)) else window.read(path)
+            )
         return found
 
     def close(self) -> None:

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from ..arrays import FloatArray
+from ..display import renderers
 from ..errors import InputError, within
-from ..heap import keep_freed_memory
 from ..machine import Machine
 from ..scenario.load import Scenario
 from .recording import Recording
@@ -22,7 +22,6 @@ class Result:
     def __init__(self, scenario: Scenario, store: Store, path: Path | None, machine: Machine | None = None) -> None:
         self._recording, self._path = Recording(scenario, store, str(path or ""), machine), path
         self._arrays: dict[str, FloatArray] = {}
-        keep_freed_memory()
 
     @property
     def scenario(self) -> Scenario:
@@ -40,12 +39,12 @@ class Result:
         return self._path
 
     def __getitem__(self, path: str) -> FloatArray:
-        path = self._recording.known(path)
+        path, axis = self._recording.known(path)
         if path not in self._arrays:
             self._arrays[path] = np.concatenate(
                 [self._recording.read([path], rows)[0] for rows in self._recording.blocks()]
             )
-        return self._arrays[path]
+        return self._arrays[path] if axis is None else self._arrays[path][:, axis]
 
     def __contains__(self, path: object) -> bool:
         return isinstance(path, str) and path.strip("/") in self._recording.channels
@@ -59,7 +58,7 @@ class Result:
 
     def units(self, path: str) -> str:
         """A channel's SI unit."""
-        return self._recording.channels[self._recording.known(path)].unit
+        return self._recording.channels[self._recording.known(path).path].unit
 
     def close(self) -> None:
         """Let go of the file. A `with` block does this."""
@@ -70,6 +69,9 @@ class Result:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return {kind: render(self) for kind, render in renderers.items()}
 
     def __repr__(self) -> str:
         return f"<Result of {self._recording.scenario.title!r}: {self.status}, {self._recording.samples} samples>"

@@ -1,34 +1,38 @@
 """The machine at some samples of a run. Each quantity is computed from the record when first asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, as_complex, cross, dot
-from ..dynamics.loads import Wrench, solve_joints
+from ..drive.gear import pitch_radii
+from ..dynamics.joint_loads import JointSystem, Wrench
+from ..dynamics.rub_channels import rub_channels
 from ..kinematics.lagrange import LinkMotion, PointMotion
 from ..machine import Machine, Mount
-from ..mechanisms.base import Action, Poses
-from ..mechanisms.reduction import generalised_force, spring_loads
+from ..mechanisms.base import FRAME, Action, Joint, Poses
+from ..mechanisms.reduction import generalised_force, scaled, spring_loads
 
+_SLIDE = ("travel", "speed", "acceleration")
 Reader = Callable[[str], FloatArray]
 
 
 class Contact(NamedTuple):
-    """The ground's load on one foot, in the world frame."""
+    """The ground's load on one foot or link, in the world frame."""
 
+    link: str
     force: ComplexArray
     position: ComplexArray
     moment: FloatArray  # about `position`
 
 
 class Window:
-    """`read` gives a recorded channel at these samples."""
+    """`read` gives a recorded channel at these samples, and `recorded` holds their paths."""
 
-    def __init__(self, machine: Machine, read: Reader) -> None:
-        self.machine, self.read = machine, read
+    def __init__(self, machine: Machine, read: Reader, recorded: Container[str]) -> None:
+        self.machine, self.read, self.recorded = machine, read, recorded
 
     @cached_property
     def time(self) -> FloatArray:
@@ -43,22 +47,26 @@ class Window:
 
     @cached_property
     def mounts(self) -> dict[str, "MountWindow"]:
-        machine = self.machine
-        return {
-            name: MountWindow(mount, self.chassis, machine.gravity, self.read) for name, mount in machine.mounts.items()
-        }
+        chassis, gravity = self.chassis, self.machine.gravity
+        mounts = self.machine.mounts.items()
+        return {name: MountWindow(mount, chassis, gravity, self.read, self.recorded) for name, mount in mounts}
 
 
 class MountWindow:
     """One mechanism, or one of its identical copies. It serves the mechanism as its `Loads`."""
 
-    def __init__(self, mount: Mount, chassis: LinkMotion, gravity: complex, read: Reader) -> None:
+    def __init__(
+        self, mount: Mount, chassis: LinkMotion, gravity: complex, read: Reader, recorded: Container[str]
+    ) -> None:
         self.mount, self.mechanism = mount, mount.mechanism
-        self._chassis, self._gravity, self._read = chassis, gravity, read
+        self._chassis, self.gravity, self._read, self._recorded = chassis, gravity, read, recorded
         self._links: Poses = {}
 
     def read(self, path: str) -> FloatArray:
         return self._read(f"mechanisms/{self.mount.name}/{path}")
+
+    def has(self, path: str) -> bool:
+        return f"mechanisms/{self.mount.name}/{path}" in self._recorded
 
     @property
     def phi(self) -> FloatArray:
@@ -85,6 +93,10 @@ class MountWindow:
     def frame(self) -> LinkMotion:
         """The hub frame's motion in the world."""
         chassis = self._chassis
+        if self.mount.spec.suspension:
+            slide, speed, acceleration = (1j * self.read(f"suspension/{name}") for name in _SLIDE)
+            still = np.zeros(len(slide))
+            return chassis.carry(LinkMotion(0j, PointMotion(self.mount.hub + slide, speed, acceleration), *[still] * 3))
         return LinkMotion(0j, chassis.point(self.mount.hub), chassis.angle, chassis.spin, chassis.spin_rate)
 
     def link(self, name: str) -> LinkMotion:
@@ -103,64 +115,103 @@ class MountWindow:
 
     @cached_property
     def contacts(self) -> dict[str, Contact]:
-        return {
-            name: Contact(
-                as_complex(self.read(f"contacts/{name}/force")),
-                as_complex(self.read(f"contacts/{name}/position")),
-                self.read(f"contacts/{name}/moment"),
-            )
-            for name in self.mechanism.feet
-        }
+        """By foot."""
+        return {name: self._contact(foot.link, f"contacts/{name}/") for name, foot in self.mechanism.feet.items()}
+
+    @cached_property
+    def touches(self) -> list[Contact]:
+        """Of the feet, and of the links and the frame, if they touch the ground at all in this window."""
+        paths = {link: f"links/{link}/contact/" for link in (*self.mechanism.links, FRAME)}
+        touching = [
+            link for link, path in paths.items() if self.has(path + "force") and self.read(path + "force").any()
+        ]
+        feet = [contact for contact in self.contacts.values() if contact.force.any()]
+        return [*feet, *(self._contact(link, paths[link]) for link in touching)]
+
+    def _contact(self, link: str, path: str) -> Contact:
+        force, position = (as_complex(self.read(path + name)) for name in ("force", "position"))
+        return Contact(link, force, position, self.read(path + "moment"))
 
     @cached_property
     def ground_force(self) -> ComplexArray:
-        """On all the feet: traction along x, and the normal force along y."""
-        return sum((contact.force for contact in self.contacts.values()), np.zeros(len(self.phi), complex))
+        """On all its parts: traction along x, and the normal force along y."""
+        return sum((contact.force for contact in self.touches), np.zeros(len(self.phi), complex))
 
     @cached_property
     def _unbalanced(self) -> dict[str, Wrench]:
         """For each link, in the world: m·a and I·ε, less its weight and the ground's load."""
         found = {
             name: (
-                link.mass * (self.centres[name].acceleration - self._gravity),
+                link.mass * (self.centres[name].acceleration - self.gravity),
                 link.inertia * self.link(name).spin_rate,
             )
             for name, link in self.mechanism.links.items()
         }
-        for name, foot in self.mechanism.feet.items():
-            (force, couple), contact = found[foot.link], self.contacts[name]
-            arm = contact.position - self.centres[foot.link].position
-            found[foot.link] = force - contact.force, couple - contact.moment - cross(arm, contact.force)
+        for contact in self.touches:
+            if contact.link != FRAME:
+                (force, couple), arm = found[contact.link], contact.position - self.centres[contact.link].position
+                found[contact.link] = force - contact.force, couple - contact.moment - cross(arm, contact.force)
         return found
 
     @cached_property
-    def _working_loads(self) -> list[Action]:
-        return [*spring_loads(self.mechanism, self.poses)[0], *self.mechanism.applied(self.phi, self.poses)]
+    def working_loads(self) -> list[Action]:
+        """Of springs and applied loads, in the hub frame."""
+        mechanism, phi, poses = self.mechanism, self.phi, self.poses
+        springs, at_rest = spring_loads(mechanism, poses)[0], mechanism.applied(phi, poses, 0.0)
+        if not mechanism.one_way_loads:
+            return [*springs, *at_rest]
+        heading = self.read("carrier/heading")
+        moving = mechanism.applied(phi, poses, np.sign(heading))
+        return [*springs, *scaled(at_rest, 1 - np.abs(heading)), *scaled(moving, np.abs(heading))]
 
     @cached_property
-    def _newton_euler(self) -> tuple[dict[tuple[str, str], Wrench], FloatArray]:
+    def friction_loads(self) -> list[Action]:
+        """Of joints and dampers, in the hub frame."""
+        rubs = self.mechanism.rubs(self.phi, self.poses)
+        sizes = (self.read(path) for path, _ in rub_channels(rubs))
+        return [action for rub, size in zip(rubs, sizes, strict=True) for action in scaled(rub.resists, size)]
+
+    @cached_property
+    def _system(self) -> JointSystem:
+        return JointSystem(self.mechanism, self.phi, self.poses)
+
+    @cached_property
+    def _reactions(self) -> list[FloatArray]:
         mechanism, to_hub = self.mechanism, self.frame.rotation.conj()
         needed: dict[str, Wrench] = {
             name: (force * to_hub, couple) for name, (force, couple) in self._unbalanced.items()
         }
-        for link, point, force, couple in self._working_loads:
+        for link, point, force, couple in (*self.working_loads, *self.friction_loads):
             if link in needed:
-                arm = mechanism.place(point, self.poses) - self.poses[link].position(mechanism.links[link].centre)
-                needed[link] = needed[link][0] - force, needed[link][1] - couple - cross(arm, force)
-        return solve_joints(mechanism, self.phi, self.poses, needed)
+                if np.any(force):
+                    arm = mechanism.place(point, self.poses) - self.poses[link].position(mechanism.links[link].centre)
+                    couple = couple + cross(arm, force)
+                needed[link] = needed[link][0] - force, needed[link][1] - couple
+        return self._system.sizes(needed)
 
-    @property
+    @cached_property
     def joints(self) -> dict[tuple[str, str], Wrench]:
-        """By point and link, in the hub frame."""
-        return self._newton_euler[0]
+        """By point and link, in the hub frame. Friction is left out."""
+        return self._system.wrenches(self._reactions, range(len(self._reactions) - 1))
 
     def joint(self, point: str, link: str) -> Wrench:
         return self.joints[point, link]
 
+    def load_in(self, joint: Joint) -> Wrench:
+        """What one declared joint puts on the first of its links, in the hub frame."""
+        return self._system.wrenches(self._reactions, self.mechanism.reactions_of(joint))[joint.point, joint.links[0]]
+
     @property
     def carrier_torque(self) -> FloatArray:
         """What the input link needs, by Newton–Euler. The stepper finds it another way, from Lagrange's equations."""
-        return self._newton_euler[1]
+        return self._reactions[-1]
+
+    @property
+    def tooth_force(self) -> FloatArray:
+        """Along the pitch curves."""
+        assert self.mount.spec.gear and self.mount.spec.gear.centre_distance
+        radius = pitch_radii(self.mount.gear.ratio_at(self.phi), self.mount.spec.gear.centre_distance)[1]
+        return self.read("shaft/torque") / radius
 
     @cached_property
     def gauges(self) -> dict[str, FloatArray]:
@@ -183,6 +234,9 @@ class MountWindow:
         hub = self.frame.position(hub)
         for name, (force, couple) in self._unbalanced.items():
             total -= cross(self.centres[name].position - hub, force) + couple
+        for contact in self.touches:
+            if contact.link == FRAME:
+                total += cross(contact.position - hub, contact.force) + contact.moment
         return total
 
     @cached_property
@@ -194,15 +248,19 @@ class MountWindow:
             moved = poses[name].point(link.centre).velocity * rotation
             inertia += link.mass * dot(self.centres[name].acceleration, moved)
             inertia += link.inertia * self.link(name).spin_rate * poses[name].spin
-            gravity -= link.mass * dot(self._gravity, moved)
-        for name, foot in mechanism.feet.items():
-            contact, pose = self.contacts[name], poses[foot.link]
+            gravity -= link.mass * dot(self.gravity, moved)
+        for contact in self.touches:
+            pose = poses[contact.link]
             moved = pose.velocity_at((contact.position - self.frame.pole.position) * rotation.conj()) * rotation
             ground -= dot(contact.force, moved) + contact.moment * pose.spin
-        loads = -generalised_force(mechanism, poses, self._working_loads)
+        loads = -generalised_force(mechanism, poses, self.working_loads)
         ratio = self.read("carrier/ratio")
         # On a sector's edge with no load at all, the ratio is recorded as zero.
         ratio = np.where(ratio == 0, np.inf, ratio)
         parts = {"inertia": inertia, "gravity": gravity, "ground": ground, "loads": loads}
         parts["chains"] = self.read("carrier/chain_torque")
-        return {name: part / ratio for name, part in parts.items()}
+        parts["friction"] = -generalised_force(mechanism, poses, self.friction_loads)
+        parts = {name: part / ratio for name, part in parts.items()}
+        if self.mount.gear_efficiency < 1:
+            parts["friction"] += self.read("shaft/gear_friction")
+        return parts

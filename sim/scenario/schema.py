@@ -2,17 +2,14 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..bounds import MAX_MECHANISMS, MAX_SAMPLES
 from ..errors import InputError, excerpt
 from ..ground.spec import TerrainSpec
 from ..inputs.fields import (
-    PAIR,
     Force,
-    Length,
     Mass,
-    Position,
     Spec,
     Text,
     Time,
@@ -24,7 +21,9 @@ from ..inputs.fields import (
 )
 from ..inputs.units import spell
 from ..mechanisms.kinds import KINDS, spec_of
-from ..mechanisms.spec import MechanismSpec
+from ..mechanisms.spec import MechanismSpec, with_copies
+from ..mounting.place import Place, Size
+from ..spatial.steering_spec import SteeringSpec
 
 CHANNEL_GROUPS = ("chassis", "shaft", "carrier", "motor", "contacts", "energy", "links", "points", "joints")
 Duration = Annotated[float, quantity("s", least=1e-9, most=1e7)]
@@ -45,13 +44,23 @@ def _groups(listed: object) -> tuple[str, ...]:
 
 class RunSpec(Spec):
     duration: Duration
+    """How long to simulate."""
     sample: Duration = 1e-3
+    """Between saved samples. It changes neither the motion nor any peak."""
     settle: Time = 0.0
+    """The summary leaves out what comes before."""
     gravity: Annotated[float, quantity("m/s^2", least=0, most=1e4)] = 9.81
-    model: Annotated[str, word("ideal", "contact")] | None = None
+    """Its size. The terrain's slopes tilt it."""
+    model: Annotated[str, word("ideal", "contact", "spatial")] | None = None
+    """By default, the simplest that describes the machine."""
+    collide: Annotated[str, word("all", "feet")] = "feet"
+    """What meets hard ground: also shanks, links and hubs, or only feet and the chassis box."""
     tolerance: Annotated[float, quantity("", least=1e-13, most=0.1)] | None = None
+    """Of one step: 1e-10 in the ideal model, and 0.005 in the others."""
     method: Annotated[str, word("LSODA", "DOP853", "Radau")] | None = None
+    """One of SciPy's methods, as a slower cross-check."""
     channels: Annotated[tuple[str, ...], BeforeValidator(_groups)] = CHANNEL_GROUPS
+    """The groups to store in the file. The others are computed when they are read."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -67,19 +76,35 @@ class RunSpec(Spec):
         return self
 
 
+_ChassisInertia = Annotated[float, quantity("kg m^2", above=0)]
+
+
 class ChassisSpec(Spec):
     mass: Mass = 0.0
-    pitch_inertia: Annotated[float, quantity("kg m^2", above=0)] | None = None
+    """Without its mechanisms."""
+    pitch_inertia: _ChassisInertia | None = None
+    """About its mass centre. Without one, the chassis is held level."""
+    roll_inertia: _ChassisInertia | None = None
+    """Likewise, for the spatial model."""
+    yaw_inertia: _ChassisInertia | None = None
+    """Likewise, for the spatial model."""
     drawbar: Force = 0.0
-    size: Annotated[tuple[Length, Length], PAIR] | None = None
-    offset: Position = (0.0, 0.0)
+    """A steady pull backwards, at the mass centre."""
+    towed: Annotated[float, quantity("m/s", least=-1e3, most=1e3)] | None = None
+    """A travel speed that it is held to, as in a soil bin."""
+    size: Size | None = None
+    """The length, height and (in space) width of a box that can touch the ground."""
+    offset: Place = (0.0, 0.0)
+    """The box's centre, from the mass centre."""
 
 
 class LimitSpec(Spec):
     """Bounds as written. Their unit is checked against the figure that they limit."""
 
     min: Any = None
+    """The least that the figure may be."""
     max: Any = None
+    """The most."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -106,11 +131,21 @@ def _dotted_limits(table: object, prefix: str = "") -> dict[str, Any]:
 
 class ScenarioSpec(Spec):
     title: Text = ""
+    """Heads the summary, the pictures and the report."""
     run: RunSpec
+    """How long, and how it is simulated."""
     chassis: ChassisSpec | None = None
-    mechanisms: Annotated[dict[str, Annotated[MechanismSpec, by_kind(KINDS, spec_of)]], named(MAX_MECHANISMS)]
+    """Without one, the mechanisms turn on a stand."""
+    mechanisms: Annotated[
+        dict[str, Annotated[MechanismSpec, by_kind(KINDS, spec_of)]], named(MAX_MECHANISMS), AfterValidator(with_copies)
+    ]
+    """By name."""
     terrain: TerrainSpec = Field(default_factory=TerrainSpec)
+    """By default a hard, level plane."""
+    steering: SteeringSpec | None = None
+    """A path that the left and right motors follow."""
     limits: Annotated[dict[str, LimitSpec], BeforeValidator(_dotted_limits)] = Field(default_factory=dict)
+    """Bounds on figures of the summary, by their dotted keys."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,0 +1,74 @@
+"""Questions about a convex core, a ring of circular arcs. All is in its link's drawn frame."""
+
+import math
+
+from ..compiled import inlined, internal
+from ..native.structs import Struct, Table
+from ..scalars import cross, dot, scaled
+
+_TURN = 2 * math.pi
+
+
+class Arc(Struct):
+    """About the core's pole. A corner is an arc of no radius."""
+
+    normal: complex  # outward, at its start
+    start: complex
+    centre: complex
+    angle: float  # of `normal`
+    bearing: float  # of `start`
+    radius: float
+
+
+@inlined
+def arc_facing(arcs: Table[Arc], angle: float) -> int:
+    """The arc that holds the outward normal at `angle`."""
+    angle -= _TURN * math.floor((angle - arcs[0].angle) * (1 / _TURN))
+    low, high = 0, len(arcs)
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if angle < arcs[middle].angle:
+            high = middle
+        else:
+            low = middle
+    return low
+
+
+@inlined
+def support(arcs: Table[Arc], angle: float, normal: complex) -> complex:
+    """The core's farthest point along `normal`, whose angle is `angle`."""
+    arc = arcs[arc_facing(arcs, angle)]
+    return arc.centre + scaled(normal, arc.radius)
+
+
+@internal
+def nearest(arcs: Table[Arc], point: complex, within: float) -> tuple[float, complex]:
+    """The gap from the core to `point`, negative inside, and the normal there. Inexact beyond `within`."""
+    count, index = len(arcs), 0
+    if count > 1:
+        # The arc on the ray from the pole has the point outside it, so walking from there can't go astray.
+        bearing = math.atan2(point.imag, point.real)
+        bearing -= _TURN * math.floor((bearing - arcs[0].bearing) * (1 / _TURN))
+        high = count
+        while high - index > 1:
+            middle = (index + high) >> 1
+            if bearing < arcs[middle].bearing:
+                high = middle
+            else:
+                index = middle
+        backwards = cross(arcs[index].normal, point - arcs[index].start) < 0
+        for _ in range(count):
+            if backwards:
+                index = index - 1 if index > 0 else count - 1
+            ahead = index if backwards else (index + 1 if index + 1 < count else 0)
+            offset = point - arcs[ahead].start
+            if dot(arcs[ahead].normal, offset) > within:
+                return within, arcs[ahead].normal
+            if (cross(arcs[ahead].normal, offset) >= 0) == backwards:
+                break
+            index = ahead
+    arc = arcs[index]
+    offset = point - arc.centre
+    distance = max(math.sqrt(dot(offset, offset)), 1e-300)
+    outside = count == 1 or dot(offset, arc.normal + arcs[index + 1 if index + 1 < count else 0].normal) > 0
+    return (distance if outside else -distance) - arc.radius, scaled(offset, 1 / distance)

@@ -1,0 +1,140 @@
+"""Joint loads by Newton–Euler on each link, for any mechanism.
+
+Each link gives three equations, and each unknown reaction a column. Most entries are zero whatever the
+pose, so the system is first split into its smallest blocks, which are solved for all samples at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray, cross
+from ..mechanisms.base import FRAME, Action, Mechanism, Poses
+
+Wrench = tuple[ComplexArray, FloatArray]  # a force, and a couple
+_Place = tuple[int, int]  # a row and a column
+_MOST_DENSE_ENTRIES = 4_000_000  # held at once
+
+
+class JointSystem:
+    """At some angles, in the hub frame."""
+
+    def __init__(self, mechanism: Mechanism, phi: FloatArray, poses: Poses) -> None:
+        self._mechanism, self._count = mechanism, len(phi)
+        self.reactions = mechanism.reactions(phi, poses)
+        drive = (Action(mechanism.input_link, mechanism.input_point, couple=mechanism.sense),)
+        first_row = {name: 3 * place for place, name in enumerate(mechanism.links)}
+        centres = {name: poses[name].position(link.centre) for name, link in mechanism.links.items()}
+        loaded = {(act.point, act.link) for each in self.reactions for act in each if not _is_absent(act.force)}
+        places = {point: mechanism.place(point, poses) for point in {point for point, _ in loaded}}
+        arms = {(point, link): places[point] - centres[link] for point, link in loaded if link != FRAME}
+        self._entries: dict[_Place, Any] = {}  # a number, or one for each angle
+        for column, reaction in enumerate([*self.reactions, drive]):
+            for link, point, force, couple in reaction:
+                if link == FRAME:
+                    continue
+                moment = couple if _is_absent(force) else _plus(couple, _moment(arms[point, link], force))
+                for row, value in enumerate((force.real, force.imag, moment), start=first_row[link]):
+                    if not _is_absent(value):
+                        self._entries[row, column] = _plus(self._entries.get((row, column), 0.0), value)
+
+    def sizes(self, needed: Mapping[str, Wrench]) -> list[FloatArray]:
+        """Of each reaction, and last of the torque that drives the input link along φ.
+
+        `needed` is what the joints must supply to each link, about its mass centre. Angles run along the last axis.
+        """
+        wrenches = (needed[name] for name in self._mechanism.links)
+        left, solved = [part for force, couple in wrenches for part in (force.real, force.imag, couple)], {}
+        for rows, columns, later_rows in _blocks(tuple(self._entries), len(left), len(self.reactions) + 1):
+            for column, size, later in zip(columns, self._solve(rows, columns, left), later_rows, strict=True):
+                solved[column] = size
+                for row in later:
+                    entry = self._entries[row, column]
+                    is_minus_one = not isinstance(entry, np.ndarray) and entry == -1
+                    left[row] = left[row] + size if is_minus_one else left[row] - _times(entry, size)
+        return [solved[column] for column in range(len(solved))]
+
+    def wrenches(self, sizes: list[FloatArray], indices: Iterable[int]) -> dict[tuple[str, str], Wrench]:
+        """What these reactions add up to at each (point, link)."""
+        parts: dict[tuple[str, str], list[Any]] = defaultdict(lambda: [0.0, 0.0, 0.0])
+        for index in indices:
+            for link, point, force, couple in self.reactions[index]:
+                totals = parts[point, link]
+                for place, share in enumerate((force.real, force.imag, couple)):
+                    if not _is_absent(share):
+                        totals[place] = _plus(totals[place], _times(share, sizes[index]))
+        found, nothing = {}, np.zeros(self._count)
+        for key, (x, y, couple) in parts.items():
+            force = np.empty(self._count, complex)
+            force.real, force.imag = x, y
+            found[key] = force, nothing if _is_absent(couple) else couple
+        return found
+
+    def _solve(self, rows: list[int], columns: list[int], left: list[FloatArray]) -> Any:
+        entries = self._entries
+        if len(rows) == len(columns) == 1 and np.all(entry := entries[rows[0], columns[0]]):
+            return [_times(1 / entry, left[rows[0]])]
+        shape = left[0].shape
+        stride = max(_MOST_DENSE_ENTRIES // (len(rows) * len(columns)), 1)
+        known = np.array([left[row] for row in rows]).reshape(len(rows), -1, self._count).transpose(2, 0, 1)
+        sizes = np.empty((self._count, len(columns), known.shape[-1]))
+        for start in range(0, self._count, stride):
+            part = slice(start, start + stride)
+            matrix = np.zeros((len(known[part]), len(rows), len(columns)))
+            for i, row in enumerate(rows):
+                for j, column in enumerate(columns):
+                    if (row, column) in entries:
+                        matrix[:, i, j] = np.broadcast_to(entries[row, column], self._count)[part]
+            try:
+                sizes[part] = np.linalg.solve(matrix, known[part])
+            except np.linalg.LinAlgError:
+                # Redundant joints, or a change point: rigid parts don't decide the loads, so take the least.
+                sizes[part] = np.linalg.pinv(matrix) @ known[part]
+        return np.ascontiguousarray(sizes.transpose(1, 2, 0)).reshape(len(columns), *shape)
+
+
+def _is_absent(value: Any) -> bool:
+    return not isinstance(value, np.ndarray) and value == 0
+
+
+def _plus(first: Any, second: Any) -> Any:
+    return second if _is_absent(first) else first + second
+
+
+def _times(factor: Any, values: Any) -> Any:
+    return values if not isinstance(factor, np.ndarray) and factor == 1 else factor * values
+
+
+def _moment(arm: ComplexArray, force: Any) -> FloatArray:
+    if isinstance(force, np.ndarray) or (force.real and force.imag):
+        return cross(arm, force)
+    return arm.real * force.imag if force.imag else arm.imag * -force.real
+
+
+@lru_cache(maxsize=64)
+def _blocks(places: tuple[_Place, ...], rows: int, columns: int) -> list[tuple[list[int], list[int], list[list[int]]]]:
+    """The block-triangular form: each block's rows and columns, and for each column the later rows that hold it."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+
+    pattern = csr_array((np.ones(len(places)), tuple(np.array(places, np.int32).T)), shape=(rows, columns))
+    row_of = maximum_bipartite_matching(pattern, perm_type="row")
+    if rows != columns or (row_of < 0).any():
+        return [(list(range(rows)), list(range(columns)), [[]] * columns)]
+    needs: Any = pattern[row_of]
+    count, block_of = connected_components(needs, connection="strong")
+    order = TopologicalSorter({block: set() for block in range(count)})
+    for column, other in zip(*needs.nonzero(), strict=True):
+        if block_of[column] != block_of[other]:
+            order.add(block_of[column], block_of[other])
+    in_column, found = defaultdict(list), []
+    for row, column in places:
+        in_column[column].append(row)
+    for members in (np.flatnonzero(block_of == block).tolist() for block in order.static_order()):
+        own = row_of[members].tolist()
+        found.append((own, members, [[row for row in in_column[column] if row not in own] for column in members]))
+    return found

@@ -1,1 +1,0 @@
-"""The compiled inner loop. One compilation serves every scenario."""

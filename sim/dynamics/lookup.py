@@ -1,0 +1,76 @@
+"""Splines as compiled code reads them: a page of columns at a time, straight into a struct."""
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..compiled import inlined
+from ..kinematics.splines import ORDER
+from ..native.primitives import Lanes, as_vector, load_lanes, multiply_add, store_lanes
+from ..native.structs import LANES, Struct, Vector, fields_of, whole_lanes, words_in
+from ..scalars import clip
+
+
+class Spline(Struct):
+    edges: FloatArray  # of its cells
+    coefficients: Vector  # by cell, page, power (highest first) and column
+    pages: int
+    cell: int  # where `locate` last found itself
+    offset: float  # from that cell's first edge
+
+
+def paged(coefficients: FloatArray) -> FloatArray:
+    """From a PPoly's, whose columns make whole pages."""
+    order, cells, _ = coefficients.shape
+    return np.ascontiguousarray(coefficients.reshape(order, cells, -1, LANES).transpose(1, 2, 0, 3))
+
+
+def spline_of(edges: FloatArray, pages: FloatArray) -> Spline:
+    """Each reader has its own, over the same arrays."""
+    return Spline(edges=edges, coefficients=pages, pages=pages.shape[1])
+
+
+def page_of(kind: type[Struct], rows: int, **columns: np.ndarray | complex) -> FloatArray:
+    """Columns in the order of the struct's fields, as whole pages. Those that aren't given are zero."""
+    page, fields = np.zeros((rows, whole_lanes(words_in(kind)))), fields_of(kind)
+    for name, values in columns.items():
+        field = fields[name]
+        page[:, field.word] = values.real
+        if field.kind is complex:
+            page[:, field.word + 1] = values.imag
+    return page
+
+
+@inlined
+def locate(spline: Spline, angle: float, low: int, high: int) -> None:
+    """Within cells low to high − 1. The end cells carry on smoothly for their own width."""
+    edges, cell = spline.edges, spline.cell
+    if not (low <= cell < high and edges[cell] <= angle < edges[cell + 1]):
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if angle < edges[middle]:
+                high = middle
+            else:
+                low = middle
+        width = edges[low + 1] - edges[low]
+        spline.cell, spline.offset = low, clip(angle - edges[low], -width, 2 * width)
+    else:
+        spline.offset = angle - edges[cell]
+
+
+@inlined
+def lanes_at(spline: Spline, page: int, order: int) -> Lanes:
+    coefficients, first, offset = (
+        spline.coefficients,
+        (spline.cell * spline.pages + page) * order * LANES,
+        spline.offset,
+    )
+    values = load_lanes(coefficients, first)
+    for power in range(1, order):
+        values = multiply_add(values, offset, load_lanes(coefficients, first + power * LANES))
+    return values
+
+
+@inlined
+def read_pages(spline: Spline, first: int, count: int, into: Struct) -> None:
+    for page in range(count):
+        store_lanes(as_vector(into), page * LANES, lanes_at(spline, first + page, ORDER))

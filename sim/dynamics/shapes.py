@@ -1,0 +1,97 @@
+"""What can touch the ground, as convex cores of circular arcs inside a skin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import ComplexArray, FloatArray
+from ..mechanisms.base import Foot
+from ..native.structs import Table
+from .cores import Arc
+
+# A flat face would have no single nearest point on flat ground, so it bulges by this share of its length.
+_BULGE = 1e-3
+_FACE_ANGLE = 2 * np.arctan(2 * _BULGE)  # half the turn of the normal along such a face
+_PLATE_CORNERS = 24
+
+
+class Core(NamedTuple):
+    pole: complex  # drawn, and inside the core
+    marker: complex  # the middle of the sole, from the pole
+    skin: float
+    arcs: Table[Arc]
+
+    @property
+    def reach(self) -> float:
+        """No part of it is farther from its pole."""
+        return float(np.abs(self.arcs.rows["start"]).max()) * (1 + 4 * _BULGE) + self.skin
+
+
+def round_core(centre: complex, radius: float) -> Core:
+    return Core(centre, 0j, radius, Table(Arc, 1))
+
+
+def foot_core(foot: Foot, skin: float) -> Core:
+    """The core is the sole moved in by the skin, so the sole stays exact and only the tips are rounded."""
+    if foot.sole is None or foot.normals is None:
+        return round_core(foot.centre, foot.radius)
+    normals = np.exp(1j * foot.normals)
+    radii = np.abs(np.diff(foot.sole)) / np.abs(np.diff(normals))
+    skin = min(skin, 0.9 * float(radii.min()))
+    # Arcs of these radii are laid end to end, so that the outline has no step, however small.
+    points = np.append(0, np.cumsum((radii - skin) * np.diff(normals)))
+    middle = len(points) // 2
+    points += foot.sole[middle] - skin * normals[middle] - points[middle]
+    chord = points[0] - points[-1]
+    back = foot.normals[-1] + (np.angle(-1j * chord) - foot.normals[-1]) % (2 * np.pi)
+    pole = complex(points.mean())
+    arcs = _ring(
+        np.append(foot.normals, [back - _FACE_ANGLE, back + _FACE_ANGLE]),
+        np.append(points, [points[-1], points[0]]) - pole,
+        np.append(radii - skin, [0, abs(chord) / (2 * np.sin(_FACE_ANGLE)), 0]),
+    )
+    return Core(pole, complex(foot.sole[middle]) - pole, skin, arcs)
+
+
+def box_core(size: tuple[float, float], centre: complex, skin: float) -> Core:
+    length, height = size
+    skin = min(skin, 0.2 * min(size))
+    half = complex(length / 2 - skin - _BULGE * height, height / 2 - skin - _BULGE * length)
+    half = complex(max(half.real, length / 10), max(half.imag, height / 10))
+    corners = np.array([half.conjugate(), half, -half.conjugate(), -half])
+    return polygon_core(centre + corners, skin)._replace(marker=-0.5j * height)
+
+
+def polygon_core(corners: ComplexArray, skin: float) -> Core:
+    """The corners run counter-clockwise. Two make a bar."""
+    pole = complex(corners.mean())
+    ends = np.concatenate([corners[1:], corners[:1]])
+    facing = np.angle(-1j * (ends - corners))
+    facing = facing[0] + (facing - facing[0]) % (2 * np.pi)
+    starts, radii = np.repeat(corners, 2) - pole, np.zeros(2 * len(corners))
+    starts[1::2], radii[::2] = ends - pole, np.abs(ends - corners) / (2 * np.sin(_FACE_ANGLE))
+    return Core(pole, 0j, skin, _ring((facing[:, None] + [-_FACE_ANGLE, _FACE_ANGLE]).ravel(), starts, radii))
+
+
+def plate_core(outline: ComplexArray, skin: float) -> Core:
+    """Round the outline's hull, to within the skin."""
+    centre = complex(outline[:-1].mean())
+    distances = np.abs(outline - centre)
+    if distances.max() < skin or (len(outline) > 12 and np.ptp(distances) < skin / 4):
+        return round_core(centre, max(float(distances.max()), skin))
+    # Each is farthest out in a direction of its own, so they are corners of the hull, and in order.
+    outward = np.exp(2j * np.pi * (np.arange(_PLATE_CORNERS) + 0.3) / _PLATE_CORNERS)
+    corners = outline[list(dict.fromkeys((outline * outward[:, None].conj()).real.argmax(axis=1).tolist()))]
+    turns = np.angle((np.roll(corners, -1) - corners) / (corners - np.roll(corners, 1)))
+    arms = corners[np.abs(turns) > 4 * _FACE_ANGLE] - centre
+    return polygon_core(centre + arms * max(1 - skin / np.abs(arms).min(), 0.2), skin)
+
+
+def _ring(angles: FloatArray, starts: ComplexArray, radii: FloatArray) -> Table[Arc]:
+    table = Table(Arc, len(angles))
+    arcs, bearings = table.rows, np.angle(starts)
+    arcs["angle"], arcs["normal"], arcs["start"], arcs["radius"] = angles, np.exp(1j * angles), starts, radii
+    arcs["centre"] = starts - radii * arcs["normal"]
+    arcs["bearing"] = bearings[0]
+    arcs["bearing"][1:] += np.cumsum((bearings[1:] - bearings[:-1]) % (2 * np.pi))
+    return table

@@ -1,0 +1,83 @@
+"""Which model runs a scenario, and refusing the keys that it can't honour."""
+
+from collections.abc import Mapping
+
+from .errors import InputError
+from .mechanisms.base import Mechanism
+from .scenario.schema import ScenarioSpec
+
+
+def choose_model(spec: ScenarioSpec, mechanisms: Mapping[str, Mechanism]) -> str:
+    for name, mechanism in mechanisms.items():
+        _check_mechanism(spec, name, mechanism)
+    _check_rolling_resistance(spec)
+    if spec.chassis is None:
+        _check_stand(spec)
+        return "ideal"
+    if not any(mechanism.feet for mechanism in mechanisms.values()) and spec.chassis.size is None:
+        raise InputError(
+            "has nothing to stand on. Give a mechanism feet, or remove [chassis] to use a stand.", "chassis"
+        )
+    if spec.run.model == "spatial" or _spatial_keys(spec):
+        raise InputError("needs the spatial model, which isn't there.", (_spatial_keys(spec) or ["run.model"])[0])
+    beyond_ideal = {
+        "several mechanisms": len(mechanisms) > 1,
+        "a mechanism that doesn't roll with a level hub": any(each.gait is None for each in mechanisms.values()),
+        "a chassis that pitches": spec.chassis.pitch_inertia is not None,
+        "ground that isn't a hard plane": not spec.terrain.is_hard_plane,
+        "a chassis box that reaches the ground": _box_drags(spec, next(iter(mechanisms.values()))),
+        "a suspension": any(table.suspension for table in spec.mechanisms.values()),
+        "a towed machine, whose feet must slip": spec.chassis.towed is not None,
+    }
+    reason = next((reason for reason, applies in beyond_ideal.items() if applies), None)
+    if reason and spec.run.model == "ideal":
+        raise InputError(f'"ideal" can\'t describe {reason}. Use "contact", or remove this key.', "run.model")
+    if spec.chassis.mass <= 0 and (reason or spec.run.model == "contact"):
+        raise InputError('is needed for the "contact" model. Give the chassis a mass.', "chassis.mass")
+    return "contact" if reason else spec.run.model or "ideal"
+
+
+def _spatial_keys(spec: ScenarioSpec) -> list[str]:
+    """The keys that only the spatial model can honour."""
+    found = [f"mechanisms.{name}.at" for name, table in spec.mechanisms.items() if len(table.at) > 2]
+    found += [f"terrain.{key}" for key in spec.terrain.spatial_keys()] + ["steering"] * bool(spec.steering)
+    if chassis := spec.chassis:
+        found += [f"chassis.{key}" for key in ("roll_inertia", "yaw_inertia") if getattr(chassis, key)]
+        found += [f"chassis.{key}" for key in ("size", "offset") if len(getattr(chassis, key) or ()) > 2]
+    return found
+
+
+def _check_stand(spec: ScenarioSpec) -> None:
+    if spec.run.model not in (None, "ideal"):
+        raise InputError(f'"{spec.run.model}" needs a vehicle. Add a [chassis], or remove this key.', "run.model")
+    if not spec.terrain.is_hard_plane:
+        raise InputError("is missing, so nothing would walk on the terrain. Add a [chassis].", "chassis")
+    needing = _spatial_keys(spec) + ["terrain.rolling_resistance"] * bool(spec.terrain.rolling_resistance)
+    needing += [f"mechanisms.{name}.suspension" for name, table in spec.mechanisms.items() if table.suspension]
+    if needing:
+        raise InputError("needs a vehicle, and this is a stand. Add a [chassis], or remove it.", needing[0])
+
+
+def _check_mechanism(spec: ScenarioSpec, name: str, mechanism: Mechanism) -> None:
+    if spec.mechanisms[name].suspension and mechanism.mass <= 0:
+        problem = "has no mass to carry, so its motion is undefined. Give the mechanism's parts their masses."
+        raise InputError(problem, f"mechanisms.{name}.suspension")
+    if len(mechanism.change_points) and any(joint.friction for joint in mechanism.joints):
+        raise InputError(
+            "passes a change point, where its joint forces are unbounded, and so would their friction be. "
+            "Use the bearings' damping instead, or lengths that keep its pins from falling in line.",
+            f"mechanisms.{name}",
+        )
+
+
+def _check_rolling_resistance(spec: ScenarioSpec) -> None:
+    if spec.terrain.rolling_resistance and spec.terrain.soil and not spec.terrain.obstacles:
+        problem = "is for hard ground. Soil resists by its own sinkage, so remove one of the two."
+        raise InputError(problem, "terrain.rolling_resistance")
+
+
+def _box_drags(spec: ScenarioSpec, mechanism: Mechanism) -> bool:
+    if not (spec.chassis and spec.chassis.size and mechanism.gait):
+        return False
+    centre_height = mechanism.gait.hub_height - next(iter(spec.mechanisms.values())).at[1]
+    return centre_height + spec.chassis.offset[1] <= spec.chassis.size[1] / 2

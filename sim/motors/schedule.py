@@ -1,0 +1,94 @@
+"""Values that follow pairs: a schedule in time, or a curve against a speed. Beyond their ends they hold."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator
+
+from ..arrays import FloatArray
+from ..compiled import inlined, stage
+from ..errors import InputError
+from ..inputs.fields import PAIR, Speed, Time
+from ..native.structs import Struct, Vector
+from ..stepping.assembly import Assembly
+from .base import MotorTable, Pairs
+
+
+def rising(pairs: Pairs) -> Pairs:
+    if not pairs:
+        raise InputError("is empty. Give at least one pair.")
+    for place, (before, after) in enumerate(pairwise(pairs), start=2):
+        if after[0] <= before[0]:
+            raise InputError(f"pair {place} doesn't come after pair {place - 1}. The first values must rise.")
+    return pairs
+
+
+class SpeedCommand(MotorTable):
+    speed: Speed | None = None
+    """The shaft's speed."""
+    schedule: Annotated[tuple[Annotated[tuple[Time, Speed], PAIR], ...], AfterValidator(rising)] | None = None
+    """[time, shaft speed] pairs, joined by straight lines."""
+
+    @property
+    def commanded(self) -> Pairs:
+        """[time, shaft speed] pairs, or none."""
+        return self.schedule or (() if self.speed is None else ((0.0, self.speed),))
+
+
+class Ramp(Struct):
+    """The present piece of a schedule."""
+
+    start: float
+    end: float
+    value: float  # at its start
+    slope: float
+
+
+@inlined
+def value_at(ramp: Ramp, time: float) -> float:
+    return ramp.value + ramp.slope * (time - ramp.start)
+
+
+@stage
+def _until_next_ramp(ramp: Ramp, time: float, state: Vector, rates: Vector) -> float:
+    return ramp.end - time
+
+
+def follow(assembly: Assembly, pairs: Pairs, at_corner: Callable[[float, FloatArray], None] | None = None) -> Ramp:
+    """Each corner is an event. `at_corner` is given the value there, and the state."""
+    ramp, ahead = Ramp(value=pairs[0][1], end=pairs[0][0]), pairwise([*pairs, (math.inf, pairs[-1][1])])
+
+    def next_ramp(time: float, state: FloatArray) -> None:
+        (start, value), (end, last) = next(ahead)
+        ramp.update(start=start, end=end, value=value, slope=(last - value) / (end - start))
+        if at_corner:
+            at_corner(value_at(ramp, time), state)
+
+    if len(pairs) > 1:
+        assembly.event(_until_next_ramp, ramp, next_ramp)
+    return ramp
+
+
+class Curve(Struct):
+    places: FloatArray
+    values: FloatArray
+
+
+def curve_of(pairs: Pairs) -> Curve:
+    places, values = np.transpose(pairs)
+    return Curve(places=places, values=values)
+
+
+@inlined
+def on_curve(curve: Curve, place: float) -> float:
+    places, values = curve.places, curve.values
+    if place <= places[0]:
+        return values[0]
+    for after in range(1, len(places)):
+        if place < places[after]:
+            share = (place - places[after - 1]) / (places[after] - places[after - 1])
+            return values[after - 1] + share * (values[after] - values[after - 1])
+    return values[len(places) - 1]

@@ -1,0 +1,56 @@
+"""A motor that holds its shaft to a speed, whatever torque that takes."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from ..arrays import FloatArray
+from ..assembly import MachineAssembly
+from ..compiled import stage
+from ..native.structs import Struct, Vector
+from ..stepping.assembly import Phase
+from .axle import Socket
+from .base import Gearbox, Motor, build_gearbox, deliver, exactly_one
+from .schedule import Ramp, SpeedCommand, follow, value_at
+
+
+class SpeedMotorSpec(SpeedCommand):
+    kind: Literal["speed"]
+    """It holds the speed, whatever torque that takes."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        exactly_one(self, "speed", "schedule")
+        return self
+
+    def build(self, model: str) -> Motor:
+        return SpeedMotor(pairs=self.commanded, start_speed=self.commanded[0][1])
+
+
+class _Command(Struct):
+    gearbox: Gearbox
+    ramp: Ramp
+
+
+class SpeedMotor(Motor):
+    kind, prescribes = "speed", True
+
+    def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
+        def keep_to(speed: float, state: FloatArray) -> None:
+            state[socket.axle.speed_slot] = speed * socket.axle.pace
+
+        command = _Command(gearbox=build_gearbox(self, assembly, socket), ramp=follow(assembly, self.pairs, keep_to))
+        assembly.add(Phase.LOAD, _prescribe, command)
+        assembly.add(Phase.ACCOUNT, _supply, command)
+
+
+@stage
+def _prescribe(command: _Command, time: float, state: Vector, rates: Vector) -> None:
+    axle = command.gearbox.axle
+    axle.acceleration = command.ramp.slope * axle.pace + value_at(command.ramp, time) * axle.pace_rate
+
+
+@stage
+def _supply(command: _Command, time: float, state: Vector, rates: Vector) -> None:
+    gearbox = command.gearbox
+    deliver(gearbox, gearbox.axle.needed / gearbox.count, state, rates)

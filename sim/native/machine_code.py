@@ -1,0 +1,107 @@
+"""Making object code with numba, and loading it with llvmlite alone, which starts ten times as fast."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+llvm: Any = import_module("llvmlite.binding")
+
+# Nothing compiled allocates, so reference counting (_nrt) is off: it would cost more than the physics.
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False,
+    "no_cpython_wrapper": True, "no_cfunc_wrapper": True,
+}  # fmt: skip
+_DIGEST_BYTES = 32
+
+
+class MachineCode(NamedTuple):
+    symbol: str
+    returns: str  # numba's name for the result's type
+    needs: list[str]  # the functions that it calls and doesn't hold, such as sin
+    content: bytes
+
+
+@cache
+def processor() -> tuple[str, str, str]:
+    """Its triple, name and features."""
+    features = ""
+    with suppress(RuntimeError):
+        features = llvm.get_host_cpu_features().flatten()
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def _target() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    triple, name, features = processor()
+    relocation = "static" if triple.startswith("x86") else "default"
+    target = llvm.Target.from_triple(triple)
+    return target.create_target_machine(name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
+
+
+def teach(helper: Callable[..., Any], inlined: bool) -> None:
+    """Let compiled code call a plain function."""
+    import_module("numba.extending").register_jitable(**_OPTIONS, forceinline=inlined)(helper)
+
+
+def build(function: Callable[..., Any], arguments: Sequence[Any], symbol: str, as_float: bool) -> MachineCode:
+    """`arguments` are annotations. Every other symbol is made private, so that no two objects clash."""
+    from .lowering import numba_type
+
+    kinds = tuple(map(numba_type, arguments))
+    made = import_module("numba").njit(numba_type(float)(*kinds) if as_float else kinds, **_OPTIONS)(function)
+    compiled = made.overloads[kinds]
+    module = llvm.parse_assembly(made.inspect_llvm(kinds))
+    for each in (*module.functions, *module.global_variables):
+        if each.name == compiled.fndesc.mangled_name:
+            each.name = symbol
+        elif not each.is_declaration and not each.name.startswith("llvm."):
+            each.linkage = "internal"
+    needs = [each.name for each in module.functions if each.is_declaration and not each.name.startswith("llvm.")]
+    return MachineCode(symbol, str(compiled.signature.return_type), needs, _target().emit_object(module))
+
+
+@cache
+def _engine() -> Any:
+    target = _target()
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target)
+
+
+def load(code: MachineCode) -> int:
+    """Gives the function's address."""
+    engine = _engine()
+    if sys.platform == "win32" or not all(llvm.address_of_symbol(name) for name in code.needs):
+        # numba supplies what the C library lacks.
+        import_module("numba.core.registry").cpu_target.target_context.refresh()
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code.content))
+    engine.finalize_object()
+    return engine.get_function_address(code.symbol)
+
+
+def read(path: Path) -> MachineCode | None:
+    """None if the file is missing or damaged."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    digest, body = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+    if hashlib.sha256(body).digest() != digest:
+        return None
+    header, _, content = body.partition(b"\n")
+    return MachineCode(**json.loads(header), content=content)
+
+
+def write(path: Path, code: MachineCode) -> None:
+    """A cache that can't be written only costs time."""
+    header = {name: value for name, value in code._asdict().items() if name != "content"}
+    body, partial = json.dumps(header).encode() + b"\n" + code.content, path.with_suffix(f".{os.getpid()}")
+    with suppress(OSError):
+        partial.write_bytes(hashlib.sha256(body).digest() + body)
+        partial.replace(path)

@@ -1,0 +1,206 @@
+"""Data that Python and compiled code share. A struct's fields are declared once, as a class's annotations.
+
+| annotation | holds |
+|---|---|
+| `float`, `int`, `bool`, `complex`, a NamedTuple of floats | the value |
+| another struct | a reference, which is false until it is set |
+| `list[Struct]` | references. Assign a whole list: changing it in place doesn't reach compiled code |
+| `Table[Struct]` | many plain structs, end to end |
+| `FloatArray`, `IntArray` | a contiguous array and its length |
+| `Vector` | floats, without their length |
+
+Compiled code checks no index, and doesn't count negative ones from the end.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+
+LANES = 8  # floats that vector instructions take at once. Every struct has room for a whole number of them.
+Vector = Annotated[FloatArray, "without its length"]
+Slot = int  # a place in the state vector
+_NUMPY_TYPES = {float: np.float64, int: np.int64, bool: np.int64, complex: np.complex128}
+
+
+class Recorded(NamedTuple):
+    path: str
+    unit: str
+
+
+def recorded(path: str, unit: str) -> Any:
+    """Declares a field to be a channel of the result."""
+    return Recorded(path, unit)
+
+
+def whole_lanes(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
+def address_of(array: np.ndarray) -> int:
+    return array.__array_interface__["data"][0]
+
+
+def is_struct(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Struct)
+
+
+def is_tuple(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, tuple)
+
+
+class Field:
+    """A descriptor over some 8-byte words of its struct's memory."""
+
+    words = 1
+
+    def __init__(self, name: str, kind: Any, word: int, channel: Recorded | None) -> None:
+        self.name, self.kind, self.word, self.channel = name, kind, word, channel
+
+    def __get__(self, struct: "Struct | None", owner: type) -> Any:
+        return self if struct is None else self.read(struct)
+
+    def read(self, struct: "Struct") -> Any:
+        return struct._floats[self.word]
+
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        struct._floats[self.word] = value
+
+
+class _Whole(Field):
+    def read(self, struct: "Struct") -> Any:
+        return self.kind(struct._ints[self.word])
+
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        struct._ints[self.word] = int(value)
+
+
+class _Several(Field):
+    def __init__(self, name: str, kind: Any, word: int, channel: Recorded | None) -> None:
+        super().__init__(name, kind, word, channel)
+        self.words = 2 if kind is complex else len(kind._fields)
+
+    def read(self, struct: "Struct") -> Any:
+        return self.kind(*struct._floats[self.word : self.word + self.words])
+
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        for place, part in enumerate((value.real, value.imag) if self.kind is complex else value, self.word):
+            struct._floats[place] = part
+
+
+class _Reference(Field):
+    """The struct keeps alive what it points to."""
+
+    def read(self, struct: "Struct") -> Any:
+        return struct._held.get(self.name, (None,))[0]
+
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        if self.kind == Vector:
+            value = np.ascontiguousarray(value, float)
+        struct._held[self.name] = (value,)
+        struct._ints[self.word] = 0 if value is None else address_of(value) if self.kind == Vector else value.address
+
+
+class _Span(_Reference):
+    words = 2
+
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        if get_origin(self.kind) is list:
+            value = tuple(value)
+            memory = np.array([each.address for each in value], np.int64)
+        elif get_origin(self.kind) is Table:
+            memory = value.rows
+        else:
+            value = memory = np.ascontiguousarray(value, np.int64 if self.kind == IntArray else float)
+        struct._held[self.name] = value, memory
+        struct._ints[self.word], struct._ints[self.word + 1] = address_of(memory), len(memory)
+
+
+def _field_class(kind: Any) -> type[Field]:
+    if kind is float:
+        return Field
+    if kind in (int, bool):
+        return _Whole
+    if kind is complex or is_tuple(kind):
+        return _Several
+    if is_struct(kind) or kind == Vector:
+        return _Reference
+    if kind in (FloatArray, IntArray) or get_origin(kind) in (list, Table):
+        return _Span
+    raise TypeError(f"A struct can't hold {kind}.")
+
+
+@cache
+def fields_of(kind: type["Struct"]) -> dict[str, Field]:
+    """A subclass has its base's fields first, so it can stand in for it."""
+    fields, word = {}, 0
+    for name, hint in get_type_hints(kind, include_extras=True).items():
+        declared = getattr(kind, name, None)
+        channel = declared.channel if isinstance(declared, Field) else declared
+        fields[name] = field = _field_class(hint)(name, hint, word, channel)
+        setattr(kind, name, field)
+        word += field.words
+    return fields
+
+
+@cache
+def words_in(kind: type["Struct"]) -> int:
+    return sum(field.words for field in fields_of(kind).values())
+
+
+def structs_in(kind: Any) -> Iterator[type["Struct"]]:
+    """Those that an annotation names."""
+    return (each for each in (kind, *get_args(kind)) if is_struct(each))
+
+
+class Struct:
+    """Every field starts as zero, empty or unset. The fields' memory is at `address`."""
+
+    def __init__(self, _memory: np.ndarray | None = None, /, **values: Any) -> None:
+        memory = np.zeros(whole_lanes(words_in(type(self)))) if _memory is None else _memory
+        self._floats = memory.data
+        self._ints = self._floats.cast("B").cast("q")
+        self._held: dict[str, tuple[Any, ...]] = {}
+        self.address = address_of(memory)
+        self.update(**values)
+
+    def update(self, **values: Any) -> None:
+        fields = fields_of(type(self))
+        for name, value in values.items():
+            fields[name].__set__(self, value)
+
+    def address_of(self, name: str) -> int:
+        return self.address + 8 * fields_of(type(self))[name].word
+
+
+Row = TypeVar("Row", bound=Struct)
+
+
+class Table(Generic[Row]):
+    """`rows` is a NumPy record array over the same memory, for work on whole columns."""
+
+    def __init__(self, kind: type[Row], count: int) -> None:
+        self._kind = kind
+        self.rows: np.ndarray = np.zeros(count, record_type(kind))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: int) -> Row:
+        return self._kind(self.rows[index : index + 1].view(float))
+
+    def __iter__(self) -> Iterator[Row]:
+        return (self[index] for index in range(len(self)))
+
+
+@cache
+def record_type(kind: type[Struct]) -> np.dtype:
+    return np.dtype(
+        [
+            (name, float, (field.words,)) if is_tuple(field.kind) else (name, _NUMPY_TYPES[field.kind])
+            for name, field in fields_of(kind).items()
+        ]
+    )

@@ -1,0 +1,39 @@
+"""Hard ground as compiled code reads it."""
+
+import numpy as np
+
+from ..arrays import ComplexArray
+from ..compiled import inlined
+from ..native.structs import Struct, Table
+
+
+class Segment(Struct):
+    start: complex
+    direction: complex
+    length: float
+    facing: float  # the angle of its normal into the ground
+
+
+class Polyline(Struct):
+    segments: Table[Segment]  # the last only marks the end
+
+
+def as_segments(points: ComplexArray) -> Table[Segment]:
+    table, steps = Table(Segment, len(points)), np.diff(points)
+    rows = table.rows
+    rows["start"] = points
+    rows["length"][:-1], rows["direction"][:-1] = np.abs(steps), steps / np.abs(steps)
+    rows["facing"][:-1] = np.angle(steps) - np.pi / 2
+    return table
+
+
+@inlined
+def segment_under(ground: Table[Segment], x: float) -> int:
+    low, high = 0, len(ground) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if x < ground[middle].start.real:
+            high = middle
+        else:
+            low = middle
+    return low

@@ -1,0 +1,164 @@
+"""Feet in soil: a row of columns with Bekker's pressure law and Janosi's shear law.
+
+Each column remembers its plastic sinkage and its shear state. They change only in `commit_soil`, after
+an accepted step, so the rates stay a pure function of time and state.
+"""
+
+import math
+
+from ..arrays import IntArray
+from ..compiled import internal, stage
+from ..dynamics.cores import arc_facing
+from ..ground.rut import STEEPEST
+from ..native.structs import Slot, Struct, Table, Vector
+from ..scalars import clip, scaled, turned
+from .limbs import Limb, add_load, bear
+
+_LONGEST_STEP = 2e-3  # s
+# Numerical choices, not properties of a soil.
+_UNLOADING_STIFFNESS = 1e9  # Pa/m
+_PRESSURE_DAMPING = 3.0  # s/m
+_SHEAR_DAMPING = 1.0  # s/m
+_SKIRT_ANGLE = math.atan(STEEPEST)
+
+
+class Column(Struct):
+    height: float  # of the untouched surface
+    top: float  # the greatest height within a foot's width
+    sinkage: float  # that stays
+    deepest: float
+    pressed_at: float  # when it was last deepened
+    shear: float  # the share of its strength that is taken up
+    shear_at: float  # when that was so
+    foot: int  # the deepest one in it at this instant, or −1. The rest are of that foot
+    point: complex
+    depth: float
+    slope: float
+    next_sinkage: float  # if this instant is committed
+    next_shear: float
+
+
+class SoilFoot(Struct):
+    limb: Limb
+    width: float
+    hard_force: complex  # the limb's load before the soil's is added
+    hard_couple: float
+
+
+class Soil(Struct):
+    feet: list[SoilFoot]
+    columns: Table[Column]
+    start: float  # x of the first column
+    spacing: float
+    touched: IntArray  # the columns that a foot is in
+    touched_count: int
+    committed_at: float
+    exponent: float
+    cohesive: float  # k_c
+    frictional: float  # k_φ
+    cohesion: float
+    friction: float  # tan φ
+    shear_length: float
+    compaction_slot: Slot
+    shear_slot: Slot
+
+
+@internal
+def _sink_one_side(soil: Soil, index: int, side: int) -> None:
+    """Follow the outline from its lowest point, forwards or backwards, and claim the columns that it is in."""
+    now = soil.feet[index].limb
+    arcs, skin, pole = now.shapes[0].arcs, now.shapes[0].skin, now.pole + now.shapes[0].pole * now.rotation
+    columns, count = soil.columns, len(arcs)
+    arc = arc_facing(arcs, -math.pi / 2 - now.angle)
+    lowest_x = pole.real + (arcs[arc].centre * now.rotation).real
+    edge_arc = arcs[arc_facing(arcs, -math.pi / 2 + side * _SKIRT_ANGLE - now.angle)]
+    edge_normal = complex(side * math.sin(_SKIRT_ANGLE), -math.cos(_SKIRT_ANGLE))
+    edge = pole + edge_arc.centre * now.rotation + scaled(edge_normal, edge_arc.radius + skin)
+    first = math.floor((lowest_x - soil.start) / soil.spacing) + (1 if side > 0 else 0)
+    if not 0 <= first < len(columns):
+        return
+    top = columns[first].top
+    for place in range(first, len(columns) if side > 0 else -1, side):
+        x = soil.start + place * soil.spacing
+        if (x - edge.real) * side >= 0:
+            point, slope = edge, side * STEEPEST
+            y = edge.imag + slope * (x - edge.real)
+        else:
+            for _ in range(count - 1):
+                following = arc + side - (count if arc + side == count else -count if arc + side < 0 else 0)
+                joint = arcs[following if side > 0 else arc]
+                joint_x = pole.real + ((joint.start + scaled(joint.normal, skin)) * now.rotation).real
+                if (x - joint_x) * side <= 0 or (joint.normal * now.rotation).imag >= 0:
+                    break
+                arc = following
+            centre = pole + arcs[arc].centre * now.rotation
+            drop = math.sqrt((arcs[arc].radius + skin) ** 2 - (x - centre.real) ** 2)
+            y, slope = centre.imag - drop, (x - centre.real) / drop
+            point = complex(x, y)
+        if not y < top:
+            return
+        column = columns[place]
+        depth = column.height - y
+        if depth > column.sinkage and (column.foot < 0 or depth > column.depth):
+            if column.foot < 0:
+                soil.touched[soil.touched_count] = place
+                soil.touched_count += 1
+            column.foot, column.depth, column.slope, column.point = index, depth, slope, point
+
+
+@stage
+def touch_soil(soil: Soil, time: float, state: Vector, rates: Vector) -> None:
+    """With z the depth of the deepest foot, m its slope, b its width and v its velocity:
+
+    B = (k_c/b + k_φ)·zⁿ        p = min(B, min(B, k_e·(z − z_p))·max(0, 1 + α·(m·v_x − v_y)))
+    u′ = s + (u − s)·exp(−|j|/K), with j the slide since the last step and s its sign
+    τ = (min(c, p) + p·tan φ)·clip(u′ + β·v_t, −1, 1)        F = b·dx·(−p·m − τ, p − τ·m)
+    """
+    for entry in range(soil.touched_count):
+        soil.columns[soil.touched[entry]].foot = -1
+    soil.touched_count = 0
+    for index in range(len(soil.feet)):
+        foot = soil.feet[index]
+        foot.hard_force, foot.hard_couple = foot.limb.force, foot.limb.couple
+        for side in range(-1, 2, 2):
+            _sink_one_side(soil, index, side)
+    for entry in range(soil.touched_count):
+        column = soil.columns[soil.touched[entry]]
+        foot, now, slope = soil.feet[column.foot], soil.feet[column.foot].limb, column.slope
+        arm = column.point - now.pole
+        velocity = now.velocity + scaled(turned(arm), now.spin)
+        sinking, dragging = slope * velocity.real - velocity.imag, velocity.real + slope * velocity.imag
+        bearing = (soil.cohesive / foot.width + soil.frictional) * column.depth**soil.exponent
+        elastic = min(bearing, _UNLOADING_STIFFNESS * (column.depth - column.sinkage))
+        pressure = min(bearing, elastic * max(0.0, 1 + _PRESSURE_DAMPING * sinking))
+        sliding = dragging / math.sqrt(1 + slope**2)
+        sign, slide = math.copysign(1.0, sliding), abs(sliding * (time - soil.committed_at))
+        remembered = column.shear if column.shear_at == soil.committed_at else 0.0
+        column.next_shear = sign + (remembered - sign) * math.exp(-slide / soil.shear_length)
+        column.next_sinkage = column.depth - bearing / _UNLOADING_STIFFNESS
+        strength = min(soil.cohesion, pressure) + pressure * soil.friction
+        shear = strength * clip(column.next_shear + _SHEAR_DAMPING * sliding, -1.0, 1.0)
+        area = foot.width * soil.spacing
+        force = complex(-pressure * slope - shear, pressure - shear * slope)
+        add_load(now, arm, scaled(force, area), elastic * area, sliding)
+        rates[soil.compaction_slot] += now.mounting.drive.count * area * pressure * sinking
+        rates[soil.shear_slot] += now.mounting.drive.count * area * shear * dragging
+    for foot in soil.feet:
+        bear(foot.limb, foot.limb.force - foot.hard_force, foot.limb.couple - foot.hard_couple)
+
+
+@stage
+def commit_soil(soil: Soil, time: float, state: Vector, rates: Vector) -> None:
+    """Keep what the last evaluation did to the soil. A column that was left alone forgets its shear."""
+    for entry in range(soil.touched_count):
+        column = soil.columns[soil.touched[entry]]
+        column.shear, column.shear_at = column.next_shear, time
+        column.sinkage = max(column.sinkage, column.next_sinkage)
+        if column.depth > column.deepest:
+            column.deepest, column.pressed_at = column.depth, time
+    soil.committed_at = time
+
+
+@stage
+def limit_soil_step(soil: Soil, time: float, state: Vector, rates: Vector) -> float:
+    return _LONGEST_STEP

@@ -1,0 +1,43 @@
+"""Small arithmetic for compiled code. Vectors of the plane are complex numbers."""
+
+import math
+
+from .compiled import inlined
+
+
+@inlined
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+@inlined
+def cross(a: complex, b: complex) -> float:
+    return a.real * b.imag - a.imag * b.real
+
+
+@inlined
+def length(a: complex) -> float:
+    """`abs` guards against overflow, at five times the cost."""
+    return math.sqrt(a.real * a.real + a.imag * a.imag)
+
+
+@inlined
+def scaled(a: complex, factor: float) -> complex:
+    """numba would make `factor` complex, and multiply out its zero."""
+    return complex(a.real * factor, a.imag * factor)
+
+
+@inlined
+def turned(a: complex) -> complex:
+    """i·a"""
+    return complex(-a.imag, a.real)
+
+
+@inlined
+def clip(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+@inlined
+def sign(value: float) -> float:
+    return 1.0 if value > 0 else -1.0 if value < 0 else 0.0

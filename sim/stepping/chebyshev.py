@@ -1,0 +1,171 @@
+"""Bogacki–Shampine, with Runge–Kutta–Chebyshev steps wherever strong damping would hold that pair back.
+
+The second-order method is that of Sommeijer, Shampine and Verwer, J. Comput. Appl. Math. 88 (1998). With s stages
+it is stable out to 0.65·s² along the real axis, where a contact's damping lies.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..compiled import inlined, internal, stage
+from ..native.primitives import Call, call, from_place, load_lanes, multiply_add, store_lanes, zero_lanes
+from ..native.structs import LANES, Struct, Vector
+from .recorder import copy_state
+from .runge_kutta import BOGACKI_SHAMPINE, STABLE, Pair, attempt_pair, build_pair, step_for
+from .stepper import Stepper, in_tolerances
+from .system import evaluate
+
+_MOST_STAGES = 24
+_FACTORS = 5  # for each stage
+_SAFETY = 1.2  # on the spectral radius
+_STEPS_TO_A_PROBE = 4
+_PAIR_GAIN = 1.3  # how much longer the pair's step is, for the same estimate of its error
+_PROBE = 1e-3  # tolerances
+# The cubic through both ends, from the first rates, the mean rates and the last.
+_HERMITE = [[1, -2, 1, 0], [0, 3, -2, 0], [0, -1, 1, 0]]
+
+
+class Chebyshev(Struct):
+    pair: Pair
+    factors: Vector  # by the count of stages, and the stage
+    dense: Vector
+    attempt_own: Call
+    attempt_pair: Call
+    is_chosen: bool  # for the next step
+    radius: float  # the Jacobian's spectral radius
+    stiffest: Vector  # the direction in which it was found, in tolerances
+    age: int  # of that, in steps
+    before: Vector  # the stages before the last
+    earlier: Vector
+
+
+def build_chebyshev(stepper: Stepper) -> Chebyshev:
+    method = Chebyshev(pair=build_pair(stepper, BOGACKI_SHAMPINE), factors=_factors(), dense=_HERMITE)
+    method.stiffest, method.before, method.earlier = np.zeros((3, stepper.system.size))
+    method.attempt_own, method.attempt_pair = attempt_chebyshev.on(method), attempt_pair.on(method.pair)
+    return method
+
+
+@cache
+def _factors() -> FloatArray:
+    """Yⱼ = y₀ + μ·(Yⱼ₋₁ − y₀) + ν·(Yⱼ₋₂ − y₀) + h·(μ̃·Fⱼ₋₁ + γ̃·F₀) at the node c. Each row is μ, ν, μ̃, γ̃, c."""
+    table = np.zeros((_MOST_STAGES + 1, _MOST_STAGES + 1, _FACTORS))
+    for count in range(2, _MOST_STAGES + 1):
+        w0 = 1 + 2 / 13 / count**2
+        t, t1, t2 = [1.0, w0], [0.0, 1.0], [0.0, 0.0]  # Chebyshev's polynomials at w0, and their derivatives
+        for _ in range(count - 1):
+            t2.append(4 * t1[-1] + 2 * w0 * t2[-1] - t2[-2])
+            t1.append(2 * t[-1] + 2 * w0 * t1[-1] - t1[-2])
+            t.append(2 * w0 * t[-1] - t[-2])
+        w1 = t1[count] / t2[count]
+        b = [t2[max(j, 2)] / t1[max(j, 2)] ** 2 for j in range(count + 1)]
+        table[count, 1] = 0, 0, 0, b[1] * w1, b[1] * w1
+        for j in range(2, count + 1):
+            slope = 2 * w1 * b[j] / b[j - 1]
+            first = -(1 - b[j - 1] * t[j - 1]) * slope
+            table[count, j] = 2 * w0 * b[j] / b[j - 1], -b[j] / b[j - 2], slope, first, w1 * t2[j] / t1[j]
+    return table
+
+
+@inlined
+def _stages_for(method: Chebyshev, step: float) -> int:
+    return min(1 + int(math.sqrt(1 + 1.54 * _SAFETY * step * method.radius)), _MOST_STAGES)
+
+
+@internal
+def _probe(method: Chebyshev, time: float) -> None:
+    """One round of the power method."""
+    stepper, stiffest = method.pair.stepper, method.stiffest
+    size, motion, moved, rates = stepper.system.size, stepper.motion, stepper.between, stepper.spare
+    for k in range(size):
+        # A direction that has died away may be the next stiffest, so each is stirred a little.
+        stiffest[k] += 0.01 if k % 3 else -0.02
+        moved[k] = stepper.state[k] + (_PROBE * stiffest[k] / motion[k] if motion[k] else 0.0)
+    evaluate(stepper.system, time, moved, rates)
+    before = after = 0.0
+    for k in range(size):
+        before += stiffest[k] * stiffest[k] if motion[k] else 0.0
+        stiffest[k] = (rates[k] - stepper.stages[k]) * motion[k] / _PROBE
+        after += stiffest[k] * stiffest[k]
+    is_found = 0 < after < math.inf
+    for k in range(size):
+        stiffest[k] = stiffest[k] / math.sqrt(after) if is_found else 0.0
+    if is_found:
+        method.radius = max(math.sqrt(after / before), 0.8 * method.radius)
+    method.age = 0
+
+
+@inlined
+def _take_step(method: Chebyshev, time: float) -> None:
+    stepper, before, earlier = method.pair.stepper, method.before, method.earlier
+    size, span, count = stepper.system.size, stepper.span, _stages_for(method, stepper.span)
+    state, first_rates, rates = stepper.state, stepper.stages, stepper.trial_rates
+    for first in range(0, size, LANES):
+        store_lanes(before, first, zero_lanes())
+        store_lanes(earlier, first, zero_lanes())
+        store_lanes(rates, first, zero_lanes())
+    for row in range(1, count + 1):
+        factors = from_place(method.factors, (count * (_MOST_STAGES + 1) + row) * _FACTORS)
+        for first in range(0, size, LANES):
+            last = load_lanes(before, first)  # These are (Y − y₀)/h.
+            mean = multiply_add(last, factors[0], multiply_add(load_lanes(earlier, first), factors[1], zero_lanes()))
+            mean = multiply_add(load_lanes(first_rates, first), factors[3], mean)
+            mean = multiply_add(load_lanes(rates, first), factors[2], mean)
+            store_lanes(earlier, first, last)
+            store_lanes(before, first, mean)
+            store_lanes(stepper.trial, first, multiply_add(mean, span, load_lanes(state, first)))
+        evaluate(stepper.system, time + span * factors[4], stepper.trial, rates)
+    copy_state(before, from_place(first_rates, size), size)
+    copy_state(rates, from_place(first_rates, 2 * size), size)
+    stepper.dense, stepper.dense_stages = method.dense, 3
+
+
+@inlined
+def _error(stepper: Stepper) -> float:
+    """0.8·(y₀ − y₁) + 0.4·h·(F₀ + F₁). After a step of the pair it tells what a Chebyshev step's would have been."""
+    for first in range(0, stepper.system.size, LANES):
+        moved = multiply_add(load_lanes(stepper.trial, first), -1.0, load_lanes(stepper.state, first))
+        rates = multiply_add(load_lanes(stepper.stages, first), 1.0, load_lanes(stepper.trial_rates, first))
+        store_lanes(stepper.spare, first, multiply_add(rates, stepper.span / 2, moved))
+    return 0.8 * in_tolerances(stepper, stepper.spare)
+
+
+@stage
+def attempt_chebyshev(method: Chebyshev, time: float, state: Vector, rates: Vector) -> float:
+    pair = method.pair
+    if method.age >= _STEPS_TO_A_PROBE:
+        _probe(method, time)
+    _take_step(method, time)
+    error = _error(pair.stepper)
+    method.age += 1 if error <= 1 else _STEPS_TO_A_PROBE
+    pair.stepper.step, pair.growth = _own_step(method, error), 10.0 if error <= 1 else 1.0
+    return error
+
+
+@inlined
+def _own_step(method: Chebyshev, error: float) -> float:
+    return min(step_for(method.pair, error), 0.5 * _MOST_STAGES**2 / method.radius)
+
+
+@stage
+def attempt_either(method: Chebyshev, time: float, state: Vector, rates: Vector) -> float:
+    """After each step, choose the method that would go farther for each evaluation."""
+    pair, stepper = method.pair, method.pair.stepper
+    if method.is_chosen and stepper.span * method.radius > STABLE:
+        error = call(method.attempt_own, time, state, rates)
+        pair.stable_step = STABLE / method.radius
+        own_step, pair_step = stepper.step, min(pair.stable_step, _PAIR_GAIN * stepper.step)
+    else:
+        error = call(method.attempt_pair, time, state, rates)
+        method.is_chosen = False
+        if error > 1 or stepper.step < pair.stable_step:
+            return error
+        method.radius, method.age = STABLE / pair.stable_step, _STEPS_TO_A_PROBE
+        own_step, pair_step = _own_step(method, _error(stepper)), stepper.step
+    own_step = min(own_step, stepper.longest)
+    method.is_chosen = own_step * (pair.stages - 1) > pair_step * (_stages_for(method, own_step) + 0.5)
+    stepper.step = own_step if method.is_chosen else pair_step if error <= 1 else min(pair_step, own_step)
+    return error

@@ -1,0 +1,56 @@
+"""What a run records: channels, each the weighted sum of some fields and states."""
+
+from typing import NamedTuple
+
+from ..native.structs import Slot, Struct, fields_of
+
+
+class Column(NamedTuple):
+    """A recorded channel, and where it begins in a row."""
+
+    unit: str
+    width: int  # 1, or a vector's size
+    first: int
+
+
+class Term(NamedTuple):
+    column: int
+    part: Struct | None  # None: the state
+    word: int
+    weight: float
+
+
+class Watched(NamedTuple):
+    address: int
+    floor: float
+
+
+class Columns:
+    def __init__(self) -> None:
+        self.channels: dict[str, Column] = {"time": Column("s", 1, 0)}
+        self.width = 1
+        self.terms: list[Term] = []
+        self.watched: list[Watched] = []
+
+    def declare(self, path: str, unit: str, width: int = 1) -> int:
+        """It is zero until something is added to it."""
+        if path not in self.channels:
+            self.channels[path] = Column(unit, width, self.width)
+            self.width += width
+        return self.channels[path].first
+
+    def add_field(self, path: str, unit: str, part: Struct, name: str, weight: float = 1.0) -> None:
+        field = fields_of(type(part))[name]
+        first = self.declare(path, unit, field.words)
+        self.terms += [Term(first + place, part, field.word + place, weight) for place in range(field.words)]
+
+    def add_state(self, path: str, unit: str, slot: Slot, weight: float = 1.0) -> None:
+        self.terms.append(Term(self.declare(path, unit), None, slot, weight))
+
+    def watch(self, part: Struct, name: str, floor: float) -> None:
+        """Rows are kept between the samples wherever this field strays from the line through its neighbours.
+
+        The stages of the rates must fill it. Sizes below `floor` are of no interest.
+        """
+        words = fields_of(type(part))[name].words
+        self.watched += [Watched(part.address_of(name) + 8 * place, floor) for place in range(words)]

@@ -1,0 +1,153 @@
+"""A run in progress: a stream of blocks of rows, which its reader may leave at any time."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..ending import Ending, Stopped
+from ..native.primitives import Call
+from .assembly import Assembly
+from .recorder import build_recorder, is_full, new_sheet, offer
+from .stepper import EVENT, FINISHED, MOST_STAGES, STEP_TOO_SMALL, Stepper, advance
+from .system import find_room
+
+_BATCH = 4000  # steps in one compiled call
+_INSTANTS = 4096  # in a block, at most
+# A run may take this many steps, and so many more for each simulated second. So it can't hang.
+_FREE_STEPS = 1_000_000
+_STEPS_PER_SECOND = 200_000
+_STEPS_PER_EVENT = 20  # what one costs
+
+
+class Timing(NamedTuple):
+    duration: float
+    sample: float
+    settle: float = 0.0
+
+    @property
+    def samples(self) -> int:
+        """The first is at 0 and the last at the end, whether or not the duration is a multiple."""
+        return max(math.ceil(self.duration / self.sample * (1 - 1e-12) - 1e-6), 1) + 1
+
+
+class Block(NamedTuple):
+    """By column and row. They are views, which hold until the next block is asked for."""
+
+    samples: FloatArray
+    instants: FloatArray
+
+
+class Run:
+    """`method` gives the stage that attempts a step. `precision` is the recorder's."""
+
+    def __init__(
+        self, assembly: Assembly, state: FloatArray, timing: Timing, method: Callable[[Stepper], Call], precision: float
+    ) -> None:
+        self.assembly, self.system, self.state, self.timing = assembly, assembly.system, state, timing
+        self.recorder = recorder = build_recorder(self.system, assembly.columns, precision)
+        recorder.update(interval=timing.sample, duration=timing.duration, count=timing.samples, settle=timing.settle)
+        absolute = assembly.tolerance * assembly.of_states("size", np.inf)
+        self.stepper = stepper = Stepper(
+            system=self.system, recorder=recorder, offer=offer.on(recorder), state=state, step=1e-6,
+            absolute=absolute, relative=assembly.tolerance * assembly.of_states("relative"),
+            motion=assembly.of_states("moves") / absolute, stages=np.zeros((MOST_STAGES, len(state))),
+        )  # fmt: skip
+        stepper.trial, stepper.trial_rates, stepper.between, stepper.spare = np.zeros((4, len(state)))
+        stepper.attempt = method(stepper)
+        # Takes a batch of steps, and gives one of the stepper's outcomes.
+        self.take_steps: Callable[[], int] = lambda: advance(stepper, _BATCH)
+        self.ending: Ending | None = None
+        self._allowance, self._counted = float(_FREE_STEPS), (0, 0.0)
+        advance(stepper, 0)  # Compile it now, before anything is written.
+
+    @property
+    def time(self) -> float:
+        return self.stepper.time
+
+    def blocks(self, sheet: FloatArray, watch: Callable[[], None] = lambda: None) -> Iterator[Block]:
+        """Until `ending` is set. `sheet` is from `new_sheet`, and is cleared for more samples whenever it is full.
+
+        `watch` is called after each batch of steps. It may raise `Stopped`, or anything else to abandon the run.
+        """
+        recorder, given, last_time = self.recorder, 0, -1.0
+        samples, instants, between = recorder.samples, recorder.instants, self._write_to(sheet)
+        while True:
+            while not (self.ending or is_full(recorder)):
+                try:
+                    self._go_on()
+                    if not self.ending:
+                        watch()
+                except Stopped as stop:
+                    self.ending = stop.ending
+            last_time = sheet[0, samples.filled - 1] if samples.filled else last_time
+            is_owed = self.ending and self.time > last_time and not recorder.is_broken
+            if is_owed and not is_full(recorder):
+                self._sample_now()
+                is_owed = False
+            yield Block(sheet[:, given : samples.filled], between[:, : instants.filled])
+            if self.ending and not is_owed:
+                return
+            _clear(between)
+            given, instants.filled = samples.filled, 0
+            if given == samples.stride:
+                _clear(sheet)
+                given = samples.filled = 0
+
+    def first_sample(self, sheet: FloatArray) -> Block:
+        between = self._write_to(sheet)
+        self._sample_now()
+        return Block(sheet[:, :1], between[:, :0])
+
+    def _write_to(self, sheet: FloatArray) -> FloatArray:
+        """Gives the sheet of the instants."""
+        between = new_sheet(len(sheet), _INSTANTS)
+        self.recorder.samples.update(values=sheet, stride=sheet.shape[1])
+        self.recorder.instants.update(values=between, stride=between.shape[1])
+        return between
+
+    def _sample_now(self) -> None:
+        self.recorder.next_sample = self.recorder.anchor_time = self.recorder.last_time = self.time
+        offer(self.recorder, self.time, self.state, self.stepper.spare)
+
+    def _go_on(self) -> None:
+        """Through events, for about a batch of steps."""
+        until = self.stepper.steps + _BATCH
+        while (outcome := self.take_steps()) == EVENT:
+            self._pass_event()
+            if self.stepper.steps > until:
+                break
+        if self.recorder.is_broken:
+            raise self.failure("a value became infinite")
+        if outcome == FINISHED:
+            self.ending = Ending("complete")
+        elif outcome == STEP_TOO_SMALL:
+            raise self.failure("the time step shrank to nothing")
+        self.check_budget(self.time)
+
+    def _pass_event(self) -> None:
+        self.stepper.steps += _STEPS_PER_EVENT
+        self.stepper.is_current = False
+        find_room(self.system, self.time, self.state, self.stepper.spare)
+        self.assembly.resets[self.system.event](self.time, self.state)
+
+    def check_budget(self, time: float) -> None:
+        steps, (steps_before, time_before) = self.stepper.steps, self._counted
+        self._allowance += _STEPS_PER_SECOND * (time - time_before) - (steps - steps_before)
+        self._allowance, self._counted = min(self._allowance, _FREE_STEPS), (steps, time)
+        if self._allowance < 0:
+            raise self.failure("the motion became too fast or too stiff to follow")
+
+    def failure(self, cause: str) -> Stopped:
+        return Stopped(
+            "failed",
+            f"The run failed at {self.time:.6g} s: {cause}. Look for a motor with no load, a part with "
+            "almost no inertia or a very high stiffness, or loosen run.tolerance.",
+        )
+
+
+def _clear(rows: FloatArray) -> None:
+    """Idle columns stay untouched, and so take no memory."""
+    rows[rows.any(axis=1)] = 0

@@ -1,0 +1,181 @@
+"""Many steps in one compiled call. It chooses no method, and returns to Python at each event.
+
+The steps never depend on when samples are due, so `run.sample` can't change the motion.
+"""
+
+import math
+
+from ..compiled import entry, inlined, internal
+from ..native.primitives import Call, call, float_at, load_lanes, multiply_add, store_lanes, zero_lanes
+from ..native.structs import LANES, Struct, Vector
+from .recorder import Recorder, copy_state, is_full
+from .system import System, evaluate, longest_step, nearest_event, run_stages
+
+PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
+MOST_STAGES = 7
+_ROUNDING = 1e-14  # of a state's size, or a guard's: no tolerance can be tighter
+_EVENT_TRIES = 200
+# A step is looked at in pieces, over each of which a watched value changes by about this share of its scale.
+_CHANGE_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES = 0.04, 2.0, 12.0
+
+
+class Stepper(Struct):
+    system: System
+    recorder: Recorder
+    offer: Call
+    attempt: Call  # tries `span`: fills `trial`, `trial_rates`, `stages` and `step`, and gives the error
+    absolute: Vector  # the tolerance of each state
+    relative: Vector
+    motion: Vector  # 1/absolute for the states that the rates depend on, and 0 for the accounts
+    time: float
+    state: Vector
+    stages: Vector  # rows of rates. The first is at `state`
+    steps: int
+    step: float  # what the method would take next
+    longest: float  # what the system allows
+    is_current: bool  # whether the first stage, `longest` and `room` are of the present state and mode
+    room: float  # the least guard
+    # The step being taken.
+    span: float
+    trial: Vector
+    trial_rates: Vector
+    dense: Vector  # for each stage, its factors of u, u², u³ and u⁴, with u the share of the span
+    dense_stages: int
+    end: float  # short of the span, if it meets an event
+    piece: float  # between instants on offer. Zero once the step is recorded
+    between: Vector
+    spare: Vector
+
+
+@inlined
+def combine(stepper: Stepper, weights: Vector, count: int, from_state: bool, total: Vector) -> None:
+    """total = span·Σ weight·stage, and perhaps the state"""
+    size, stages, state, span = stepper.system.size, stepper.stages, stepper.state, stepper.span
+    for first in range(0, size, LANES):
+        slope = zero_lanes()
+        for row in range(count):
+            slope = multiply_add(load_lanes(stages, row * size + first), weights[row], slope)
+        store_lanes(total, first, multiply_add(slope, span, load_lanes(state, first) if from_state else zero_lanes()))
+
+
+@internal
+def in_tolerances(stepper: Stepper, errors: Vector) -> float:
+    state, absolute, relative, total = stepper.state, stepper.absolute, stepper.relative, 0.0
+    for k in range(stepper.system.size):
+        share = errors[k] / (absolute[k] + (relative[k] + _ROUNDING) * abs(state[k]))
+        total += share * share
+    return math.sqrt(total) if total < math.inf else math.inf
+
+
+@internal
+def _interpolate(stepper: Stepper, time: float) -> None:
+    share, dense, weights = (time - stepper.time) / stepper.span, stepper.dense, stepper.spare
+    for row in range(stepper.dense_stages):
+        at = 4 * row
+        weights[row] = share * (dense[at] + share * (dense[at + 1] + share * (dense[at + 2] + share * dense[at + 3])))
+    combine(stepper, weights, stepper.dense_stages, True, stepper.between)
+
+
+@inlined
+def _shorten_to_event(stepper: Stepper, room_at_end: float) -> None:
+    """To where the least guard has just turned negative: the Illinois rule, with a bisection at every third try."""
+    system, low, high, above, below, side = stepper.system, stepper.time, stepper.end, stepper.room, room_at_end, 0
+    for attempt in range(_EVENT_TRIES):
+        time = low + (high - low) * above / (above - below)
+        if attempt % 3 == 2 or not low < time < high:
+            time = (low + high) / 2
+        if not low < time < high:
+            break
+        _interpolate(stepper, time)
+        evaluate(system, time, stepper.between, stepper.spare)
+        room = nearest_event(system, time, stepper.between, stepper.spare)
+        if room > 0:
+            low, above, below, side = time, room, below / 2 if side > 0 else below, 1
+            continue
+        high, below, above, side = time, room, above / 2 if side < 0 else above, -1
+        copy_state(stepper.between, stepper.trial, system.size)
+        if room > -_ROUNDING:
+            break
+    stepper.end = high
+    evaluate(system, high, stepper.trial, stepper.trial_rates)
+
+
+@inlined
+def _cut_into_pieces(stepper: Stepper) -> None:
+    pieces, span = _FEWEST_PIECES, stepper.end - stepper.time
+    for watch in stepper.recorder.watches:
+        watch.at_end = value = float_at(watch.address_of_value)
+        change, allowed = abs(value - watch.last), _CHANGE_IN_PIECE * max(watch.scale, abs(value))
+        if change > pieces * allowed:
+            pieces = min(change / allowed, _MOST_PIECES)
+    stepper.piece = max(min(span / pieces, stepper.system.grain), span / 1000, 1e-300)
+
+
+@inlined
+def _record_step(stepper: Stepper) -> bool:
+    """Gives False if a sheet is full. The next call carries on."""
+    recorder = stepper.recorder
+    while not is_full(recorder):
+        due = min(recorder.next_sample, recorder.settle)
+        time = recorder.last_time + stepper.piece
+        is_spare = recorder.last_time < time < min(due, stepper.end) - stepper.piece / 2
+        if not is_spare and due >= stepper.end:
+            # Loads may jump at an event, so both sides of it are kept.
+            recorder.must_keep = stepper.room <= 0
+            if due > stepper.end or recorder.must_keep:
+                for watch in recorder.watches:
+                    watch.now = watch.at_end
+                call(stepper.offer, stepper.end, stepper.trial, stepper.spare)
+            return True
+        time = time if is_spare else due
+        _interpolate(stepper, time)
+        if is_spare:
+            evaluate(stepper.system, time, stepper.between, stepper.spare)
+            for watch in recorder.watches:
+                watch.now = float_at(watch.address_of_value)
+        call(stepper.offer, time, stepper.between, stepper.spare)
+    return False
+
+
+@entry
+def advance(stepper: Stepper, most_steps: int) -> int:
+    system, recorder, state, rates = stepper.system, stepper.recorder, stepper.state, stepper.stages
+    for _ in range(most_steps):
+        if stepper.piece > 0:
+            if not _record_step(stepper):
+                return PAUSED
+            stepper.time, stepper.piece = stepper.end, 0.0
+            copy_state(stepper.trial, state, system.size)
+            copy_state(stepper.trial_rates, rates, system.size)
+            if len(system.commits):
+                evaluate(system, stepper.time, state, stepper.spare)
+                run_stages(system.commits, stepper.time, state, stepper.spare)
+        time = stepper.time
+        if not stepper.is_current:
+            evaluate(system, time, state, rates)
+            run_stages(system.commits, time, state, rates)
+            stepper.longest = longest_step(system, time, state, rates)
+            stepper.room = nearest_event(system, time, state, rates)
+            stepper.is_current = recorder.must_keep = True
+        if recorder.must_keep or time >= min(recorder.next_sample, recorder.settle):
+            if is_full(recorder):
+                return PAUSED
+            call(stepper.offer, time, state, stepper.spare)
+        if recorder.taken == recorder.count:
+            return FINISHED
+        if stepper.room <= 0:
+            return EVENT
+        left, wanted = recorder.duration - time, min(stepper.step, stepper.longest)
+        stepper.span = left if left <= wanted * 1.000001 else wanted
+        stepper.steps += 1
+        if call(stepper.attempt, time, state, rates) > 1:
+            if stepper.step < 4e-16 * max(time, 1e-9):
+                return STEP_TOO_SMALL
+            continue
+        stepper.end = recorder.duration if stepper.span == left else time + stepper.span
+        room = nearest_event(system, stepper.end, stepper.trial, stepper.spare)
+        if room <= 0:
+            _shorten_to_event(stepper, room)
+        stepper.room, stepper.longest = room, longest_step(system, stepper.end, stepper.trial, stepper.spare)
+        _cut_into_pieces(stepper)
+    return PAUSED

@@ -1,0 +1,64 @@
+"""A system of equations, as the steppers see it: lists of compiled stages."""
+
+import math
+
+from ..compiled import inlined, stage
+from ..native.primitives import Call, call, store_lanes, zero_lanes
+from ..native.structs import LANES, Struct, Vector
+
+
+class System(Struct):
+    size: int  # of the state, in whole lanes
+    rates: list[Call]  # in turn they fill the rates, and leave all else about the instant in their parts
+    guards: list[Call]  # each is positive until its event
+    reviews: list[Call]  # after each step: each gives the longest next step. They never change the rates
+    commits: list[Call]  # after each step: they keep what later rates depend on, besides the state
+    records: list[Call]  # before a row is written: they work out what only the record needs
+    event: int  # the guard that was least
+    grain: float  # s. Rows that are farther apart might hide a peak. A review sets it
+
+
+@inlined
+def run_stages(stages: list[Call], time: float, state: Vector, rates: Vector) -> None:
+    for each in stages:
+        call(each, time, state, rates)
+
+
+@inlined
+def evaluate(system: System, time: float, state: Vector, rates: Vector) -> None:
+    for first in range(0, system.size, LANES):
+        store_lanes(rates, first, zero_lanes())
+    run_stages(system.rates, time, state, rates)
+
+
+@inlined
+def nearest_event(system: System, time: float, state: Vector, rates: Vector) -> float:
+    """Just after `evaluate`: the least of the guards."""
+    least = math.inf
+    for index in range(len(system.guards)):
+        room = call(system.guards[index], time, state, rates)
+        if room < least:
+            least, system.event = room, index
+    return least
+
+
+@inlined
+def longest_step(system: System, time: float, state: Vector, rates: Vector) -> float:
+    """Just after `evaluate`."""
+    longest = math.inf
+    for review in system.reviews:
+        step = call(review, time, state, rates)
+        if step < longest:
+            longest = step
+    return longest
+
+
+@stage
+def fill_rates(system: System, time: float, state: Vector, rates: Vector) -> None:
+    evaluate(system, time, state, rates)
+
+
+@stage
+def find_room(system: System, time: float, state: Vector, rates: Vector) -> float:
+    evaluate(system, time, state, rates)
+    return nearest_event(system, time, state, rates)
