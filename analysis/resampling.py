@@ -5,7 +5,7 @@ import numpy as np
 from ..sim.arrays import FloatArray
 from ..sim.results.result import Result, recording_of
 
-_RATES = {"position": ("velocity",), "angle": ("speed", "angular_velocity")}
+_RATES = {"position": ("velocity",), "angle": ("speed", "angular_velocity"), "travel": ("speed",)}
 
 
 def between_samples(result: Result, paths: list[str], places: FloatArray) -> dict[str, FloatArray]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from .errors import InputError
 from .mechanisms.base import Mechanism
-from .scenario.schema import ScenarioSpec
+from .scenario.schema import ChassisSpec, ScenarioSpec
 
 
 def choose_model(spec: ScenarioSpec, mechanisms: Mapping[str, Mechanism]) -> str:
@@ -19,7 +19,8 @@ def choose_model(spec: ScenarioSpec, mechanisms: Mapping[str, Mechanism]) -> str
             "has nothing to stand on. Give a mechanism feet, or remove [chassis] to use a stand.", "chassis"
         )
     if spec.run.model == "spatial" or _spatial_keys(spec):
-        raise InputError("needs the spatial model, which isn't there.", (_spatial_keys(spec) or ["run.model"])[0])
+        _check_space(spec, spec.chassis)
+        return "spatial"
     beyond_ideal = {
         "several mechanisms": len(mechanisms) > 1,
         "a mechanism that doesn't roll with a level hub": any(each.gait is None for each in mechanisms.values()),
@@ -45,6 +46,34 @@ def _spatial_keys(spec: ScenarioSpec) -> list[str]:
         found += [f"chassis.{key}" for key in ("roll_inertia", "yaw_inertia") if getattr(chassis, key)]
         found += [f"chassis.{key}" for key in ("size", "offset") if len(getattr(chassis, key) or ()) > 2]
     return found
+
+
+def _check_space(spec: ScenarioSpec, chassis: ChassisSpec) -> None:
+    cause = "run.model" if spec.run.model == "spatial" else _spatial_keys(spec)[0]
+    if spec.run.model not in (None, "spatial"):
+        problem = f'"{spec.run.model}" is planar, so it can\'t describe {cause}. Use "spatial", or remove this key.'
+        raise InputError(problem, "run.model")
+    if spec.terrain.soil:
+        problem = (
+            f"is planar, and {cause} selects the spatial model. Remove the soil, or keep the machine in the plane."
+        )
+        raise InputError(problem, "terrain.soil")
+    if spec.run.model is None and not any(len(table.at) > 2 for table in spec.mechanisms.values()):
+        raise InputError(
+            f"has no z, and {cause} selects the spatial model. Give each mechanism its side, as a third value: "
+            'at = ["0.7 m", "0 m", "-0.45 m"] is on the left.',
+            f"mechanisms.{next(iter(spec.mechanisms))}.at",
+        )
+    if chassis.mass <= 0:
+        raise InputError("is needed for the spatial model. Give the chassis a mass.", "chassis.mass")
+    if missing := [key for key in ("roll_inertia", "yaw_inertia", "pitch_inertia") if not getattr(chassis, key)]:
+        raise InputError(
+            f"is missing, and {cause} selects the spatial model. Give the chassis its {' and '.join(missing)}. "
+            "A box has m·(a² + b²)/12, with a and b its sides across that axis.",
+            f"chassis.{missing[0]}",
+        )
+    if chassis.size and len(chassis.size) < 3:
+        raise InputError("needs the box's width in the spatial model. Add it as a third value.", "chassis.size")
 
 
 def _check_stand(spec: ScenarioSpec) -> None:

@@ -38,6 +38,7 @@ class _Recipe(NamedTuple):
 _MODELS = {
     "ideal": _Recipe(".planar.ideal", methods.dormand_prince, 2e-4),
     "contact": _Recipe(".planar.contact", methods.with_chebyshev, 5e-3),
+    "spatial": _Recipe(".spatial.model", methods.with_chebyshev, 5e-3),
 }
 
 

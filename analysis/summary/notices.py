@@ -16,7 +16,7 @@ _STEADY = 0.01  # the share by which strides may differ
 _STALLED = 0.02  # rad/s
 _NO_HEADWAY = 0.9  # slip
 _SLID = 0.05  # m
-_DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2}
+_DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2, "spatial": 2e-2}
 
 
 def notices(result: Result, summary: dict[str, Any], span: Span, found: Scan) -> list[str]:

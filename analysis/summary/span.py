@@ -7,6 +7,7 @@ import numpy as np
 from ...sim.arrays import FloatArray, as_complex
 from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
+from ...sim.spatial.ground import side_of
 from ..resampling import between_samples
 
 _SPARE = 1e-6  # of a stride, by which the last one may fall short
@@ -51,11 +52,15 @@ def measured_span(result: Result) -> Span:
     start = float(bounds[0]) if len(bounds) else settle
 
     shafts = {name: f"mechanisms/{name}/shaft/angle" for name in machine.mounts}
-    ends = _at(result, time, ["chassis/position", "chassis/angle", *shafts.values()], np.array([start, end]))
-    centre, rolled = as_complex(ends["chassis/position"]), {}
+    in_space = ["chassis/travel", "chassis/attitude"] * (machine.model == "spatial")
+    paths = ["chassis/position", "chassis/angle", *in_space, *shafts.values()]
+    ends, rolled = _at(result, time, paths, np.array([start, end])), {}
+    centre = ends["chassis/travel"] if in_space else as_complex(ends["chassis/position"])
     for name, mount in machine.mounts.items():
         if (gait := mount.mechanism.gait) and not machine.on_stand:
             hub = (centre + mount.hub * np.exp(1j * ends["chassis/angle"])).real
+            if in_space:
+                hub = hub + side_of(mount) * ends["chassis/attitude"][:, 2]
             without_slip = gait.travel(mount.gear.carrier_angle(ends[shafts[name]]))
             rolled[name] = float(hub[1] - hub[0]), float(without_slip[1] - without_slip[0])
     travel = float((centre[1] - centre[0]).real)

@@ -9,6 +9,7 @@ from ..arrays import FloatArray, as_columns
 from ..machine import Machine, Mount
 from ..mechanisms.joints import Gearing, Joint
 from ..stepping.columns import Column
+from .in_space import spatial_values
 from .window import MountWindow, Window
 
 _MOTION = (("position", "m"), ("velocity", "m/s"), ("acceleration", "m/s^2"))
@@ -18,6 +19,7 @@ _TURNING = (
     ("angular_acceleration", "spin_rate", "rad/s^2"),
 )
 TORQUE_PARTS = ("inertia", "gravity", "ground", "loads", "chains", "friction")
+_Derived = tuple[str, str, int, str | None, Callable[[MountWindow], Any]]  # path, unit, width, group and value
 
 
 class Channel(NamedTuple):
@@ -37,7 +39,7 @@ def derived_channels(machine: Machine) -> dict[str, Channel]:
     return {
         f"mechanisms/{mount.name}/{path}": Channel(unit, width, _of(mount.name, value), group)
         for mount in machine.mounts.values()
-        for path, unit, width, group, value in _derived(mount)
+        for path, unit, width, group, value in (_in_space if machine.model == "spatial" else _derived)(mount)
     }
 
 
@@ -50,6 +52,8 @@ def stored_channels(machine: Machine, recorded: Mapping[str, Column]) -> dict[st
 def _of(name: str, value: Callable[[MountWindow], Any]) -> Callable[[Window], FloatArray]:
     def compute(window: Window) -> FloatArray:
         values = value(window.mounts[name])
+        if isinstance(values, tuple):
+            return np.stack(np.broadcast_arrays(*values), axis=-1)
         return as_columns(values) if np.iscomplexobj(values) else values
 
     return compute
@@ -62,8 +66,20 @@ def _loaded_places(joint: Joint) -> list[tuple[str, str]]:
     return [(joint.point, link) for link in joint.links]
 
 
-def _derived(mount: Mount) -> Iterator[tuple[str, str, int, str | None, Callable[[MountWindow], Any]]]:
-    """Path, unit, width, group and value."""
+def _joints_of(mount: Mount) -> list[tuple[str, str]]:
+    return list(dict.fromkeys(place for each in mount.mechanism.joints for place in _loaded_places(each)))
+
+
+def _in_space(mount: Mount) -> Iterator[_Derived]:
+    values = dict(spatial_values(mount, _joints_of(mount)))
+    for path, unit, width, group, planar in _derived(mount):
+        if path not in values:
+            yield path, unit, width, group, planar
+        elif value := values[path]:
+            yield path, unit, 1 if path.endswith("/curvature") else 3, group, value
+
+
+def _derived(mount: Mount) -> Iterator[_Derived]:
     mechanism = mount.mechanism
     for link in mechanism.links:
         for name, unit in _MOTION:
@@ -88,7 +104,7 @@ def _derived(mount: Mount) -> Iterator[tuple[str, str, int, str | None, Callable
                 lambda at, a=point, b=name: getattr(at.point(a), b),
             )
         yield f"points/{point}/curvature", "1/m", 1, None, lambda at, a=point: at.point(a).curvature
-    for joint in dict.fromkeys(place for each in mechanism.joints for place in _loaded_places(each)):
+    for joint in _joints_of(mount):
         path = "joints/{}/{}/".format(*joint)
         yield path + "force", "N", 2, "joints", lambda at, a=joint: at.joints[a][0] * at.frame.rotation
         yield path + "moment", "N m", 1, "joints", lambda at, a=joint: at.joints[a][1]

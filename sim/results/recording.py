@@ -15,6 +15,7 @@ from ..machine import Machine, build_machine
 from ..scenario.load import Scenario
 from ..stepping.columns import Column
 from .channels import Channel, list_channels
+from .in_space import new_window
 from .store import Rows, Store
 from .window import Window
 
@@ -102,7 +103,7 @@ class Recording:
         store = self._store
         if isinstance(rows, np.ndarray) and len(rows) and rows[-1] < self.samples and (np.diff(rows) == 1).all():
             rows = slice(int(rows[0]), int(rows[-1]) + 1) if rows[0] >= 0 else rows
-        return Window(self.machine, cache(lambda path: store.read(path, rows)), self.recorded)
+        return new_window(self.machine, cache(lambda path: store.read(path, rows)), self.recorded)
 
     def read(self, paths: list[str], rows: Rows) -> list[FloatArray]:
         """Channels at some rows, without keeping them."""

@@ -14,6 +14,7 @@ from ..machine import Machine
 from ..stepping.columns import Column
 from ..stepping.recorder import new_sheet
 from ..stepping.run import Block
+from .in_space import new_window
 from .window import Window
 
 Rows = slice | IntArray
@@ -47,7 +48,7 @@ def from_sheet(sheet: FloatArray, column: Column, rows: Rows = slice(None)) -> F
 
 
 def window_on(sheet: FloatArray, machine: Machine, columns: Mapping[str, Column]) -> Window:
-    return Window(machine, cache(lambda path: from_sheet(sheet, columns[path])), columns)
+    return new_window(machine, cache(lambda path: from_sheet(sheet, columns[path])), columns)
 
 
 def with_instants(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..ground.landscape import Landscape
 from ..ground.mesh import Region
 from ..machine import Machine, Mount
-from ..mechanisms.extent import swept_radius
 
 
 def side_of(mount: Mount) -> float:
@@ -15,8 +15,7 @@ def side_of(mount: Mount) -> float:
 
 def footprint_of(machine: Machine) -> Region:
     """The ground that its mechanisms sweep over at the start."""
-    radii = {each: swept_radius(each) for each in {mount.mechanism for mount in machine.mounts.values()}}
-    corners = []
+    radii, corners = machine.swept_radii, []
     for mount in machine.mounts.values():
         half_width = max((foot.width / 2 for foot in mount.mechanism.feet.values()), default=0.0)
         hub, half = complex(mount.hub.real, side_of(mount)), complex(1.05 * radii[mount.mechanism], half_width)
@@ -27,3 +26,9 @@ def footprint_of(machine: Machine) -> Region:
 def ground_of(machine: Machine) -> Landscape:
     terrain = machine.spec.terrain
     return Landscape(terrain, footprint_of(machine) if terrain.surface else Region(0.0, 0.0, 0.0, 0.0))
+
+
+def gravity_of(machine: Machine) -> FloatArray:
+    """The slopes tilt it, so that x and z stay along the ground."""
+    in_plane, side_slope = machine.gravity, machine.spec.terrain.side_slope
+    return np.array([in_plane.real, in_plane.imag * np.cos(side_slope), -in_plane.imag * np.sin(side_slope)])

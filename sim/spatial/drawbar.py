@@ -1,0 +1,25 @@
+"""A steady pull at the mass centre, against the heading."""
+
+from ..assembly import MachineAssembly
+from ..compiled import stage
+from ..native.structs import Slot, Struct, Vector
+from ..stepping.assembly import Phase
+from .chassis import Chassis, axes_of
+from .vectors import along, to_own
+
+
+class _Drawbar(Struct):
+    chassis: Chassis
+    force: float
+    work_slot: Slot
+
+
+def add_drawbar(assembly: MachineAssembly, chassis: Chassis, force: float) -> None:
+    assembly.add(Phase.LOAD, _pull, _Drawbar(chassis=chassis, force=force, work_slot=assembly.term("drawbar_work")))
+
+
+@stage
+def _pull(drawbar: _Drawbar, time: float, state: Vector, rates: Vector) -> None:
+    chassis = drawbar.chassis
+    chassis.force = along(chassis.force, to_own(axes_of(chassis), chassis.heading), -drawbar.force)
+    rates[drawbar.work_slot] += drawbar.force * chassis.speed
