@@ -9,7 +9,7 @@ from manifold3d import Manifold
 
 from ...sim.file_names import safe_names
 from ...sim.materials.material import Material
-from ..strength.sizes import USUAL_MATERIAL
+from ..assumptions import USUAL_MATERIAL
 from .drawing import Layers, cross_hair, drawing_files
 from .outlines import MM
 from .output import Output, table_of_rows

@@ -9,7 +9,7 @@ from shapely import Polygon
 
 from ...sim.arrays import as_columns
 from ...sim.mechanisms.base import FRAME, Foot, Mechanism
-from ..strength.sizes import USUAL_THICKNESS
+from ..assumptions import USUAL_THICKNESS
 from .holes import Pins, keyed, missing_keyway, shape_of
 from .outlines import MM, disc, grown, hull_of, region, strip
 from .output import Output

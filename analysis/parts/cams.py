@@ -1,13 +1,14 @@
 """The parts that a mechanism shapes itself: a cam, the outer wall of its groove, and the rollers between them."""
 
 import numpy as np
+from shapely import Polygon
 
 from ...sim.arrays import ComplexArray
 from ...sim.mechanisms.base import FRAME, Mechanism
 from ...sim.mechanisms.joints import Roller
 from .drawing import Layers, cross_hair, drawing_files
 from .holes import Pins, shape_of
-from .outlines import CHORD_ERROR, MM, disc, region
+from .outlines import CHORD_ERROR, MM, disc, outline_of, region
 from .output import Output, table
 from .piece import Hole, Piece
 from .solid import Placement, Slab, Solid
@@ -35,9 +36,13 @@ def cam_parts(mechanism: Mechanism, pins: Pins, title: str) -> Output:
     return found
 
 
+def _thinned(outline: ComplexArray) -> Polygon:
+    return region(outline_of(region(outline), CHORD_ERROR / 2))
+
+
 def _cam(mechanism: Mechanism, pins: Pins, name: str, outline: ComplexArray, thickness: float) -> Piece:
     """The shaft turns in its bore. Two bolts hold it still, if there is room for them."""
-    hub, blank = mechanism.input_point, region(outline).simplify(CHORD_ERROR / 2)
+    hub, blank = mechanism.input_point, _thinned(outline)
     bore = Hole(0j, pins.at(hub))
     pins.check_fits(hub, bore, blank, "the cam")
     inner, outer, bolt = bore.diameter / 2, float(np.abs(outline).min()), _BOLT * bore.diameter
@@ -50,7 +55,7 @@ def _groove(mechanism: Mechanism, outline: ComplexArray, wall: float, thickness:
     """A ring, with four bolts."""
     circle = float(np.abs(outline).max()) + wall
     bolts = [disc(circle * 1j**quarter, _BOLT * wall / 2) for quarter in range(4)]
-    solid = Solid([Slab(disc(0j, circle + wall), thickness)], [region(outline).simplify(CHORD_ERROR / 2), *bolts])
+    solid = Solid([Slab(disc(0j, circle + wall), thickness)], [_thinned(outline), *bolts])
     return Piece("groove", "groove", FRAME, solid, Placement(), mechanism.frame.material, gets_drawing=True)
 
 

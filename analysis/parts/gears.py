@@ -9,7 +9,6 @@ from ...sim.drive.gear import pitch_radii
 from ...sim.drive.sectors import split_into_sectors
 from ...sim.errors import InputError
 from ...sim.machine import Mount
-from ...sim.materials.material import Material
 from ...sim.mechanisms.base import FRAME, Gait
 from .drawing import Circle, Layers, cross_hair, drawing_files
 from .gear_design import CutError, GearDesign, design_gears
@@ -80,13 +79,9 @@ def _pieces(mount: Mount, pair: CutPair, bore: float, keyway: complex) -> tuple[
         notes += [missing_keyway(name) for hole in holes if not hole.keyway]
         solid = Solid([Slab(blank, design.face_width)], [shape_of(hole) for hole in holes])
         on_shaft = {mechanism.input_point: holes[0]} if holes and link != FRAME else {}
-        material = _material(design)
+        material = design.spec.material
         pieces.append(Piece(name, name, link, solid, own_axes, material, on_shaft, gets_drawing=True, is_gear=True))
     return pieces, notes
-
-
-def _material(design: GearDesign) -> Material | None:
-    return getattr(design.spec, "material", None)
 
 
 def _bore(pair: CutPair) -> float:
@@ -127,7 +122,7 @@ def _mounted(pair: CutPair) -> Mesh | None:
 
 def _figures(pair: CutPair, bore: float) -> dict[str, Any]:
     design, plate = pair.design, region(pair.pinion.outline)
-    material = _material(design)
+    material = design.spec.material
     density = (material.density if material else _STEEL) * design.face_width / MM**3  # kg/mm²
     offset = abs(complex(plate.centroid.x, plate.centroid.y))
     return {

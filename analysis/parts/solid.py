@@ -24,7 +24,7 @@ class Placement(NamedTuple):
         return self.origin + self.rotation * (points.conjugate() if self.flipped else points)
 
     def of_shape(self, shape: Polygon) -> Polygon:
-        return shapely.transform(shape, lambda columns: as_columns(np.asarray(self.of(as_complex(columns)))))
+        return shapely.transform(shape, lambda columns: as_columns(np.asarray(self.of(as_complex(columns)))).astype(float))
 
     @property
     def inverse(self) -> "Placement":
@@ -104,7 +104,7 @@ class Solid:
         return own == its and bool(np.isclose(self.silhouette.area, other.silhouette.area, rtol=1e-3))
 
 
-def rings(shape: Polygon) -> list[list[ComplexArray]]:
+def rings(shape: shapely.Geometry) -> list[list[ComplexArray]]:
     """For each of its pieces: the outline, counter-clockwise, and then the holes, clockwise."""
     return [
         [as_complex(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(piece)]

@@ -29,12 +29,13 @@ def step_file(solid: Solid, name: str, volume: float) -> bytes:
     """It stands on z = 0. `volume` is its mesh's, which checks the kernel's work."""
     try:
         import build123d as cad
+        from build123d.topology.shape_core import SkipClean
     except ImportError as error:
         raise InputError(
             f"the cad extra can't be loaded ({error}). Use --no-step, or install walkwheel[cad] again."
         ) from None
     try:
-        with cad.SkipClean():  # merging faces breaks frames of tubes
+        with SkipClean():  # merging faces breaks frames of tubes
             whole = _whole(cad, solid).translate((0, 0, solid.thickness / 2))
         is_sound = whole.is_valid and abs(whole.volume / volume - 1) < 0.005
     except Exception as error:  # OpenCascade's have no common base
@@ -61,7 +62,7 @@ def _whole(cad: Any, solid: Solid) -> Any:
 
 def _prisms(cad: Any, shape: Polygon, thickness: float) -> list[Any]:
     found = []
-    for piece in rings(shape.simplify(1e-6)):  # pyright: ignore
+    for piece in rings(shape.simplify(1e-6)):
         outline, *holes = (cad.Wire([_edge(cad, curve) for curve in curves_of(ring)]) for ring in piece)
         found.append(cad.Solid.extrude(cad.Face(outline, holes), (0, 0, thickness)).translate((0, 0, -thickness / 2)))
     return found

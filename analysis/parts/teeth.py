@@ -19,6 +19,7 @@ _POINTED_TURN = np.radians(85)  # more than one corner of a tip makes, and less 
 class Tooth(NamedTuple):
     phi: float  # when it passes the pitch point
     root: float  # its least width in the lowest third
+    bending: float  # Lewis' 6h/s², for a load at its tip
     undercut: bool
     pointed: bool
 
@@ -78,12 +79,31 @@ class CutGear:
         return Tooth(
             self._angle_at(points[top]),
             root=roots[0].distance(roots[1]),
+            bending=_lewis_bending(points, heights, module),
             undercut=bool((widths - np.minimum.accumulate(widths)).max() > _UNDERCUT * module),
             pointed=bool(turn_at_tip[heights > 0].max() > _POINTED_TURN),
         )
 
     def _angle_at(self, point: complex) -> float:
         return float(self._angles[np.abs(self._curve - point).argmin()])
+
+
+def _lewis_bending(points: ComplexArray, heights: FloatArray, module: float) -> float:
+    """The largest 6h/s², where s is the width at h below the point where the tip's load crosses the centre line."""
+    top = int(heights.argmax())
+    flanks = (points[: top + 1], heights[: top + 1]), (points[top:][::-1], heights[top:][::-1])
+    low, high = (
+        np.mean([_up_to(flank, rise, level)[-1] for flank, rise in flanks])
+        for level in (heights.min() + _ROOT_HEIGHT * module, heights[top] - _NARROW_TIP * module)
+    )
+    upright = [(flank - low) * abs(high - low) / (high - low) for flank, _ in flanks]
+    tip = max(flank.real.max() for flank in upright)
+    levels = np.linspace(tip, max(flank.real.min() for flank in upright), 101)[1:]
+    widths = np.abs(np.subtract(*(np.interp(levels, np.maximum.accumulate(each.real), each.imag) for each in upright)))
+    # The load is normal to the flank, whose slope is found just under the tip.
+    slope, half_tip = np.polyfit(tip - levels[2:10], widths[2:10] / 2, 1)
+    arms = tip - np.clip(slope * half_tip, 0, _ROOT_HEIGHT * module / 2) - levels
+    return float((6 * arms / widths**2)[levels < tip - module].max(initial=0.0))
 
 
 def _line(points: ComplexArray) -> shapely.LineString:
