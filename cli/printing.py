@@ -11,9 +11,11 @@ if TYPE_CHECKING:
 
 def print_summary(result: "Result", as_json: bool) -> int:
     """Gives the exit status."""
+    from ..analysis.strength.wording import is_part_figure
     from ..analysis.summary import summarize
     from ..analysis.summary.figures import figure_units, flatten, label, reading
     from ..sim.results.result import recording_of
+    from .strength_table import print_strength
 
     summary = summarize(result)
     if as_json:
@@ -22,7 +24,7 @@ def print_summary(result: "Result", as_json: bool) -> int:
         units, figures = figure_units(recording_of(result).machine), flatten(summary)
         print(printable(f"{summary['title']}\n{summary['status'].capitalize()}, {summary['model']} model"))
         sections: dict[str, list[tuple[str, str, str]]] = {}
-        for key in (key for key in units if key in figures):
+        for key in (key for key in units if key in figures and not is_part_figure(key)):
             section, *rest = key.split(".")
             heading = {"mechanisms": ".".join(rest[:1]), "obstacles": "Obstacles", "soil": "Soil"}.get(section, "")
             name = f"{rest[0]} cleared" if section == "obstacles" else label(key)
@@ -30,6 +32,7 @@ def print_summary(result: "Result", as_json: bool) -> int:
         for heading, rows in sections.items():
             print(printable(f"\n{heading}".rstrip(" ")) if heading else "")
             print_table(rows)
+        print_strength(summary)
         if "limits" in summary:
             print(f"\nLimits: {'all met' if summary['limits_met'] else 'NOT MET'}")
             print_table([verdict_row(key, limit, units[key]) for key, limit in summary["limits"].items()])

@@ -24,7 +24,9 @@ class Placement(NamedTuple):
         return self.origin + self.rotation * (points.conjugate() if self.flipped else points)
 
     def of_shape(self, shape: Polygon) -> Polygon:
-        return shapely.transform(shape, lambda columns: as_columns(np.asarray(self.of(as_complex(columns)))).astype(float))
+        return shapely.transform(
+            shape, lambda columns: as_columns(np.asarray(self.of(as_complex(columns)))).astype(float)
+        )
 
     @property
     def inverse(self) -> "Placement":

@@ -90,7 +90,9 @@ def _draw_pieces(axes: Axes, stack: Stack, heights: np.ndarray, row: float) -> N
     for place in range(len(stack.layers) - 1):
         passing = [pin.centre for pin in stack.pins if place in range(*_ends(stack, pin.holders))]
         lines = as_columns(shifts[place : place + 2] + scale * slanted(np.array(passing, complex))[:, None])
-        axes.add_collection(LineCollection(list(lines), color=palette.INK, linewidth=0.8, zorder=1.5 + place), autolim=False)
+        axes.add_collection(
+            LineCollection(list(lines), color=palette.INK, linewidth=0.8, zorder=1.5 + place), autolim=False
+        )
 
 
 def _ends(stack: Stack, holders: list[Piece]) -> tuple[int, int]:

@@ -34,7 +34,11 @@ def stl_file(mesh: Manifold) -> bytes:
 
 def _prism(shape: Polygon, thickness: float) -> Manifold:
     contours = [as_columns(ring) for piece in rings(shape.simplify(CHORD_ERROR / 10)) for ring in piece]
-    return CrossSection([np.asarray(each, np.float64) for each in contours]).extrude(thickness).translate((0, 0, -thickness / 2))
+    return (
+        CrossSection([np.asarray(each, np.float64) for each in contours])
+        .extrude(thickness)
+        .translate((0, 0, -thickness / 2))
+    )
 
 
 def _member(member: Member) -> Manifold:

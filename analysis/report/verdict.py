@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 from ...sim.results.result import recording_of
+from ..strength.wording import weakest_sentence
+from ..summary.figures import flatten
 from .flywheels import flywheel_advice
 from .motion_charts import STEADY, harmonic_shares, input_speed
 from .peaks import HARDER, joint_peaks, moment
@@ -141,7 +143,9 @@ def _strongest_harmonic(survey: Survey) -> Iterator[str]:
 
 
 def _hold(survey: Survey) -> Iterator[str]:
-    """The largest shaft torque, joint force and stress of any mechanism."""
+    """The weakest part, and the largest shaft torque, joint force and stress of any mechanism."""
+    if weakest := weakest_sentence(flatten(survey.summary)):
+        yield weakest
     stresses = dict.fromkeys(key.rsplit(".", 1)[-1] for key, unit in survey.units.items() if unit == "MPa")
     harder, unbounded = False, []
     for key in ("peak_shaft_torque", "peak_joint_force", *stresses):

@@ -21,6 +21,7 @@ from .motion_charts import gait_charts, speed_charts
 from .peaks import Moment, joint_peaks, load_peaks
 from .space_charts import space_charts
 from .stage import stage_data
+from .strength import part_peaks
 from .survey import Survey
 from .tables import energy_table, figure_tables, input_table, mechanism_slots
 from .verdict import verdict
@@ -34,6 +35,7 @@ class LoadSection(NamedTuple):
     figures: list[Figure]
     loads: Cards
     joints: Cards
+    parts: Cards
     flywheels: list[tuple[int, Advice]]
 
 
@@ -81,6 +83,7 @@ def view_of(
             figures(load_charts(survey, name) if name else () for survey, name in zip(surveys, names, strict=True)),
             _cards(load_peaks, surveys, names),
             _cards(joint_peaks, surveys, names),
+            _cards(part_peaks, surveys, names),
             [
                 (run, advice)
                 for run, name in enumerate(names)
@@ -135,7 +138,7 @@ def _run(run: int, survey: Survey) -> dict[str, Any]:
 def _data(surveys: Sequence[Survey], charts: list[Chart], loads: list[LoadSection], crowd: int) -> dict[str, Any]:
     end = max(survey.span.end for survey in surveys)
     unit = display_unit("s", end)
-    moments = [each for section in loads for cards in (section.loads, section.joints) for each in cards.values()]
+    moments = [each for own in loads for cards in (own.loads, own.joints, own.parts) for each in cards.values()]
     return {
         "end": end,
         "sample": min(survey.machine.spec.run.sample for survey in surveys),

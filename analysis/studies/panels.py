@@ -11,6 +11,7 @@ from ...sim.arrays import FloatArray
 from ...sim.inputs.units import from_si, parse_unit
 from ..pictures.display import DisplayUnit
 from ..pictures.labels import one_line
+from ..strength.wording import is_part_figure
 from ..summary.figures import label, pretty_unit
 from .grid import Axis, Grid
 from .journal import Journal
@@ -20,8 +21,9 @@ from .values import as_quantity, as_text
 
 _USUAL_PANELS = 12
 _HEADLINES = (
-    "cleared", "mean_speed", "speed_ripple", "cost_of_transport", "peak_shaft_torque", "peak_ground_force",
-    "peak_contact_stress", "sinkage", "stride", "footprint_gap", "peak_power", "peak_joint_force",
+    "cleared", "least_safety_factor", "mean_speed", "speed_ripple", "cost_of_transport", "peak_shaft_torque",
+    "peak_ground_force", "peak_contact_stress", "stress", "sinkage", "stride", "footprint_gap", "peak_power",
+    "peak_joint_force",
 )  # fmt: skip
 _BOOKKEEPING = ("duration", "energy_error", "limits_met")
 _NOISE = 1e-6  # of a figure's size, or of its reading unit
@@ -124,12 +126,16 @@ def _telling_statistic(figure: str) -> str:
     name = figure.rsplit(".", 1)[-1]
     if is_flag(figure):
         return "share"
+    if is_part_figure(figure) and name not in ("time", "angle", "mass"):
+        return "min" if name == "safety_factor" else "max"
     return "max" if name.startswith("peak_") else "min" if name.startswith("least_") else "mean"
 
 
 def _name(figure: str, several_mechanisms: bool) -> str:
     section, *rest = figure.split(".")
     owner = rest[0] if len(rest) > 1 and (section != "mechanisms" or several_mechanisms) else ""
+    if is_part_figure(figure):
+        owner = f"{owner} {rest[2]}".strip()
     return f"{label(figure)} ({_short(owner)})" if owner else label(figure)
 
 

@@ -1,0 +1,108 @@
+"""A link as a beam, in its drawn coordinates: its cross-sections, its mass and its length as a strut.
+
+u is the distance along the beam.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, FloatArray, IntArray, Plane
+from ...sim.mechanisms.body import Link
+
+_CELLS = 128  # of each bar, over which its mass is spread
+
+
+class Cut(NamedTuple):
+    """The beam's cross-section at some u."""
+
+    arm: ComplexArray  # of its centre, from the beam's middle
+    along: ComplexArray
+    depth: FloatArray  # as a multiple of the section's
+
+
+class Beam:
+    """One straight bar, a flat plate whose depth varies along it, or a welded ring of round bars."""
+
+    def __init__(self, link: Link, held: Sequence[complex], reached: Sequence[complex] = ()) -> None:
+        """It is `held` at its pins. A foot may have `reached` beyond its bar."""
+        assert link.section is not None
+        self.section, self._bars, self.middle = link.section, np.array(link.bars, complex), 0j
+        self.is_plate = len(link.bars) > 1 and link.section.shape == "bar"
+        self.is_ring = len(link.bars) > 1 and not self.is_plate
+        if self.is_plate:
+            self._lay_along_plate(link)
+        self.ends = np.append(0, np.cumsum(np.abs(np.diff(self._bars))))  # the u of each bar's
+        self._edges = np.interp(np.arange(_CELLS * len(self._bars) + 1) / _CELLS, range(len(self.ends)), self.ends)
+        self.mass = link.mass - sum(weight.mass for weight in link.weights)
+        cells = self.cut((self._edges[1:] + self._edges[:-1]) / 2)
+        shares = self._mass_shares(link, cells)
+        self.middle = complex(shares @ cells.arm)
+        arms = cells.arm - self.middle
+        self._sums = [np.append(0, np.cumsum(shares * each)) for each in (1, arms, np.abs(arms) ** 2)]
+        lengths = np.diff(self.ends) if self.is_ring else self._free_length(held, reached)
+        self._slenderness = lengths**2 / (np.pi**2 * self._least_second_moment(cells))
+
+    def _lay_along_plate(self, link: Link) -> None:
+        """Its axis joins the two corners that are farthest apart."""
+        corners = self._bars[:, 0]
+        first, last = np.unravel_index(np.abs(corners[:, None] - corners).argmax(), (len(corners),) * 2)
+        self._bars = np.array([[corners[first], corners[last]]], complex)
+        assert link.outline is not None
+        ring = (link.outline[:-1] - corners[first]) * np.exp(-1j * np.angle(corners[last] - corners[first]))
+        ring = np.roll(ring, -ring.real.argmin())
+        turn = ring.real.argmax()
+        self._sides = ring[: turn + 1], np.append(ring[turn:], ring[0])[::-1]
+
+    def _bar_at(self, u: FloatArray) -> IntArray:
+        return np.clip(np.searchsorted(self.ends, u) - 1, 0, len(self._bars) - 1)
+
+    def cut(self, u: FloatArray) -> Cut:
+        bar = self._bar_at(u)
+        along = np.asarray(np.diff(self._bars)[:, 0] / np.diff(self.ends), complex)[bar]
+        arm = self._bars[bar, 0] + (u - self.ends[bar]) * along - self.middle
+        if not self.is_plate:
+            return Cut(arm, along, np.ones(u.shape))
+        low, high = (np.interp(u, np.real(side), np.imag(side)) for side in self._sides)
+        return Cut(arm + 0.5j * (low + high) * along, along, (high - low) / self.section.depth)
+
+    def nearest(self, place: Plane) -> FloatArray:
+        """The u of the nearest point."""
+        starts, runs = self._bars[:, :1], np.diff(self._bars)
+        shares = np.clip(((np.atleast_1d(place) - starts) / runs).real, 0, 1)
+        bar = np.abs(starts + shares * runs - place).argmin(axis=0)
+        return self.ends[bar] + np.take_along_axis(shares * np.abs(runs), bar[None], axis=0)[0]
+
+    def mass_before(self, u: FloatArray) -> list[np.ndarray]:
+        """Σw, Σw·r and Σw·|r|², with w a share of its mass and r the arm from the middle."""
+        return [np.interp(u, self._edges, each) for each in self._sums]
+
+    def slenderness(self, u: FloatArray) -> FloatArray:
+        """L²/(π²I), of the strut that u lies in. Times Euler's load, it is Young's modulus."""
+        return self._slenderness[self._bar_at(u)]
+
+    def _mass_shares(self, link: Link, cells: Cut) -> FloatArray:
+        """As its area is, and then thickened towards one end if the link's given mass centre lies that way."""
+        shares, middles = cells.depth * np.diff(self._edges), (self._edges[1:] + self._edges[:-1]) / 2
+        if self.mass > 1e-9 * link.mass and not self.is_ring:
+            centre = (link.mass * link.centre - sum(each.mass * each.place for each in link.weights)) / self.mass
+            tilts = np.sinh(np.linspace(-4, 4, 161)) / self.ends[-1]
+            tilted = shares * np.exp(tilts[:, None] * middles)
+            tilt = np.interp(self.nearest(centre), tilted @ middles / tilted.sum(axis=1), tilts)
+            shares = shares * np.exp(tilt * middles)
+        return shares / shares.sum()
+
+    def _least_second_moment(self, cells: Cut) -> float:
+        """A plate's is at the harmonic mean of its depth."""
+        if not self.is_plate:
+            return self.section.least_second_moment
+        thin, thick = sorted([self.section.depth / float(np.mean(1 / cells.depth)), self.section.thickness])
+        return thick * thin**3 / 12
+
+    def _free_length(self, held: Sequence[complex], reached: Sequence[complex]) -> FloatArray:
+        """Between its outer pins it is pinned at both ends. What overhangs them is a cantilever, and counts twice."""
+        (start, end), length = self._bars[0], self.ends[-1]
+        pins = ((np.array(held) - start) / (end - start)).real * length
+        tips = ((np.array([start, end, *reached]) - start) / (end - start)).real * length
+        return np.array([np.ptp(pins) + 2 * (pins.min() - tips.min()) + 2 * (tips.max() - pins.max())])

@@ -1,0 +1,53 @@
+"""All that acts on one link, besides its own weight and inertia, in its drawn coordinates."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...sim.arrays import ComplexArray, cross
+from ...sim.kinematics.lagrange import LinkMotion
+from ...sim.mechanisms.joints import Slider
+from ...sim.results.window import MountWindow
+from .bending import Load, Wrench
+
+
+def link_loads(view: MountWindow, name: str) -> list[Load]:
+    in_world = view.link(name)
+    loads = [_as_drawn(view.poses[name], *load) for load in _of_mechanism(view, name)]
+    for link, force, position, moment in view.touches:
+        if link == name:
+            loads.append(_as_drawn(in_world, position, Wrench(force, moment)))
+    for weight in view.mechanism.links[name].weights:
+        moving = in_world.point(weight.place)
+        loads.append(_as_drawn(in_world, moving.position, Wrench(weight.mass * (view.gravity - moving.acceleration))))
+    return loads
+
+
+def _as_drawn(motion: LinkMotion, position: ComplexArray, wrench: Wrench) -> Load:
+    back = motion.rotation.conj()
+    places = motion.drawn_pole + (position - motion.pole.position) * back
+    # A point of the link itself is the same at every sample, which spares the beam a search.
+    place = complex(places[0]) if np.abs(places - places[0]).max() < 1e-12 else places
+    return Load(place, wrench._replace(force=wrench.force * back, tilt=wrench.tilt * back))
+
+
+def _of_mechanism(view: MountWindow, name: str) -> Iterator[tuple[ComplexArray, Wrench]]:
+    """From joints, springs, working loads, friction and the drive, in the hub frame."""
+    mechanism, poses = view.mechanism, view.poses
+    actions = [(link, point, *wrench) for (point, link), wrench in view.joints.items()]
+    actions.append((mechanism.input_link, mechanism.input_point, 0j, mechanism.sense * view.carrier_torque))
+    at_points: dict[str, Wrench] = defaultdict(Wrench)
+    for link, point, *wrench in (*actions, *view.working_loads, *view.friction_loads):
+        if link == name:
+            at_points[point] = at_points[point].plus(Wrench(*wrench))
+    for guide in mechanism.joints:
+        if isinstance(guide, Slider) and guide.ends and guide.links[0] == name:
+            # A long guide bears at its two ends, with no couple that would bend its slider.
+            wrench, (inner, outer) = at_points.pop(guide.point), guide.ends
+            seat, along = mechanism.place(guide.point, poses), guide.direction * poses[name].rotation
+            wrench, span = wrench.seen_from(-inner * along), outer - inner
+            at_outer = Wrench(1j * along * wrench.couple / span, 0.0, -cross(along, wrench.tilt) / span)
+            yield seat + outer * along, at_outer
+            yield seat + inner * along, wrench.plus(at_outer.seen_from(span * along), -1.0)
+    yield from ((mechanism.place(point, poses), wrench) for point, wrench in at_points.items())

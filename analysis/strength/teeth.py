@@ -1,0 +1,86 @@
+"""A gear pair's teeth, with the whole load on one of them: Lewis' bending, and Hertz's pressure at the pitch point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...sim.drive.gear import pitch_radii
+from ...sim.errors import InputError
+from ...sim.machine import Mount
+from ...sim.materials.contact import hertz_stress
+from ...sim.results.window import MountWindow
+from .check import Check, Gauge
+
+if TYPE_CHECKING:
+    from ..parts.gear_design import GearDesign
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """Designs with equal `sizes` have the same teeth, so a study cuts them once."""
+
+    sizes: tuple[float, ...]
+    design: "GearDesign" = field(compare=False)
+
+
+@lru_cache(maxsize=32)
+def _weakest_tooth(shape: _Shape) -> tuple[float, str]:
+    """Its 6h/s² in 1/m, and its gear."""
+    from ..parts.pair import cut_pair
+
+    return max((1e3 * tooth.bending, gear) for gear, teeth in cut_pair(shape.design).teeth.items() for tooth in teeth)
+
+
+class TeethGauge(Gauge):
+    part, details = "teeth", ("bending_stress", "contact_stress")
+
+    def __init__(self, mount: Mount) -> None:
+        self._mount, self._warnings = mount, []
+
+    @cached_property
+    def _cut(self) -> "tuple[GearDesign, float, str] | None":
+        from ..parts.gear_design import design_gears
+
+        assert self._mount.spec.gear is not None
+        try:
+            design, self._warnings = design_gears(self._mount.spec.gear, self._mount.gear)
+            law = design.law.ratio_at(np.linspace(0, design.law.period, 97)).round(9).tolist()
+            sizes = design.teeth, design.distance, design.backlash, design.spec.pressure_angle, design.law.period, *law
+            return design, *_weakest_tooth(_Shape(sizes, design))
+        except InputError as error:
+            self._warnings = [
+                f"The teeth have no stress, since they can't be cut. gear{'.' if error.key else ' '}{error}"
+            ]
+            return None
+
+    def checks(self, view: MountWindow) -> Iterator[Check]:
+        """With α the pressure angle, R the wheel's pitch radius and tan μ = R′/R:
+
+        F = |T| / (r·cos(α ± μ)),  normal to the flank that drives or brakes
+        1/ρ₁ + 1/ρ₂ = (1 + U) / (√(R² + R′²)·sin α),  by Euler and Savary
+        """
+        if self._cut is None:
+            return
+        design, bending, gear = self._cut
+        material, angle, law = design.spec.material, design.spec.pressure_angle, design.law
+        assert material is not None
+        torque, ratio, width = view.read("shaft/torque"), law.ratio_at(view.phi), design.face_width / 1e3
+        wheel, pinion = pitch_radii(ratio, design.distance / 1e3)
+        rise = law.ratio_slope(view.phi) * pinion / (1 + ratio)
+        # At a corner the cut pitch curve is rounded, so its flanks never stand as steeply as the law's would.
+        leaning = np.minimum(np.abs(angle + np.sign(torque) * np.arctan2(rise, wheel)), np.radians(85))
+        force = np.abs(torque) / (pinion * np.cos(leaning))
+        root = force * np.cos(angle) * bending / width
+        flank = hertz_stress(force / width, material.modulus, (1 + ratio) / (np.hypot(wheel, rise) * np.sin(angle)))
+        yield Check(gear, "bending", root, root / material.strength, {"bending_stress": root})
+        yield Check("flanks", "contact", flank, flank / material.strength, {"contact_stress": flank})
+
+    def warnings(self) -> list[str]:
+        return self._warnings
+
+
+def teeth_gauges(mount: Mount) -> list[Gauge]:
+    return [TeethGauge(mount)] if mount.spec.gear and mount.spec.gear.material else []

@@ -1,0 +1,60 @@
+"""What the terminal and the report say of a part's strength. `figures` is the summary by dotted keys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...sim.inputs.units import spell
+
+_FAILURES = {
+    "bending": "under bending and direct stress",
+    "buckling": "against buckling",
+    "bearing": "against crushing its bearing",
+    "contact": "under contact pressure",
+}
+
+
+def is_part_figure(key: str) -> bool:
+    return key.split(".")[2:3] == ["strength"]
+
+
+def weakest_sentence(figures: Mapping[str, Any]) -> str:
+    """Empty where no part has a stress."""
+    if prefix := figures.get("weakest_part"):
+        return f"Of the parts that were checked, the weakest is {part_sentence(figures, prefix)}"
+    stresses = {key: each for key, each in figures.items() if is_part_figure(key) and key.endswith(".stress") and each}
+    if not stresses or "weakest_part" in figures:
+        return ""
+    key = max(stresses, key=lambda key: stresses[key])
+    return (
+        f"The most stressed part is {_told(figures, key.removesuffix('.stress'), spell(stresses[key], 'MPa', 4))}"
+        " Give the parts a material to get their safety factors."
+    )
+
+
+def part_sentence(figures: Mapping[str, Any], prefix: str) -> str:
+    """ "leg2 of rear: a safety factor of 1.8 against buckling, at 3.2 s." """
+    factor, mode = figures[f"{prefix}.safety_factor"], figures[f"{prefix}.mode"]
+    return _told(figures, prefix, f"a safety factor of {factor_text(factor)} {_FAILURES[mode]}")
+
+
+def factor_text(factor: float) -> str:
+    return "over 1000" if factor > 1000 else f"{factor:.{4 if factor > 100 else 3}g}"
+
+
+def place_name(part: str, at: str) -> str:
+    """Which of the part's copies, pins or gears it is."""
+    names = {
+        "pin": f"the pin at {at}",
+        "teeth": "the teeth" if at == "flanks" else f"the {at}'s teeth",
+        "cam": "the cam",
+    }
+    return at if at == part else names.get(part, at)
+
+
+def _told(figures: Mapping[str, Any], prefix: str, verdict: str) -> str:
+    _, mechanism, _, part = prefix.split(".")
+    at, time, is_blow = (figures[f"{prefix}.{key}"] for key in ("at", "time", "blow"))
+    return (
+        f"{place_name(part, at)} of {mechanism}: {verdict}, at {spell(time, 's', 4)}."
+        + " A blow sets that load, so it depends on terrain.stiffness and on any suspension." * is_blow
+    )

@@ -1,0 +1,84 @@
+"""Each part's stress and safety factor, with the time and pose of its worst."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ....sim.arrays import IntArray
+from ....sim.machine import Machine
+from ....sim.results.result import Result, recording_of
+from ....sim.results.window import Window
+from ...strength import gauges_of
+from ...strength.check import Gauge
+from ...strength.wording import part_sentence
+from ...strength.worst import Worst
+from ..span import Span
+from ..topic import Topic
+
+_IN_BLOW = "chassis/in_blow"
+
+
+def _gauges(machine: Machine) -> list[tuple[str, str, Gauge]]:
+    """With its mechanism, and the start of its keys. A link named "pin" shares those with the pins."""
+    return [
+        (name, f"mechanisms.{name}.strength.{gauge.part}", gauge)
+        for name, mount in machine.mounts.items()
+        for gauge in gauges_of(mount)
+    ]
+
+
+class Strength(Topic):
+    """Words, such as `weakest_part`, have no unit: they can't be limited or swept."""
+
+    @staticmethod
+    def units(machine: Machine) -> dict[str, str]:
+        gauges, found = _gauges(machine), {}
+        if any(gauge.has_strength and not gauge.is_assumed for *_, gauge in gauges):
+            found["least_safety_factor"] = ""
+        for _, prefix, gauge in gauges:
+            own = {"stress": "MPa"} | ({"safety_factor": ""} if gauge.has_strength else {})
+            own |= dict.fromkeys(gauge.details, "MPa") | {"time": "s", "angle": "deg"}
+            own |= {} if gauge.mass is None else {"mass": "kg"}
+            found |= {f"{prefix}.{key}": unit for key, unit in own.items()}
+        return found
+
+    @staticmethod
+    def without_run(machine: Machine) -> dict[str, Any]:
+        return {f"{prefix}.mass": gauge.mass for _, prefix, gauge in _gauges(machine) if gauge.mass is not None}
+
+    def __init__(self, result: Result, span: Span) -> None:
+        super().__init__(result, span)
+        self._machine = machine = recording_of(result).machine
+        self._gauges = _gauges(machine)
+        self._worst = {prefix: Worst() for _, prefix, _ in self._gauges}
+        self.unbounded = set(machine.mounts) if any(each.gear.stepped for each in machine.mounts.values()) else set()
+
+    def add(self, window: Window, rows: IntArray) -> None:
+        is_blow = window.read(_IN_BLOW) if _IN_BLOW in window.recorded else np.zeros(len(rows))
+        for name, prefix, gauge in self._gauges:
+            view = window.mounts[name]
+            for check in gauge.checks(view):
+                self._worst[prefix].add(check, window.time, view.phi, is_blow)
+
+    def figures(self) -> dict[str, Any]:
+        unrun = self.without_run(self._machine)
+        found: dict[str, Any] = {key: None for key in self.units(self._machine) if key not in unrun}
+        for name, prefix, _ in self._gauges:
+            if name not in self.unbounded and self._worst[prefix].is_known:
+                found |= {f"{prefix}.{key}": value for key, value in self._worst[prefix].figures().items()}
+        factors = {prefix: found[key] for prefix in self._worst if (key := f"{prefix}.safety_factor") in found}
+        if "least_safety_factor" in found:
+            weakest = None if None in factors.values() else min(factors, key=lambda prefix: factors[prefix])
+            found |= {"least_safety_factor": weakest and factors[weakest], "weakest_part": weakest}
+        return found
+
+    def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
+        for name, _, gauge in self._gauges:
+            yield from (f"{name}: {sentence}" for sentence in gauge.warnings())
+        for name in dict.fromkeys(name for name, *_ in self._gauges if name in self.unbounded):
+            yield f"{name}: Its loads are unbounded, so its parts have no stress or safety factor."
+        factors = {prefix: figures.get(f"{prefix}.safety_factor") or 1.0 for prefix in self._worst}
+        if failing := sorted((prefix for prefix in factors if factors[prefix] < 1), key=lambda prefix: factors[prefix]):
+            several = f"{len(failing)} parts will not hold. The weakest is"
+            yield f"{several if failing[1:] else 'A part will not hold. It is'} {part_sentence(figures, failing[0])}"
