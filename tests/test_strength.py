@@ -225,13 +225,16 @@ def test_a_cam_is_held_to_its_contact_stress():
     assert (strength(summary, "cam")["stress"], summary["least_safety_factor"]) == pytest.approx((hertz, YIELD / hertz))
 
 
-def test_the_verdict_names_the_weakest_part_and_the_blow_that_loads_it():
-    keys = {"mechanisms.rear.leg.material": "steel", "mechanisms.rear.leg.section": TUBE, "run.duration": "5 s"}
-    view = view_of([simulate(case("log", keys))])
-    (summary,) = view.summaries
-    name = summary["weakest_part"].split(".")[1]
-    assert f"the weakest is {summary['mechanisms'][name]['strength']['leg']['at']} of {name}" in view.html
-    assert "A blow sets that load" in view.html
+AXLE = {"mechanisms.wheel.bearings": {"diameter": "20 mm", "material": "steel"}}
+
+
+def test_the_verdict_names_the_weakest_part_and_says_when_a_blow_sets_its_load():
+    before, after = (
+        view_of([simulate(case("blow", AXLE | {"run.duration": end, "run.sample": "1 ms"}))]).html
+        for end in ("0.1 s", "0.3 s")
+    )
+    assert all("the weakest is the pin at hub of wheel" in page for page in (before, after))
+    assert ["A blow sets that load" in page for page in (before, after)] == [False, True]
 
 
 def test_a_safety_factor_can_be_limited_only_where_there_is_one(cli):
