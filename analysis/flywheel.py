@@ -10,7 +10,7 @@ from ..sim.arrays import FloatArray, dot
 from ..sim.machine import Machine, Mount
 from ..sim.results.result import Result, recording_of
 from ..sim.results.window import MountWindow, Window
-from .summary.span import Span
+from .summary.span import Span, stride_times
 
 _AIM = 0.995  # of the ripple, so that rounding the answer doesn't break the limit
 _REFINEMENTS = 12
@@ -169,7 +169,11 @@ def _kinetic_energy(view: MountWindow) -> FloatArray:
 
 def periods_of(result: Result, mount: Mount, span: Span) -> FloatArray:
     """When each of its whole periods after `run.settle` began, and when the last ended. Empty if none fits."""
-    return span.stride_times
+    machine = recording_of(result).machine
+    if mount is machine.lead:
+        return span.stride_times
+    settle = machine.spec.run.settle
+    return stride_times(result, mount, span.time, settle if settle < span.end else 0.0)
 
 
 def turning_moment(result: Result, name: str, span: Span) -> TurningMoment | None:
