@@ -95,32 +95,44 @@ def test_the_groove_warning_survives_the_impacts_of_sectors():
 def test_the_guides_reactions_balance_the_stance_leg(side):
     result, p = crawl(30 * side, guide=SLEEVE), np.radians(30 * side)
     distance, tan_gamma = 0.052972, side * 0.191732 / 0.981447  # from the published table
-    force = (WEIGHT - LEG_WEIGHT) * np.cos(p) + 60 + 2000 * (distance - 0.05)
-    total = (WEIGHT - LEG_WEIGHT) * np.sin(p) - force * tan_gamma
-    # Clockwise moments about the hub: the ground's, the leg's weight and the cam's
-    moment = WEIGHT * distance * tan_gamma * np.cos(p) - force * tan_gamma * distance
-    moment -= 9.81 * (1.8 * distance + 1.75 * 0.15) * np.sin(p)
-    inner, outer = np.linalg.solve([[1, 1], [0.1, 0.18]], [total, moment])
-    friction = 0.1 * (abs(inner) + abs(outer))
-    expected = {"inner_force": inner, "outer_force": outer, "friction": friction}
-    expected["force_with_friction"] = force + side * friction  # the leg slides out after mid-stance
+    friction = 0.0
+    for _ in range(20):  # the leg slides out after mid-stance, and its friction adds to the force that causes it
+        force = (WEIGHT - LEG_WEIGHT) * np.cos(p) + 60 + 2000 * (distance - 0.05) + side * friction
+        total = (WEIGHT - LEG_WEIGHT) * np.sin(p) - force * tan_gamma
+        # Clockwise moments about the hub: the ground's, the leg's weight and the cam's
+        moment = WEIGHT * distance * tan_gamma * np.cos(p) - force * tan_gamma * distance
+        moment -= 9.81 * (1.8 * distance + 1.75 * 0.15) * np.sin(p)
+        inner, outer = np.linalg.solve([[1, 1], [0.1, 0.18]], [total, moment])
+        friction = 0.1 * (abs(inner) + abs(outer))
+    expected = {"inner_force": inner, "outer_force": outer, "friction": friction, "force_with_friction": force}
     assert {name: result[GUIDE + name][0] for name in expected} == pytest.approx(expected, rel=1e-4)
+    assert result[ROLLER + "force"][0] == pytest.approx(force, rel=1e-4)
 
 
-def test_the_guide_does_not_change_the_motion():
-    torques = [run("cam", keys)["mechanisms/drive/shaft/torque"] for keys in ({}, drive(guide=SLEEVE))]
-    assert torques[0] == pytest.approx(torques[1], abs=1e-8)
+def test_the_shaft_supplies_the_power_that_the_guides_friction_takes():
+    smooth, rough = (run("cam", keys) for keys in ({}, drive(guide=SLEEVE)))
+    own, taken = "mechanisms/drive/", 0.0
+    for k in range(4):
+        distance = np.abs(plane(rough[f"{own}points/roller{k}/position"] - rough[own + "points/hub/position"]))
+        slope = distance * np.tan(rough[f"{own}rollers/roller{k}/pressure_angle"])
+        taken += rough[f"{own}guides/guide{k}/friction"] * np.abs(slope)
+    assert taken.max() > 1
+    assert rough[own + "shaft/torque"] - smooth[own + "shaft/torque"] == pytest.approx(taken, abs=1e-6)
 
 
 @pytest.mark.parametrize(("friction", "words"), [(0.05, None), (0.25, "near jamming in"), (0.5, "would jam")])
 def test_a_short_guide_jams_at_the_critical_pressure_angle(friction, words):
     """tan γ = L / (μ·(2·overhang + L))"""
+
+    def ratios(result):
+        overhang = 0.2 - np.abs(plane(result["mechanisms/drive/points/roller0/position"]))
+        return np.tan(result[ROLLER + "pressure_angle"]) / (0.025 / (friction * (2 * overhang + 0.025)))
+
     result = on_stand(guide={"from": "200 mm", "to": "225 mm", "friction": friction})
-    overhang = 0.2 - np.abs(plane(result["mechanisms/drive/points/roller0/position"]))
-    critical = 0.025 / (friction * (2 * overhang + 0.025))
     summary = summarize(result)
-    ratio = (np.tan(result[ROLLER + "pressure_angle"]) / critical).max()
-    assert summary["mechanisms"]["drive"]["jamming_ratio"] == pytest.approx(ratio, rel=1e-5)
+    assert summary["mechanisms"]["drive"]["jamming_ratio"] == pytest.approx(ratios(on_stand()).max(), rel=1e-5)
+    assert result.status == ("jammed" if words == "would jam" else "complete")
+    assert result.status == "complete" or ratios(result)[-1] == pytest.approx(1, abs=0.021)
     jamming = [warning for warning in summary["warnings"] if "cam's push" in warning]
     assert [words in warning for warning in jamming] == [True] * bool(words)
 

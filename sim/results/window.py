@@ -166,10 +166,10 @@ class MountWindow:
 
     @cached_property
     def friction_loads(self) -> list[Action]:
-        """Of joints and dampers, in the hub frame."""
+        """Of joints and dampers, in the hub frame. In a file of format 1, a cam's guides didn't rub."""
         rubs = self.mechanism.rubs(self.phi, self.poses)
-        sizes = (self.read(path) for path, _ in rub_channels(rubs))
-        return [action for rub, size in zip(rubs, sizes, strict=True) for action in scaled(rub.resists, size)]
+        acted = [(rub, path) for rub, (path, _) in zip(rubs, rub_channels(rubs), strict=True) if self.has(path)]
+        return [action for rub, path in acted for action in scaled(rub.resists, self.read(path))]
 
     @cached_property
     def _system(self) -> JointSystem:

@@ -195,13 +195,14 @@ class CamMover(Mechanism):
         rollers = self._rollers(loads)
         found = {"groove": rollers.force < -_NO_FORCE}
         if self.spec.guide:
-            found["sticking"] = (rollers.force > 0) & (rollers.force_with_friction < -_NO_FORCE)
+            force = rollers.force_with_friction
+            found["sticking"] = (force < -_NO_FORCE) & (force > rollers.drag)
         return {name: np.asarray(by_leg.any(axis=0)) for name, by_leg in found.items()}
 
     def alarm(self, name: str, figures: Mapping[str, float | None]) -> str:
         if name == "sticking":
             return (
-                "a leg is near jamming: its guide's friction would hold it against its load and spring, "
+                "a leg is near jamming: its guide's friction holds it against its load and spring, "
                 "so the groove must pull it in. Lengthen the guide, lower its friction or raise spring.preload."
             )
         force, preload = figures["peak_groove_force"], figures["needed_preload"] or 0.0

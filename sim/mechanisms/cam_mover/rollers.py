@@ -78,9 +78,14 @@ class RollerLoads:
         return self._guide.friction * (np.abs(self.inner_force) + np.abs(self.outer_force))
 
     @property
+    def drag(self) -> FloatArray:
+        """The cam must push this much harder while the leg slides out, and less hard while it slides in."""
+        return np.sign(self._lift.slope * self._loads.speed) * self.friction
+
+    @property
     def force_with_friction(self) -> FloatArray:
-        """The cam must push harder while the leg slides out, and less hard while it slides in."""
-        return self.force + np.sign(self._lift.slope * self._loads.speed) * self.friction
+        """`force` holds the friction already, except in a file of format 1, whose run had none."""
+        return self.force if self._loads.friction_loads else self.force + self.drag
 
 
 def jamming_ratio(guide: GuideSpec, lift: Lift) -> FloatArray:
