@@ -56,7 +56,14 @@ def test_a_stepped_gear_has_no_energy_swing():
 
 
 HEAVY = {"mechanisms.press.sliders.ram.mass": "400 kg", "mechanisms.press.phase": "200 deg"}
-TWIN = {"mechanisms.twin": {"like": "press", "phase": "90 deg", "chain": {"from": "press", "ratio": 0.5}, "flywheel": "1 kg m^2"}}
+TWIN = {
+    "mechanisms.twin": {
+        "like": "press",
+        "phase": "90 deg",
+        "chain": {"from": "press", "ratio": 0.5},
+        "flywheel": "1 kg m^2",
+    }
+}
 
 
 @pytest.mark.parametrize(
@@ -79,7 +86,11 @@ def test_the_flywheel_for_a_constant_torque_meets_its_limit(source, name, limit,
     moment = turning_moment(first, name, measured_span(first))
     flywheel = moment.flywheel(limit)
     assert summarize(first)["mechanisms"][name]["needed_flywheel"] == flywheel.inertia
-    motor = {"kind": "torque", "torque": f"{flywheel.torque:.5g} N m", "initial_speed": f"{flywheel.initial_speed:.5g} rad/s"}
+    motor = {
+        "kind": "torque",
+        "torque": f"{flywheel.torque:.5g} N m",
+        "initial_speed": f"{flywheel.initial_speed:.5g} rad/s",
+    }
     keys |= {own + "flywheel": f"{flywheel.inertia:.5g} kg m^2", own + "motor": motor}
     second = summarize(simulate(load_scenario(source, keys | {"run.duration": "4 s", "run.settle": "0 s"})))
     assert 0.98 * limit < second["mechanisms"][name]["shaft_speed_ripple"] <= limit
