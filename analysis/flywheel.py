@@ -1,12 +1,13 @@
 """A shaft's torque over one period, and the flywheel that keeps its speed within a given ripple."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..sim.arrays import FloatArray, dot
+from ..sim.arrays import FloatArray, IntArray, dot
 from ..sim.machine import Machine, Mount
 from ..sim.results.result import Result, recording_of
 from ..sim.results.window import MountWindow, Window
@@ -23,9 +24,50 @@ class Flywheel(NamedTuple):
     torque: float
     initial_speed: float
 
+    @property
+    def toml(self) -> str:
+        """Nothing corrects a constant torque, so a rounded one would let the speed drift."""
+        motor = f'torque = "{self.torque:.8g} N m", initial_speed = "{self.initial_speed * 30 / np.pi:.5g} rpm"'
+        return f'flywheel = "{self.inertia:.5g} kg m^2"\nmotor = {{ kind = "torque", {motor} }}'
+
 
 def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:
     return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(by)))
+
+
+def after(start: float, time: FloatArray, series: FloatArray) -> FloatArray:
+    """The series from exactly that time."""
+    return np.append(np.interp(start, time, series), series[time > start])
+
+
+def rows_from(result: Result, span: Span, start: float) -> Iterator[IntArray]:
+    """Samples and the instants between them, from the sample before `start`. Each block begins where the last ended."""
+    first, last = max(int(np.searchsorted(span.time, start, side="right")) - 1, 0), np.zeros(0, int)
+    for rows in recording_of(result).moments(first):
+        yield np.append(last, rows)
+        last = rows[-1:]
+
+
+def shaft_work(window: Window, mount: Mount) -> FloatArray:
+    """∫T dθ from the window's start."""
+    if mount.chain is None and len(window.machine.train(mount)) == 1:
+        return _line_work(window, mount)
+    return _integrated(window.mounts[mount.name])
+
+
+def _integrated(view: MountWindow) -> FloatArray:
+    return running_integral(view.read("shaft/torque"), view.read("shaft/angle"))
+
+
+def _line_work(window: Window, root: Mount) -> FloatArray:
+    """Into all the pinions on a motor's shafts. The motor's work serves where it can, since it is exact."""
+    machine, own = window.machine, window.mounts[root.name]
+    views = [window.mounts[each.name] for each in machine.train(root) if _is_on_line_shaft(each, machine)]
+    if not own.has("motor/work") or root.motor.efficiency < 1 or getattr(root.spec, "coupling", None):
+        return np.sum([view.mount.spec.count * _integrated(view) for view in views], axis=0) / root.spec.count
+    work = own.read("motor/work") - root.motor.rotor_inertia * own.read("shaft/speed") ** 2 / 2
+    work = work - sum(view.mount.spec.count * _flywheel_energy(view) for view in views) / root.spec.count
+    return work - work[0]
 
 
 @dataclass(frozen=True)
@@ -34,10 +76,10 @@ class TurningMoment:
 
     mount: Mount
     _window: Window
-    _start: float  # as a share of the way from the window's first sample to its second
+    _start: float  # s
 
     def _trimmed(self, series: FloatArray) -> FloatArray:
-        return np.append(series[0] + self._start * (series[1] - series[0]), series[1:])
+        return after(self._start, self._window.time, series)
 
     def _read(self, path: str, mount: Mount | None = None) -> FloatArray:
         return self._trimmed(self._window.read(f"mechanisms/{(mount or self.mount).name}/{path}"))
@@ -64,7 +106,8 @@ class TurningMoment:
 
     @cached_property
     def _work(self) -> FloatArray:
-        return running_integral(self.torque, self.shaft_angle)
+        work = self._trimmed(shaft_work(self._window, self.mount))
+        return work - work[0]
 
     @property
     def mean_torque(self) -> float:
@@ -91,7 +134,9 @@ class TurningMoment:
 
     def _spinning(self, mounts: list[Mount]) -> FloatArray | float:
         """The kinetic energy of these mechanisms' flywheels."""
-        return sum(self._share(each) * _flywheel_of(each) * self._read("shaft/speed", each) ** 2 / 2 for each in mounts)
+        return sum(
+            self._share(each) * self._trimmed(_flywheel_energy(self._window.mounts[each.name])) for each in mounts
+        )
 
     @cached_property
     def _kinetic(self) -> FloatArray:
@@ -138,19 +183,17 @@ class TurningMoment:
 
     def _surplus(self) -> tuple[float, FloatArray]:
         """The constant torque at the motor, and W. The loads took whatever entered the pinions and didn't move mass."""
-        direct = [each for each in self._train if _is_on_line_shaft(each, self._window.machine)]
-        taken = -self._kinetic - self._spinning([each for each in self._train if each not in direct])
-        for each in direct:
-            taken += self._share(each) * running_integral(
-                *(self._read(f"shaft/{key}", each) for key in ("torque", "angle"))
-            )
-        angle = self._read("shaft/angle", self._train[0])
+        root = self._train[0]
+        beyond = [each for each in self._train if not _is_on_line_shaft(each, self._window.machine)]
+        taken = self._share(root) * self._trimmed(_line_work(self._window, root))
+        taken -= self._kinetic + self._spinning(beyond)
+        angle = self._read("shaft/angle", root)
         torque = float((taken[-1] - taken[0]) / (angle[-1] - angle[0]))
-        return torque / self._share(self._train[0]), torque * (angle - angle[0]) - taken
+        return torque / self._share(root), torque * (angle - angle[0]) - taken
 
 
-def _flywheel_of(mount: Mount) -> float:
-    return getattr(mount.spec, "flywheel", 0.0) or 0.0
+def _flywheel_energy(view: MountWindow) -> FloatArray:
+    return view.mount.spec.flywheel * view.read("shaft/speed") ** 2 / 2
 
 
 def _is_on_line_shaft(mount: Mount, machine: Machine) -> bool:
@@ -186,11 +229,7 @@ def turning_moment(result: Result, name: str, span: Span) -> TurningMoment | Non
 def last_period(result: Result, mount: Mount, span: Span, periods: FloatArray) -> TurningMoment | None:
     if not len(periods):
         return None
-    first, start = span_place(span, float(periods[-2]))
-    return TurningMoment(mount, recording_of(result).window(slice(first, len(span.time))), start)
-
-
-def span_place(span: Span, time: float) -> tuple[int, float]:
-    """The sample before a time, and the share of the way from it to the next."""
-    row = int(np.clip(np.searchsorted(span.time, time, side="right") - 1, 0, len(span.time) - 2))
-    return row, float((time - span.time[row]) / (span.time[row + 1] - span.time[row]))
+    start = float(periods[-2])
+    first, *others = rows_from(result, span, start)
+    rows = np.concatenate([first, *(each[1:] for each in others)])
+    return TurningMoment(mount, recording_of(result).window(rows), start)

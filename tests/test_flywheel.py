@@ -1,5 +1,7 @@
 """A shaft's mean torque, energy swing and ripple, and the flywheel that a limit on the ripple needs."""
 
+import tomllib
+
 import numpy as np
 import pytest
 from linkages import TURN, scenario, table
@@ -25,6 +27,12 @@ def test_the_press_behind_an_induction_motor_gives_its_figures():
     found = figures("press-flywheel")["mechanisms"]["press"]
     assert (found["shaft_speed_ripple"], found["mean_shaft_speed"]) == approx((0.13704, 6.2525), rel=5e-3)
     assert found["mean_shaft_torque"] == approx(500 / TURN, rel=1e-4)
+
+
+@pytest.mark.parametrize("keys", [{}, {"mechanisms.twin": {"like": "press", "chain": {"from": "press"}}}])
+def test_the_figures_hold_at_a_coarse_sample(keys):
+    found = figures("press", keys | {"run.sample": "70 ms"})["mechanisms"]["press"]
+    assert (found["mean_shaft_torque"], found["energy_swing"]) == approx((79.577, 277.13), rel=1e-3)
 
 
 def test_each_shaft_is_measured_over_its_own_whole_turns():
@@ -56,6 +64,7 @@ def test_a_stepped_gear_has_no_energy_swing():
 
 
 HEAVY = {"mechanisms.press.sliders.ram.mass": "400 kg", "mechanisms.press.phase": "200 deg"}
+THREE_THROWS = {"mechanisms.press.crankshaft.throws": 3, "mechanisms.press.gear.ratio": 1.5}
 TWIN = {
     "mechanisms.twin": {
         "like": "press",
@@ -74,7 +83,8 @@ TWIN = {
         (CASES / "press.toml", "press", 0.1, HEAVY | {"mechanisms.press.motor.speed": "-60 rpm"}),
         (CASES / "press.toml", "press", 0.1, {"mechanisms.press.sliders.ram.friction": 0.15}),
         (CASES / "press.toml", "press", 0.1, HEAVY | TWIN),
-        (CASES / "press.toml", "press", 0.02, {"mechanisms.press.crankshaft.throws": 3, "mechanisms.press.gear.ratio": 1.5}),
+        (CASES / "press.toml", "press", 0.02, THREE_THROWS),
+        (CASES / "press.toml", "press", 0.05, HEAVY | {"run.sample": "37 ms"}),
         (CASES / "press-flywheel.toml", "press", 0.05, {}),
         (CASES / "rig.toml", "drive", 0.04, drive(gear__law="circular")),
     ],
@@ -86,12 +96,7 @@ def test_the_flywheel_for_a_constant_torque_meets_its_limit(source, name, limit,
     moment = turning_moment(first, name, measured_span(first))
     flywheel = moment.flywheel(limit)
     assert summarize(first)["mechanisms"][name]["needed_flywheel"] == flywheel.inertia
-    motor = {
-        "kind": "torque",
-        "torque": f"{flywheel.torque:.5g} N m",
-        "initial_speed": f"{flywheel.initial_speed:.5g} rad/s",
-    }
-    keys |= {own + "flywheel": f"{flywheel.inertia:.5g} kg m^2", own + "motor": motor}
+    keys |= {own + key: value for key, value in tomllib.loads(flywheel.toml).items()}
     second = summarize(simulate(load_scenario(source, keys | {"run.duration": "4 s", "run.settle": "0 s"})))
     assert 0.98 * limit < second["mechanisms"][name]["shaft_speed_ripple"] <= limit
     assert second["mechanisms"][name]["mean_shaft_speed"] == approx(moment.mean_speed, rel=2e-3)

@@ -62,11 +62,7 @@ def flywheel_advice(survey: Survey, name: str) -> Advice | None:
     inertias = {amount(ripple, "%"): f"{flywheel.inertia:.4g}\u00a0kg·m²" for ripple, flywheel in found.items()}
     if not limit:
         return Advice(inertias, "", "")
-    ((ripple, inertia),), (exact, torque, speed) = inertias.items(), found[limit]
+    ((ripple, inertia),) = inertias.items()
     whose = f" of {name}" * (len(survey.mounts) > 1)
     wanted = f"Under a constant driving torque, the shaft{whose} needs a flywheel of {inertia} to keep within {ripple}."
-    toml = (
-        f'flywheel = "{exact:.5g} kg m^2"\n'
-        f'motor = {{ kind = "torque", torque = "{torque:.5g} N m", initial_speed = "{speed * 30 / np.pi:.5g} rpm" }}'
-    )
-    return Advice({}, wanted, toml)
+    return Advice({}, wanted, found[limit].toml)

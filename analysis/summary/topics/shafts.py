@@ -6,7 +6,7 @@ import numpy as np
 
 from ....sim.machine import Machine, Mount
 from ....sim.results.result import recording_of
-from ...flywheel import last_period, periods_of, running_integral, span_place
+from ...flywheel import after, last_period, periods_of, rows_from, running_integral, shaft_work
 from ..limits import read_limits
 from ..topic import Topic
 
@@ -48,16 +48,15 @@ class Shafts(Topic):
         start = float(periods[0] if len(periods) else span.time[span.settled])
         if start >= span.end:
             return dict.fromkeys(_UNITS)
-        first, share = span_place(span, start)
-        paths = ["time", *(f"mechanisms/{mount.name}/shaft/{key}" for key in ("angle", "speed", "torque"))]
         turned, total, slowest, fastest = 0.0, 0.0, np.inf, -np.inf
-        for rows in recording.blocks(first + 1):
-            block = np.array(recording.read(paths, slice(rows.start - 1, rows.stop)))
-            if rows.start == first + 1:
-                block[:, 0] += share * (block[:, 1] - block[:, 0])
-            time, angle, speed, torque = block
+        for rows in rows_from(self.result, span, start):
+            window = recording.window(rows)
+            view, time = window.mounts[mount.name], window.time
+            summed = shaft_work(window, mount) if len(periods) else running_integral(view.read("shaft/torque"), time)
+            series = summed, view.read("shaft/angle"), view.read("shaft/speed")
+            summed, angle, speed = (after(start, time, each) for each in series)
             turned += angle[-1] - angle[0]
-            total += running_integral(torque, angle if len(periods) else time)[-1]
+            total += summed[-1] - summed[0]
             slowest, fastest = min(slowest, speed.min()), max(fastest, speed.max())
         mean = turned / (span.end - start)
         turns = abs(mean) > max(_STANDING * max(-slowest, fastest), 1e-9)
