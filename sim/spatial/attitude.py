@@ -16,14 +16,3 @@ def rotation_of(attitude: FloatArray) -> FloatArray:
     right = np.stack([s_yaw, np.zeros_like(s_yaw), c_yaw], axis=-1)
     c_roll, s_roll = c_roll[..., None], s_roll[..., None]
     return np.stack([forward, c_roll * up + s_roll * right, c_roll * right - s_roll * up], axis=-1)
-
-
-def quaternion_of(roll: float, pitch: float, yaw: float) -> tuple[float, float, float, float]:
-    """Its scalar part first."""
-    (cr, cp, cy), (sr, sp, sy) = np.cos(np.array([roll, pitch, yaw]) / 2), np.sin(np.array([roll, pitch, yaw]) / 2)
-    return (
-        cy * cp * cr - sy * sp * sr,
-        cy * cp * sr + sy * sp * cr,
-        sy * cp * cr + cy * sp * sr,
-        cy * sp * cr - sy * cp * sr,
-    )

@@ -1,15 +1,20 @@
 """The spatial model at time 0: resting on the ground, at the speed that its motors imply."""
 
+import math
+
 import numpy as np
 
 from ..arrays import FloatArray
+from ..compiled import stage
 from ..errors import InputError
 from ..machine import Machine
+from ..native.structs import Struct, Vector
 from ..stepping.assembly import Assembly
-from .attitude import quaternion_of
+from ..stepping.system import System, evaluate
+from .chassis import axes_of, put
 from .ground import gravity_of
 from .limbs import Ground, least_room
-from .vectors import Axes, Vec, outer, plus, to_world
+from .vectors import Vec, inner, outer, plus, to_world
 
 _STEEPEST_REST = 1.0  # rad
 _MOST_ROUNDS = 5000
@@ -27,45 +32,60 @@ def holding_grip(machine: Machine) -> tuple[float, float]:
     return grip.real, grip.imag
 
 
-class Settling:
+class _Scale(Struct):
     """A pose is the height, and the pitch and the roll times the machine's reach."""
 
+    system: System
+    ground: Ground
+    pose: Vector
+    loads: Vector  # what tends to change each part of the pose
+
+
+@stage
+def _weigh(scale: _Scale, time: float, state: Vector, rates: Vector) -> None:
+    chassis, pose = scale.ground.chassis, scale.pose
+    pitch, roll = pose[1] / chassis.reach / 2, pose[2] / chassis.reach / 2
+    state[chassis.position_slot + 1], state[chassis.attitude_slot] = pose[0], math.cos(pitch) * math.cos(roll)
+    tilt = Vec(math.cos(pitch) * math.sin(roll), math.sin(pitch) * math.sin(roll), math.sin(pitch) * math.cos(roll))
+    put(state, chassis.attitude_slot + 1, tilt)
+    evaluate(scale.system, time, state, rates)
+    axes, force, torque = axes_of(chassis), Vec(0.0, 0.0, 0.0), chassis.torque
+    for mounting in chassis.mountings:
+        force = plus(force, mounting.ground_force)
+        torque = plus(torque, plus(mounting.ground_couple, outer(mounting.hub, mounting.ground_force)))
+    torque = plus(to_world(axes, torque), outer(to_world(axes, chassis.moment), chassis.gravity))
+    # Without weight there is nothing to balance, so the machine is left just touching.
+    weight = max(-chassis.mass * chassis.gravity.y - to_world(axes, chassis.force).y, 1e-6 * scale.ground.law.weight)
+    lift = to_world(axes, force).y - weight
+    put(scale.loads, 0, Vec(lift, torque.z / chassis.reach, inner(torque, axes.x) / chassis.reach))
+
+
+class Settling:
     def __init__(self, assembly: Assembly, ground: Ground, state: FloatArray) -> None:
-        self._assembly, self._ground, self._state = assembly, ground, state
+        self._ground, self._state, self._rates = ground, state, np.empty(len(state))
+        self._scale = _Scale(system=assembly.system, ground=ground, pose=np.zeros(3), loads=np.zeros(3))
         self._stride = min(rim.skin for crowd in ground.crowds for limb in crowd.limbs for rim in limb.rims) / 2
 
     def set_down(self, highest: float, lowest: float) -> None:
         """Find the pose at which the ground carries the weight. Begun inside it, a run would jam."""
-        touching = np.array([highest + self._ground.chassis.reach, 0.0, 0.0])
-        while self._loads(touching)[0] < 0 and not self._ground.law.depth:
-            touching[0] -= max(least_room(self._ground, 0.0, self._state, self._state), 0.0) + self._stride
-            if touching[0] < lowest - self._ground.chassis.reach:
-                break
-        # If nothing holds it up in roll or in pitch, it starts level, and the run shows it fall.
-        if not any(self._balance(touching, freedoms) for freedoms in (3, 2, 1)) or self._ground.law.depth > 0.9:
+        ground = self._ground
+        touching = np.array([highest + ground.chassis.reach, 0.0, 0.0])
+        while self._loads(touching)[0] < 0 and not ground.law.depth and touching[0] > lowest - ground.chassis.reach:
+            touching[0] -= max(least_room(ground, 0.0, self._state, self._rates), 0.0) + self._stride
+        # If nothing holds it up in roll or in pitch, it starts level that way, and the run shows it fall.
+        choices = ([0, 1, 2], [0, 1], [0, 2], [0]) if ground.chassis.gravity.y < 0 else ([0],)
+        if not any(self._balance(touching, freedoms) for freedoms in choices) or ground.law.depth > 0.9:
             raise InputError("leaves no place to set the machine down at x = 0. Move what is there.", "terrain")
 
     def _loads(self, pose: FloatArray) -> FloatArray:
-        """What tends to change each part of the pose."""
-        chassis, state, reach = self._ground.chassis, self._state, self._ground.chassis.reach
-        state[chassis.position_slot + 1] = pose[0]
-        state[chassis.attitude_slot :][:4] = quaternion_of(pose[2] / reach, pose[1] / reach, 0.0)
-        self._assembly.evaluate(0.0, state)
-        axes, force, torque = Axes(chassis.forward, chassis.up, chassis.right), Vec(0, 0, 0), chassis.torque
-        for mounting in chassis.mountings:
-            force = plus(force, own := mounting.ground_force)
-            torque = plus(torque, plus(mounting.ground_couple, outer(mounting.hub, own)))
-        torque = plus(to_world(axes, torque), outer(to_world(axes, chassis.moment), chassis.gravity))
-        # Without weight there is nothing to balance, so the machine is left just touching.
-        weight = max(
-            -chassis.mass * chassis.gravity.y - to_world(axes, chassis.force).y, 1e-6 * self._ground.law.weight
-        )
-        return np.array([to_world(axes, force).y - weight, torque.z / reach, np.dot(torque, axes.x) / reach])
+        self._scale.pose[:] = pose
+        _weigh(self._scale, 0.0, self._state, self._rates)
+        return self._scale.loads.copy()
 
-    def _balance(self, start: FloatArray, freedoms: int) -> bool:
+    def _balance(self, start: FloatArray, freedoms: list[int]) -> bool:
         """Newton's method, always downhill, in strides that shorten when it turns back."""
-        pose, law, free = start.copy(), self._ground.law, np.eye(3)[:freedoms]
-        longest, before, nudge = self._stride, np.zeros(freedoms), 1e-5 * law.weight / law.stiffness
+        pose, law, free = start.copy(), self._ground.law, np.eye(3)[freedoms]
+        longest, before, nudge = self._stride, np.zeros(len(freedoms)), 1e-5 * law.weight / law.stiffness
         for _ in range(_MOST_ROUNDS):
             loads = free @ self._loads(pose)
             if np.abs(loads).max() < _BALANCED * law.weight or longest < 1e-3 * nudge:
