@@ -1,4 +1,5 @@
 import json
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ _UNITS = {
     "least_contact_ratio": "", "least_backlash": "mm", "interference": "mm", "count": "", "pin_diameter": "mm",
     "width": "mm",
 }  # fmt: skip
+_MOST_LISTED = 50  # files
 
 
 def command(
@@ -44,15 +46,32 @@ def command(
         print(json.dumps(report, indent=2, allow_nan=False))
     else:
         print(printable(report["title"]))
-        for name, kinds in report["mechanisms"].items():
+        for names, kinds in _gathered(report["mechanisms"].items()):
             for kind, figures in kinds.items():
-                _print_figures(f"{name}: {kind}", figures)
+                _print_figures(f"{names}: {kind}", figures)
         _print_parts(report["parts"])
         for note in report["notes"]:
             print(printable(note))
-    warn(report["warnings"])
-    for file in report["files"]:
-        announce(output / file)
+    warn(_said_once(report["warnings"], report["mechanisms"]))
+    files = report["files"]
+    for line in [f"{len(files)} files to {output}"] if len(files) > _MOST_LISTED else map(output.joinpath, files):
+        announce(line)
+
+
+def _gathered(named: Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Each different value once, with all its names."""
+    groups: dict[str, tuple[list[str], Any]] = {}
+    for name, value in named:
+        groups.setdefault(repr(value), ([], value))[0].append(name)
+    return [(", ".join(names), value) for names, value in groups.values()]
+
+
+def _said_once(warnings: list[str], mechanisms: Collection[str]) -> list[str]:
+    def split(warning: str) -> tuple[str, str]:
+        name = next((name for name in mechanisms if warning.startswith(f"{name}: ")), "")
+        return name, warning.removeprefix(name)
+
+    return [names + rest for names, rest in _gathered(map(split, warnings))]
 
 
 def _print_figures(heading: str, figures: dict[str, Any]) -> None:
@@ -71,14 +90,11 @@ def _print_figures(heading: str, figures: dict[str, Any]) -> None:
 def _print_parts(parts: list[dict[str, Any]]) -> None:
     from ..analysis.summary.figures import reading
 
+    def row(part: dict[str, Any]) -> tuple[str, str, str]:
+        name, simulated = part["file"].removesuffix(".stl"), part["simulated_mass"]
+        beside = f"  (simulated: {reading(simulated, 'kg')[0]} kg)" if simulated else ""
+        return f"{part['quantity']} × {name}, {part['material']}", reading(part["mass"], "kg")[0], f"kg{beside}"
+
     print("\nParts, with the mass of one")
-    print_table(
-        [
-            (
-                f"{part['quantity']} × {part['file'].removesuffix('.stl')}, {part['material']}",
-                *reading(part["mass"], "kg"),
-            )
-            for part in parts
-        ]
-    )
+    print_table([row(part) for part in parts])
     print()

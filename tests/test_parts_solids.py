@@ -58,7 +58,7 @@ def drawn(path, *layers):
 
 
 def own_drawing(folder, part):
-    (outline,) = drawn(folder / f"{part}.dxf", "OUTLINE")
+    (outline,) = drawn(folder / f"{part}.dxf", "OUTLINE", "CAM")
     return outline - shapely.union_all(drawn(folder / f"{part}.dxf", "HOLES"))
 
 
@@ -92,7 +92,7 @@ def test_every_examples_solids_are_watertight_and_match_their_drawings(tmp_path)
             if (path.parent / "links.dxf").exists() and not path.stem.startswith("gear_"):
                 outline = sheet_plates(path.parent)[row["part"]]
             else:
-                outline = own_drawing(path.parent, path.stem) if path.stem != "cam" else cam_less_holes(path.parent)
+                outline = own_drawing(path.parent, path.stem)
             volume = outline.area * thickness
             if (path.parent / "shoe.dxf").exists() and path.with_suffix(".dxf").exists() and path.stem == "leg":
                 shoe = drawn(path.parent / "shoe.dxf", "SHOE")[0]
@@ -105,13 +105,6 @@ def test_every_examples_solids_are_watertight_and_match_their_drawings(tmp_path)
                 [*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0), thickness], abs=0.01
             )
             assert float(row["volume_mm3"]) == pytest.approx(mesh.volume, rel=1e-4), where
-
-
-def cam_less_holes(folder):
-    """Its drawing has none, so they are measured on the solid's upper face."""
-    mesh, (cam,) = trimesh.load(folder / "cam.stl"), drawn(folder / "cam.dxf", "CAM")
-    face = shapely.union_all(shapely.polygons(mesh.triangles[mesh.face_normals[:, 2] > 0.99][..., :2]))
-    return cam - shapely.union_all([shapely.Polygon(hole) for hole in face.interiors])
 
 
 @pytest.fixture(scope="module")
@@ -329,3 +322,12 @@ def test_folders_and_files_are_safe_and_distinct_on_windows(tmp_path):
     files = write_parts(load_scenario(tmp_path / "odd.toml"), tmp_path / "out")["files"]
     assert {path.name for path in (tmp_path / "out").glob("*/")} == {"press", "Left", "left-2", "A_1", "aux_"}
     assert "press/con_.stl" in files
+
+
+def test_like_mechanisms_are_printed_once_and_a_solid_unlike_its_model_is_named(cli):
+    twins = (f"--set=mechanisms.{name}.like=press" for name in ("b", "c"))
+    heavy = "--set=mechanisms.press.links.rod.mass=9 kg", "--set=mechanisms.press.links.crank.mass=45 g"
+    out = cli("parts", "slider-crank", "--no-step", *twins, *heavy).out
+    assert (out.count(": layers"), "press, b, c: layers" in out, "(simulated: 9 kg)" in out) == (1, True, True)
+    unlike = out.partition("are not theirs: ")[2].partition(".")[0]
+    assert ("rod" in unlike, "crank" in unlike) == (True, False)

@@ -74,8 +74,7 @@ def write_parts(
             whole.warnings += [f"{name}: {sentence}" for sentence in (*flat.warnings, *stacked.warnings)]
         if progress:
             progress(len(whole.figures) / len(mounts))
-    if assumed := dict.fromkeys(entry.first.part for entry in bill.entries if not entry.first.material):
-        whole.notes.append(f"With no material given, these are weighed as steel: {', '.join(assumed)}.")
+    whole.notes += bill.notes()
     files = whole.files | {"parts.csv": bill.table()}
     report = {
         "title": scenario.title,

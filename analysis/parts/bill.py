@@ -18,6 +18,8 @@ from .solid import Placement, Solid, rings
 from .step import StepError, step_file
 from .stl import mesh_of, stl_file
 
+_UNLIKE = 1.5  # a ratio of masses
+
 
 @dataclass(eq=False)
 class Entry:
@@ -39,17 +41,26 @@ class Entry:
     def material(self) -> Material:
         return self.first.material or USUAL_MATERIAL
 
+    @property
+    def mass(self) -> float:
+        return self.material.density * self.mesh.volume() / MM**3
+
+    @property
+    def is_unlike_its_model(self) -> bool:
+        """A link that is simulated without mass is meant to be."""
+        simulated = self.first.simulated_mass
+        return bool(simulated and not 1 / _UNLIKE < self.mass / simulated < _UNLIKE)
+
     def figures(self) -> dict[str, Any]:
-        volume = self.mesh.volume() / MM**3
         return {
             "part": self.first.part,
             "mechanism": self.mechanism,
             "quantity": self.quantity,
             "material": self.material.name or f"{self.material.density:g} kg/m^3",
-            "mass": self.material.density * volume,
+            "mass": self.mass,
             "simulated_mass": self.first.simulated_mass,
             "thickness": self.solid.thickness / MM,
-            "volume": volume,
+            "volume": self.mesh.volume() / MM**3,
             "file": f"{self.stem}.stl",
         }
 
@@ -96,6 +107,15 @@ class Bill:
                 placement := entry.solid.placement_as(piece.solid, piece.axes.rotation)
             ):
                 yield entry, placement
+
+    def notes(self) -> Iterator[str]:
+        if assumed := dict.fromkeys(entry.first.part for entry in self.entries if not entry.first.material):
+            yield f"With no material given, these are weighed as steel: {', '.join(assumed)}."
+        if unlike := dict.fromkeys(entry.first.part for entry in self.entries if entry.is_unlike_its_model):
+            yield (
+                f"These solids differ by over {_UNLIKE - 1:.0%} from their simulated mass, so a run's loads are not "
+                f"theirs: {', '.join(unlike)}. Change their section or material, or give the scenario their mass."
+            )
 
     def table(self) -> bytes:
         scales = {"mass": ("kg", 1), "simulated_mass": ("kg", 1), "thickness": ("mm", MM), "volume": ("mm3", MM**3)}

@@ -40,6 +40,8 @@ def link_pieces(mechanism: Mechanism, plates: Mapping[str, Plate], pins: Pins) -
             found.warnings.append(f"A slot of {name} runs into a hole or another slot. Build that link in two layers.")
         if any(not holes[point].keyway for point in plate.keyed):
             found.warnings.append(missing_keyway(part))
+        if plate.link.weights:
+            found.notes.append(f"The point masses on {part} are not drawn. Its simulated mass includes them.")
         found.pieces.append(
             Piece(
                 name,

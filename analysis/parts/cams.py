@@ -6,7 +6,7 @@ from shapely import Polygon
 from ...sim.arrays import ComplexArray
 from ...sim.mechanisms.base import FRAME, Mechanism
 from ...sim.mechanisms.joints import Roller
-from .drawing import Layers, cross_hair, drawing_files
+from .drawing import Circle, Layers, cross_hair, drawing_files
 from .holes import Pins, shape_of
 from .outlines import CHORD_ERROR, MM, disc, outline_of, region
 from .output import Output, table
@@ -25,11 +25,12 @@ def cam_parts(mechanism: Mechanism, pins: Pins, title: str) -> Output:
             for layer, rings in part.outlines.items()
         }
         size = max(float(np.abs(ring).max()) for rings in outlines.values() for ring in rings)
-        layers: Layers = {**outlines, "MARKS": cross_hair(0j, size / 20)}
+        thickness = MM * part.thickness if part.thickness else pins.usual
+        cam, drilled = _cam(mechanism, pins, part.name, outlines["CAM"][0], thickness)
+        layers: Layers = {**outlines, "HOLES": drilled, "MARKS": cross_hair(0j, size / 20)}
         found.files |= drawing_files(part.name, layers, f"{title}: {part.name}")
         found.files[f"{part.name}.csv"] = table(part.table)
-        thickness = MM * part.thickness if part.thickness else pins.usual
-        found.pieces.append(_cam(mechanism, pins, part.name, outlines["CAM"][0], thickness))
+        found.pieces.append(cam)
         found.pieces.append(_groove(mechanism, outlines["GROOVE"][0], pins.usual, thickness))
         rollers = (joint for joint in mechanism.joints if isinstance(joint, Roller))
         found.pieces += [_roller(mechanism, pins, roller, thickness) for roller in rollers]
@@ -40,15 +41,20 @@ def _thinned(outline: ComplexArray) -> Polygon:
     return region(outline_of(region(outline), CHORD_ERROR / 2))
 
 
-def _cam(mechanism: Mechanism, pins: Pins, name: str, outline: ComplexArray, thickness: float) -> Piece:
-    """The shaft turns in its bore. Two bolts hold it still, if there is room for them."""
+def _cam(
+    mechanism: Mechanism, pins: Pins, name: str, outline: ComplexArray, thickness: float
+) -> tuple[Piece, list[Circle]]:
+    """With its holes. The shaft turns in its bore. Two bolts hold it still, if there is room for them."""
     hub, blank = mechanism.input_point, _thinned(outline)
     bore = Hole(0j, pins.at(hub))
     pins.check_fits(hub, bore, blank, "the cam")
     inner, outer, bolt = bore.diameter / 2, float(np.abs(outline).min()), _BOLT * bore.diameter
-    bolts = [disc(side * (inner + outer) / 2, bolt / 2) for side in (1, -1) if outer - inner > 3 * bolt]
-    solid = Solid([Slab(blank, thickness)], [shape_of(bore), *bolts])
-    return Piece(name, name, FRAME, solid, Placement(), mechanism.frame.material, {hub: bore})
+    bolts = [Circle(side * (inner + outer) / 2, bolt / 2) for side in (1, -1) if outer - inner > 3 * bolt]
+    solid = Solid([Slab(blank, thickness)], [shape_of(bore), *(disc(*each) for each in bolts)])
+    return Piece(name, name, FRAME, solid, Placement(), mechanism.frame.material, {hub: bore}), [
+        Circle(0j, inner),
+        *bolts,
+    ]
 
 
 def _groove(mechanism: Mechanism, outline: ComplexArray, wall: float, thickness: float) -> Piece:

@@ -33,19 +33,20 @@ def link_sheet(pieces: Sequence[Piece], plates: Mapping[str, Plate], title: str)
             layers["HOLES" if diameter else "MARKS"] += (
                 [Circle(place, diameter / 2)] if diameter else cross_hair(place, pin / 3)
             )
-            layers["LABELS"].append(_point_label(point, place, complex(centroid.x, centroid.y), pin))
+            reach = (1.0 if point in plate.keyed else 0.7) * max(diameter, pin)
+            layers["LABELS"].append(_point_label(point, place, complex(centroid.x, centroid.y), pin, reach))
             local = piece.axes.inverse.of(drawn)
             rows.append({"link": name, "point": point, "x_mm": local.real, "y_mm": local.imag, "hole_mm": diameter})
     files = drawing_files("links", {**layers}, f"{title}: links") | {"links.csv": table_of_rows(rows)}
     return Output(files, {"links": {"count": len(pieces), "pin_diameter": pin / MM}})
 
 
-def _point_label(name: str, place: complex, middle: complex, pin: float) -> Label:
-    """Beside the point, towards the middle of its plate."""
+def _point_label(name: str, place: complex, middle: complex, pin: float, reach: float) -> Label:
+    """At `reach` from the point, towards the middle of its plate."""
     height = pin / 2
     half = complex(0.4 * height * len(name), height / 2)
     inwards = np.exp(1j * np.angle(middle - place)) if abs(middle - place) > pin / 2 else 1.0
-    return Label(place + inwards * (0.7 * pin + half.real) - half, name, height)
+    return Label(place + inwards * (reach + half.real) - half, name, height)
 
 
 def _lay_out(outlines: dict[str, ComplexArray], pin: float) -> dict[str, tuple[complex, complex]]:
