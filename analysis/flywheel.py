@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..sim.arrays import FloatArray, IntArray, dot
+from ..sim.arrays import FloatArray, IntArray, dot, running_integral
 from ..sim.machine import Machine, Mount
 from ..sim.results.result import Result, recording_of
 from ..sim.results.window import MountWindow, Window
@@ -29,10 +29,6 @@ class Flywheel(NamedTuple):
         """Nothing corrects a constant torque, so a rounded one would let the speed drift."""
         motor = f'torque = "{self.torque:.8g} N m", initial_speed = "{self.initial_speed * 30 / np.pi:.5g} rpm"'
         return f'flywheel = "{self.inertia:.5g} kg m^2"\nmotor = {{ kind = "torque", {motor} }}'
-
-
-def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:
-    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(by)))
 
 
 def after(start: float, time: FloatArray, series: FloatArray) -> FloatArray:
@@ -124,10 +120,7 @@ class TurningMoment:
 
     @cached_property
     def _train(self) -> list[Mount]:
-        machine, root = self._window.machine, self.mount
-        while root.chain:
-            root = machine.mounts[root.chain.source]
-        return machine.train(root)
+        return self._window.machine.train(self._window.machine.root_of(self.mount))
 
     def _share(self, mount: Mount) -> float:
         return mount.spec.count / self.mount.spec.count

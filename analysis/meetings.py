@@ -6,10 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ..sim.arrays import FloatArray
+from ..sim.arrays import FloatArray, running_integral
 from ..sim.inputs.units import spell
 from ..sim.machine import Machine, Mount
 from ..sim.mechanisms.meeting import Silhouette, first_meeting
+from ..sim.mechanisms.spec import INSIDE_LIMIT
 from ..sim.results.result import Result, recording_of
 
 _CELL = np.radians(2)  # of both inputs, within which one pose stands for all
@@ -56,7 +57,7 @@ def _warnings(machine: Machine, motion: Callable[[Pair], Motion]) -> Iterator[st
     for pair in _in_one_plane(machine):
         (first, second), offset = pair, pair[1].hub - pair[0].hub
         shapes = silhouette(first.mechanism), silhouette(second.mechanism)
-        rise = sum(mount.spec.suspension.travel for mount in pair if mount.spec.suspension)
+        rise = sum(mount.spec.suspension.travel or np.inf for mount in pair if mount.spec.suspension)
         axles = frozenset(_axle(mount) for mount in pair)
         if axles in told or not shapes[0].can_reach(shapes[1], offset, rise):
             continue
@@ -77,7 +78,7 @@ def _axle(mount: Mount) -> complex:
 
 
 def _in_one_plane(machine: Machine) -> Iterator[Pair]:
-    """Mechanisms at one place or on one axle stand side by side. Without z, each axle's first shares a plane, and so on."""
+    """Those at one place or on one axle stand side by side. Without z, the nth of each axle share a plane."""
     mounts, layers = list(machine.mounts.values()), {}
     axles = {mount.name: _axle(mount) for mount in mounts}
 

@@ -18,10 +18,12 @@ def command(
 ) -> None:
     """Validate a scenario, print its geometry and draw its start pose."""
     from ..analysis.geometry import describe
+    from ..analysis.meetings import meetings_ahead
     from ..analysis.summary.limits import read_limits
     from ..sim.machine import build_machine
     from ..sim.scenario.load import doubts_of, source_of
     from ..sim.simulation import start_of
+    from .twins import merged_rows, twins
 
     loaded = load(scenario, settings)
     machine = build_machine(loaded)
@@ -31,15 +33,16 @@ def command(
     with progress_bar("Checking"):
         start = start_of(loaded, machine)
     print(printable(f"{loaded.title}\nValid, {machine.model} model"))
-    for heading, rows in describe(machine).items():
+    rows = describe(machine)
+    for heading, names in {"": [""], **twins(machine)}.items():
         print(printable(f"\n{heading}") if heading else "")
-        print_table(rows)
+        print_table(merged_rows(rows, names))
     for file in source_of(loaded).files.values():
         facts = {name: fact for reading in file.readings.values() for name, fact in reading.facts.items()}
         if facts:
             print(printable(f"\n{file.name}"))
             print_table([(name, "", fact) for name, fact in facts.items()])
-    warn(doubts_of(loaded))
+    warn(doubts_of(loaded) + meetings_ahead(machine))
     if output:
         from ..analysis.pictures.start_pose import draw_start_pose
 

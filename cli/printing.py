@@ -16,23 +16,34 @@ def print_summary(result: "Result", as_json: bool) -> int:
     from ..analysis.summary.figures import figure_units, flatten, label, reading
     from ..sim.results.result import recording_of
     from .strength_table import print_strength
+    from .twins import figure_row, twins
 
     summary = summarize(result)
     if as_json:
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
-        units, figures = figure_units(recording_of(result).machine), flatten(summary)
+        machine = recording_of(result).machine
+        units, figures, groups = figure_units(machine), flatten(summary), twins(machine)
         print(printable(f"{summary['title']}\n{summary['status'].capitalize()}, {summary['model']} model"))
         sections: dict[str, list[tuple[str, str, str]]] = {}
-        for key in (key for key in units if key in figures and not is_part_figure(key)):
+        shown = [key for key in units if key in figures and not is_part_figure(key)]
+        for key in (key for key in shown if not key.startswith("mechanisms.")):
             section, *rest = key.split(".")
-            heading = {"mechanisms": ".".join(rest[:1]), "obstacles": "Obstacles", "soil": "Soil"}.get(section, "")
+            heading = {"obstacles": "Obstacles", "soil": "Soil"}.get(section, "")
             name = f"{rest[0]} cleared" if section == "obstacles" else label(key)
             sections.setdefault(heading, []).append((name, *reading(figures[key], units[key])))
-        for heading, rows in sections.items():
+        tables = list(sections.items())
+        for heading, names in groups.items():
+            keys: dict[str, dict[str, str]] = {}  # by figure, and by mechanism
+            for key in shown:
+                section, *rest = key.split(".", 2)
+                if section == "mechanisms" and rest[0] in names:
+                    keys.setdefault(rest[1], {})[rest[0]] = key
+            tables.append((heading, [figure_row(own, figures, units, names) for own in keys.values()]))
+        for heading, rows in tables:
             print(printable(f"\n{heading}".rstrip(" ")) if heading else "")
             print_table(rows)
-        print_strength(summary)
+        print_strength(summary, groups)
         if "limits" in summary:
             print(f"\nLimits: {'all met' if summary['limits_met'] else 'NOT MET'}")
             print_table([verdict_row(key, limit, units[key]) for key, limit in summary["limits"].items()])

@@ -1,5 +1,6 @@
 """Each part's strength on one line."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,22 +11,32 @@ from .terminal import printable
 _HEADINGS = ("Part", "Stress, MPa", "Safety factor", "Mass, kg", "Worst")
 
 
-def print_strength(summary: Mapping[str, Any]) -> None:
-    for name, own in summary["mechanisms"].items():
-        if "strength" in own:
-            rows = [_HEADINGS, *(_row(*each) for each in own["strength"].items())]
+def print_strength(summary: Mapping[str, Any], twins: Mapping[str, list[str]]) -> None:
+    """Of identical mechanisms, each part where it is worst off."""
+    for heading, names in twins.items():
+        parts: dict[str, dict[str, Any]] = {}
+        for name in names:
+            for part, figures in summary["mechanisms"][name].get("strength", {}).items():
+                parts.setdefault(part, {})[name] = figures
+        if parts:
+            rows = [_HEADINGS, *(_row(*each) for each in parts.items())]
             widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-            print(printable(f"\n{name}: strength"))
+            print(printable(f"\n{heading}: strength"))
             for part, *numbers, worst in rows:
                 cells = (number.rjust(width) for number, width in zip(numbers, widths[1:], strict=False))
                 print(printable("  ".join(["", part.ljust(widths[0]), *cells, worst]).rstrip()))
 
 
-def _row(part: str, figures: Mapping[str, Any]) -> tuple[str, ...]:
+def _distress(figures: Mapping[str, Any]) -> tuple[bool, float, float]:
+    return figures["stress"] is None, -(figures.get("safety_factor") or math.inf), figures["stress"] or 0.0
+
+
+def _row(part: str, by_mechanism: Mapping[str, Mapping[str, Any]]) -> tuple[str, ...]:
+    name, figures = max(by_mechanism.items(), key=lambda each: _distress(each[1]))
     factor, worst = figures.get("safety_factor"), ""
     if figures["stress"] is not None:
         time, angle = reading(figures["time"], "s")[0], reading(figures["angle"], "deg")[0]
-        where = f"{figures['at']}, " * (figures["at"] != part)
+        where = f"{name}, " * (len(by_mechanism) > 1) + f"{figures['at']}, " * (figures["at"] != part)
         worst = f"{where}{figures['mode']}, at {time} s and {angle}°" + ", in a blow" * figures["blow"]
     stress, mass = reading(figures["stress"], "MPa")[0], reading(figures.get("mass"), "kg")[0]
     return part, stress, factor_text(factor) if factor else "–", mass, worst

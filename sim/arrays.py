@@ -25,3 +25,7 @@ def as_columns(vectors: ComplexArray) -> FloatArray:
 def as_complex(columns: FloatArray) -> ComplexArray:
     """Real (…, 2) to complex (…)."""
     return np.asarray(columns[..., 0] + 1j * columns[..., 1])
+
+
+def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:
+    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(by)))

@@ -103,6 +103,10 @@ class Machine:
         """Each chain's source comes before what it drives."""
         return [self.mounts[name] for name in drive_order(self.spec.mechanisms)]
 
+    def root_of(self, mount: Mount) -> Mount:
+        """Where the chains that drive it begin."""
+        return self.root_of(self.mounts[mount.chain.source]) if mount.chain else mount
+
     def train(self, root: Mount) -> list[Mount]:
         """`root`, and all that it drives through chains."""
         found = {root.name: root}

@@ -9,6 +9,7 @@ from ...sim.dynamics.sizes import vanishing_energy
 from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.scenario.load import doubts_of
+from ..meetings import meetings_in
 from .figures import flatten, geometry, nest
 from .ground import obstacles_cleared, soil_figures
 from .limits import judge
@@ -46,7 +47,7 @@ def summary_of(result: Result, span: Span, found: Scan) -> Summary:
         nest(summary, topic.without_run(machine) | topic.figures())
     summary = _plain(summary)
     summary["warnings"] = notices(result, summary, span, found)
-    summary["warnings"] += doubts_of(result.scenario)
+    summary["warnings"] += doubts_of(result.scenario) + meetings_in(result)
     summary["warnings"] += [each for topic in found.topics for each in topic.warnings(flatten(summary))]
     if machine.spec.limits:
         summary["limits"] = judge(result.scenario, machine, summary)

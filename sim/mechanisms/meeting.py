@@ -11,7 +11,7 @@ from .base import FRAME, Mechanism
 
 _OUTLINE_POINTS = 13
 _BOX_ANGLES = 48  # in a turn
-_MOST_PAIRS = 200_000  # of strokes, compared at once
+_MOST_PAIRS = 1_000_000  # of strokes, compared at once
 
 
 class Meeting(NamedTuple):
@@ -71,8 +71,10 @@ def first_meeting(shapes: tuple[Silhouette, Silhouette], angles: FloatArray, off
     for start in range(0, len(angles), stride):
         rows = slice(start, start + stride)
         ours, theirs = first.at(angles[rows, 0]), second.at(angles[rows, 1]) + offsets[rows, None, None]
-        (low, high), (other_low, other_high) = _spans(ours, first.radii), _spans(theirs, second.radii)
-        row, our, their = np.nonzero((low[:, :, None] <= other_high[:, None]) & (high[:, :, None] >= other_low[:, None]))
+        (low, high), (left, right) = _spans(ours, first.radii), _spans(theirs, second.radii)
+        row, our = np.nonzero((low <= right.max(axis=1)[:, None]) & (high >= left.min(axis=1)[:, None]))
+        near, their = np.nonzero((low[row, our, None] <= right[row]) & (high[row, our, None] >= left[row]))
+        row, our = row[near], our[near]
         meets = _distance(*ours[row, our].T, *theirs[row, their].T) <= first.radii[our] + second.radii[their]
         if meets.any():
             at = meets.argmax()

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ....sim.arrays import running_integral
 from ....sim.machine import Machine, Mount
 from ....sim.results.result import recording_of
-from ...flywheel import after, last_period, periods_of, rows_from, running_integral, shaft_work
+from ...flywheel import after, last_period, periods_of, rows_from, shaft_work
 from ..limits import read_limits
 from ..topic import Topic
 
