@@ -62,7 +62,10 @@ def _line_work(window: Window, root: Mount) -> FloatArray:
     if not own.has("motor/work") or root.motor.efficiency < 1 or getattr(root.spec, "coupling", None):
         return np.sum([view.mount.spec.count * _integrated(view) for view in views], axis=0) / root.spec.count
     work = own.read("motor/work") - root.motor.rotor_inertia * own.read("shaft/speed") ** 2 / 2
-    work = work - sum(view.mount.spec.count * _flywheel_energy(view) for view in views) / root.spec.count
+    work = (
+        work * root.motors / root.spec.count
+        - sum(view.mount.spec.count * _flywheel_energy(view) for view in views) / root.spec.count
+    )
     return work - work[0]
 
 

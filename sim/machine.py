@@ -10,12 +10,12 @@ import numpy as np
 from .drive.chain import Chain, build_chain, drive_order
 from .drive.gear import Gear
 from .drive.laws import build_gear
-from .errors import within
+from .errors import InputError, within
 from .mechanisms.base import Mechanism
 from .mechanisms.extent import swept_radius
 from .mechanisms.spec import MechanismSpec
 from .model_choice import choose_model
-from .motors.base import Motor
+from .motors.base import Motor, Setting
 from .mounting.spec import MountingSpec
 from .scenario.load import Scenario
 from .scenario.schema import ScenarioSpec
@@ -35,6 +35,16 @@ class Mount(NamedTuple):
     def hub(self) -> complex:
         """In the chassis' x and y."""
         return complex(*self.spec.at[:2])
+
+    @property
+    def motors(self) -> int:
+        """How many drive its copies. The channels and figures of a motor and its coupling are of one."""
+        return 1 if self.spec.motor and self.spec.motor.shared else self.spec.count
+
+    @property
+    def is_prescribed(self) -> bool:
+        """Whether its own motor holds its shaft to a speed, whatever torque that takes."""
+        return self.motor.prescribes and not self.spec.coupling
 
     @property
     def gear_efficiency(self) -> float:
@@ -141,9 +151,23 @@ def build_machine(scenario: Scenario) -> Machine:
             if table.chain:
                 source = mounts[table.chain.source]
                 chain = build_chain(table.chain, (source.mechanism, source.gear), (mechanism, gear))
-            motor = table.motor.build(model) if table.motor else Motor()
+            with within(f"mechanisms.{name}"):
+                motor = _build_motor(spec, table, model, mechanism, gear)
             mounts[name] = Mount(name, table, mechanism, gear, motor, chain)
+        if spec.battery and not any(mount.motor.has_circuit for mount in mounts.values()):
+            raise InputError('feeds nothing. Give a mechanism a motor of the kind "dc", or remove it.', "battery")
     return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, propelled, model)
+
+
+def _build_motor(spec: ScenarioSpec, table: MechanismSpec, model: str, mechanism: Mechanism, gear: Gear) -> Motor:
+    if table.motor is None:
+        return Motor()
+    travel = mechanism.gait.stride / mechanism.gait.stride_angle / gear.ratio if mechanism.gait else None
+    with within("motor"):
+        motor = table.motor.build(Setting(model, travel, spec.battery.voltage if spec.battery else None))
+    if table.coupling:
+        table.coupling.check_motor(motor)
+    return motor
 
 
 def _first_twins(spec: ScenarioSpec) -> dict[str, str]:

@@ -42,6 +42,7 @@ def _spatial_keys(spec: ScenarioSpec) -> list[str]:
     """The keys that only the spatial model can honour."""
     found = [f"mechanisms.{name}.at" for name, table in spec.mechanisms.items() if len(table.at) > 2]
     found += [f"terrain.{key}" for key in spec.terrain.spatial_keys()] + ["steering"] * bool(spec.steering)
+    found += ["implement.at"] * bool(spec.implement and len(spec.implement.at) > 2)
     if chassis := spec.chassis:
         found += [f"chassis.{key}" for key in ("roll_inertia", "yaw_inertia") if getattr(chassis, key)]
         found += [f"chassis.{key}" for key in ("size", "offset") if len(getattr(chassis, key) or ()) > 2]
@@ -83,6 +84,7 @@ def _check_stand(spec: ScenarioSpec) -> None:
         raise InputError("is missing, so nothing would walk on the terrain. Add a [chassis].", "chassis")
     needing = _spatial_keys(spec) + ["terrain.rolling_resistance"] * bool(spec.terrain.rolling_resistance)
     needing += [f"mechanisms.{name}.suspension" for name, table in spec.mechanisms.items() if table.suspension]
+    needing += ["implement"] * bool(spec.implement)
     if needing:
         raise InputError("needs a vehicle, and this is a stand. Add a [chassis], or remove it.", needing[0])
 

@@ -26,7 +26,7 @@ _USUAL = {
 _NEEDED = {
     "torque": {"torque": "10 N m"},
     "induction": {"power": "370 W", "rated_speed": "1380 rpm", "synchronous_speed": "1500 rpm", "reduction": 50},
-    "engine": {"power": "2 kW", "rated_speed": "3600 rpm", "governor": "30 rpm", "reduction": 100},
+    "engine": {"power": "2 kW", "rated_speed": "3600 rpm", "reduction": 100},
     "stones": {"length": "2 m", "span": ["-1 m", "1 m"], "count": 20},
 }
 _APART = 1.5  # m from the last mechanism or obstacle to a new one

@@ -70,7 +70,7 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
     def of_each(panel: str, path: str, axis: int | None = None) -> Iterator[tuple[str, str, Column]]:
         for mount in mounts:
             # A freewheel's shaft has no torque to show.
-            idle = path == "shaft/torque" and mount.motor.kind == "none" and not mount.chain
+            idle = path == "shaft/torque" and not (mount.spec.motor or mount.chain)
             if (own := f"mechanisms/{mount.name}/{path}") in result and not idle:
                 yield panel, mount.name if len(mounts) > 1 else "", column(own, axis)
 

@@ -22,7 +22,7 @@ def _speed_of(result: Result, of_input: bool) -> tuple[str, Column]:
     lead = machine.lead
     if not (of_input or machine.on_stand):
         return "Speed", forward_speed(result)
-    if not of_input and lead.motor.kind == "speed" and lead.mechanism.traced:
+    if not of_input and lead.is_prescribed and lead.mechanism.traced:
         # The liveliest one: a crank pin's steady speed would say nothing.
         view = (
             recording_of(result)

@@ -7,8 +7,6 @@ import numpy as np
 
 from ...sim.arrays import ComplexArray, FloatArray
 from ...sim.inputs.units import parse_unit
-from ...sim.motors.base import Motor
-from ...sim.motors.dc import DcMotor
 from ...sim.results.channels import TORQUE_PARTS
 from ...sim.results.result import recording_of
 from ..harmonics import stride_phase
@@ -16,6 +14,7 @@ from ..pictures.decimation import peak_rows
 from ..pictures.display import DisplayUnit
 from ..summary.figures import pretty_unit
 from .chart import Axis, Chart, Trace
+from .drive_charts import motor_charts, supply_charts
 from .flywheels import turning_charts
 from .motion_charts import phase_axis, time_chart, timed
 from .survey import NOTHING, Survey
@@ -37,8 +36,7 @@ def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
         traces += _blows(survey, own.signals["normal"], own.signals["traction"])
         yield time_chart(survey, "Ground force", Axis("Force", "N"), traces)
     yield _shaking_chart(survey, name)
-    if own.mount.motor.kind != "none":
-        yield _motor_chart(survey, name)
+    yield from motor_charts(survey, name)
     for key, signal in bounded.items():
         unit = survey.units[f"mechanisms.{name}.{key}"]
         traces = [timed(survey, signal, noise=survey.noise(name, unit)), *_blows(survey, signal)]
@@ -126,37 +124,6 @@ def _shaking_chart(survey: Survey, name: str) -> Chart:
     )
 
 
-def _motor_chart(survey: Survey, name: str) -> Chart:
-    motor, points = survey.mounts[name].mount.motor, survey.mounts[name].operating.points
-    if np.abs(points.imag).max(initial=0) * motor.reduction <= survey.noise(name, "N m"):
-        points = points.real + 0j
-    traces = [_cloud("Operating points", points)]
-    if motor.kind == "speed":
-        note = "This motor holds its speed at any torque, so it has no curve. A real one must reach all these points."
-    else:
-        curve = motor_curve(motor, points.real)
-        traces.append(Trace("Limit of the supply" if motor.controlled else "Curve", curve.real, curve.imag, "guide"))
-        note = "Over the whole run, at the motor's own shaft. Where speed and torque differ in sign, it brakes."
-    return Chart("Motor", Axis("Speed", "rad/s"), _TORQUE, traces, note)
-
-
-def motor_curve(motor: Motor, speeds: FloatArray) -> ComplexArray:
-    """Speed + i·torque, reaching over `speeds`. A controller has a curve for each way round that it is told to go."""
-    if not isinstance(motor, DcMotor):
-        given, torques = np.array(motor.pairs).T
-        speeds = np.union1d(given, [speeds.min(initial=0), speeds.max(initial=0)])
-        return speeds + 1j * np.interp(speeds, given, torques)
-    senses = {np.sign(speed) for _, speed in motor.pairs if speed}
-    constant, drop, pieces = motor.torque_constant, motor.resistance * motor.current_limit, []
-    for voltage in sorted(sense * abs(motor.voltage) for sense in senses) or [motor.voltage]:
-        # τ = k·(V − k·ω)/R, within the current limit
-        ends = speeds.min(initial=min(voltage / constant, 0)), speeds.max(initial=max(voltage / constant, 0))
-        corners = np.union1d(ends, np.clip([(voltage - drop) / constant, (voltage + drop) / constant], *ends))
-        torques = constant * np.clip(voltage - constant * corners, -drop, drop) / motor.resistance
-        pieces += [corners + 1j * torques, [complex(np.nan, np.nan)]]
-    return np.concatenate(pieces[:-1])
-
-
 def energy_charts(survey: Survey) -> Iterator[Chart]:
     traces = [timed(survey, survey.signals[key], energy_name(key)) for key in ("work", *survey.scene.recording.ledger)]
     work, *terms = (replace(trace, y=trace.y - trace.y[0], compared=False) for trace in traces)
@@ -165,3 +132,4 @@ def energy_charts(survey: Survey) -> Iterator[Chart]:
     work = replace(work, y=work.y * (np.abs(work.y).max() > least), style="total", compared=True)
     note = "Changes since the start. The others add up to the motors' work."
     yield time_chart(survey, "Energy", Axis("Energy", "J"), [work, *terms], note=note, place="wide")
+    yield from supply_charts(survey)

@@ -19,6 +19,7 @@ from ..summary.figures import figure_units
 from ..summary.scan import peak_series, scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
+from .drive_signals import drive_signals
 from .thinning import Cloud, Signal
 
 _BUCKETS = 4000  # in a signal of a page with one mechanism on it
@@ -61,7 +62,7 @@ class MountSurvey:
         for joint, (force, _) in view.joints.items():
             self._joints[joint].add_peak(first, np.atleast_1d(np.abs(force)))
         self.shaking.add(view.shaking_force)
-        if self.mount.motor.kind != "none":
+        if self.mount.spec.motor:
             self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
 
     @property
@@ -125,6 +126,7 @@ class Survey:
         if self.scene.is_spatial:
             (attitude,) = self.scene.recording.read(["chassis/attitude"], rows)
             motion |= {"roll": attitude[:, 0], "heading": attitude[:, 2]}
+        motion |= drive_signals(self.scene.recording, window, rows)
         return motion | {name: window.read(f"energy/{name}") for name in ("work", *self.scene.recording.ledger)}
 
     @property

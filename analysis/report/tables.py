@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 from zlib import crc32
 
-import numpy as np
 import tomlkit
 
 from ...sim.errors import InputError
@@ -16,7 +15,7 @@ from ..pictures.labels import differing_inputs
 from ..summary.figures import flatten
 from .load_charts import NEGLIGIBLE_ENERGY
 from .survey import NOTHING, Survey
-from .wording import amount, energy_name, figure_name
+from .wording import amount, energy_name, figure_name, supply_name
 
 Table = dict[str, dict[str, list[Any]]]  # headings, with the rows under each by name
 _ABSENT = "–"
@@ -100,13 +99,15 @@ def _same(first: Any, second: Any) -> bool:
 def energy_table(surveys: Sequence[Survey]) -> Table:
     """Cells are `Share`s, or None. Empty if no energy moved."""
     found = [energy_breakdown(survey.result) for survey in surveys]
-    largest = max(max(sum(each.sources.values()), each.electrical or 0) for each in found)
-    table: Table = {"It came from": {}, "It went to": {}, "Friction, joint by joint": {}, "In the DC motors": {}}
-    for run, (survey, (sources, uses, electrical, heat)) in enumerate(zip(surveys, found, strict=True)):
+    largest = max(max(sum(each.sources.values()), sum(each.supply.values())) for each in found)
+    table: Table = {"It came from": {}, "It went to": {}, "Friction, joint by joint": {}, "The electrical energy": {}}
+    for run, (survey, breakdown) in enumerate(zip(surveys, found, strict=True)):
+        sources, uses, several = breakdown.sources, breakdown.uses, len(survey.mounts) > 1
         least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), NOTHING)
         named = [{_capital(energy_name(key)): joules for key, joules in side.items()} for side in (sources, uses)]
-        named.append(_joint_losses(survey))
-        named.append({"Drawn from the supply": electrical or 0.0, "Heat in the windings": heat or 0.0})
+        named.append({f"{name}: " * several + joint: joules for (name, joint), joules in breakdown.joints.items()})
+        supply = {_capital(supply_name(key)): joules for key, joules in breakdown.supply.items()}
+        named.append({"Drawn from the supply": sum(supply.values())} | supply)
         for rows, terms in zip(table.values(), named, strict=True):
             for name, joules in sorted(terms.items(), key=lambda term: -term[1]):
                 if abs(joules) > least:
@@ -117,15 +118,3 @@ def energy_table(surveys: Sequence[Survey]) -> Table:
 
 def _capital(words: str) -> str:
     return words[:1].upper() + words[1:]
-
-
-def _joint_losses(survey: Survey) -> dict[str, float]:
-    """Over the run, in all the copies of a mechanism."""
-    recording, losses = survey.scene.recording, {}
-    for name, mount in survey.machine.mounts.items():
-        group = f"mechanisms/{name}/friction/"
-        paths = [path for path in recording.channels if path.startswith(group) and path.endswith("/loss")]
-        for path, (first, last) in zip(paths, recording.read(paths, np.array([0, recording.samples - 1])), strict=True):
-            joint = path.removeprefix(group).removesuffix("/loss")
-            losses[f"{name}: {joint}" if len(survey.mounts) > 1 else joint] = float(mount.spec.count * (last - first))
-    return losses

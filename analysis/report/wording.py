@@ -10,6 +10,8 @@ _ENERGY_NAMES = {
     "potential": "height",
     "elastic": "springs and contacts",
     "drawbar_work": "drawbar",
+    "implement_work": "implement",
+    "coupling_loss": "couplings and clutches",
     "load_work": "working loads",
     "gearbox_loss": "gearbox loss",
     "gear_loss": "gear pairs",
@@ -22,6 +24,19 @@ _ENERGY_NAMES = {
     "compaction_loss": "pressing the soil",
     "shear_loss": "shearing the soil",
 }
+
+_SUPPLY_NAMES = {
+    "work": "motors' net work",
+    "winding_heat": "heat in the windings",
+    "running_loss": "motors' friction and iron",
+    "field": "held in the windings",
+    "battery_heat": "heat in the battery",
+    "unused_braking": "braking, not returned",
+}
+
+
+def supply_name(key: str) -> str:
+    return _SUPPLY_NAMES[key]
 
 
 def energy_name(key: str) -> str:

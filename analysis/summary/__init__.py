@@ -92,7 +92,7 @@ def _mechanism(result: Result, mount: Mount, span: Span, found: Scan) -> Summary
     figures["work"] = found.last.get(own + "motor/work", 0.0)
     figures |= {key: tally.peak(key) for key in tally.peaks}
     figures |= {key: tally.rms(key) for key in tally.squares}
-    if mount.motor.kind == "dc":
+    if mount.motor.is_electric:
         figures["electrical_energy"] = found.last[own + "motor/electrical_energy"]
     return figures | dict.fromkeys(found.unbounded(mount, figures))
 

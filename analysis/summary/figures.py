@@ -35,6 +35,7 @@ MECHANISM_FIGURES = {
     "peak_power": "W",
     "peak_shaft_torque": "N m",
     "rms_shaft_torque": "N m",
+    "peak_output_torque": "N m",
     "peak_motor_torque": "N m",
     "rms_motor_torque": "N m",
     "peak_current": "A",

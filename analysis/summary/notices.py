@@ -13,7 +13,6 @@ from .span import Span
 
 _LEAST_SAMPLES_IN_STRIDE = 100
 _STEADY = 0.01  # the share by which strides may differ
-_STALLED = 0.02  # rad/s
 _NO_HEADWAY = 0.9  # slip
 _SLID = 0.05  # m
 _DOUBTFUL_ENERGY_ERROR = {"ideal": 1e-4, "contact": 2e-2, "spatial": 2e-2}
@@ -110,7 +109,6 @@ def _about_soil_strength(result: Result, heading: float) -> Iterator[str]:
 
 
 def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Span, found: Scan) -> Iterator[str]:
-    yield from _about_motor(result, mount, span)
     clearance, rut, gait = figures.get("least_clearance"), recording_of(result).rut, mount.mechanism.gait
     if clearance is not None and clearance < -1e-9:
         yield (
@@ -128,21 +126,6 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
             when = _when(stretch, recording_of(result).machine.spec.run.sample)
             yield f"{name}: {when} {mount.mechanism.alarm(alarm, figures)}"
     yield from (f"{mount.name}: {sentence}" for sentence in mount.mechanism.warnings(figures))
-
-
-def _about_motor(result: Result, mount: Mount, span: Span) -> Iterator[str]:
-    motor, own = mount.motor, f"mechanisms/{mount.name}/"
-    if result.status != "complete":
-        return
-    lasted, (turned, sped_up) = _last_quarter(result, span, [own + "shaft/angle", own + "shaft/speed"])
-    wanted = motor.aim(span.end)
-    if not lasted or not wanted:
-        return
-    speed, least = np.sign(wanted) * turned / lasted, min(_STALLED, abs(wanted) / 10)
-    if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
-        what = "is driven backwards by its load" if speed < -_STALLED else "has stalled"
-        bogged = " The machine has bogged down." if recording_of(result).machine.spec.terrain.soil else ""
-        yield f"The motor of {mount.name} {what}.{bogged}"
 
 
 def _about_measuring(result: Result, span: Span) -> Iterator[str]:

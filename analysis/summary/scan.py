@@ -65,7 +65,7 @@ class Scan:
         """A prescribed speed can be kept up to a rocker's limit only by loads that grow without bound."""
         reach, phi = mount.mechanism.reach, self.last[f"mechanisms/{mount.name}/carrier/angle"]
         at_limit = reach is not None and min(abs(phi - end) for end in reach) < 2 * LOCK_MARGIN
-        return at_limit and (mount.motor.kind == "speed" or mount.chain is not None)
+        return at_limit and (mount.is_prescribed or mount.chain is not None)
 
     def unbounded(self, mount: Mount, keys: Iterable[str]) -> list[str]:
         """The figures that have no finite value, whatever the samples show."""
@@ -74,7 +74,8 @@ class Scan:
         if self.is_forced_into_limit(mount):
             return [*loads, "work"]
         # A motor that isn't held to a speed feels nothing of an impact.
-        spared = () if mount.motor.kind == "speed" else ("peak_power", "peak_motor_torque", "rms_motor_torque")
+        spared = () if mount.is_prescribed else ("peak_power", "peak_motor_torque", "rms_motor_torque")
+        spared += ("peak_output_torque",) * bool(mount.spec.coupling)
         found = [key for key in loads if self.has_impacts and key not in spared]
         return found + ["peak_joint_force"] * self.meets_change_point(mount)
 
@@ -173,10 +174,13 @@ def peak_series(view: MountWindow, machine: Machine) -> dict[str, np.ndarray]:
     """By the summary's key, the series whose largest size it is. Samples run along the last axis."""
     mount, mechanism, torque = view.mount, view.mechanism, view.read("shaft/torque")
     series: dict[str, np.ndarray] = {"shaft_torque": torque, "power": np.zeros(len(torque))}
-    if mount.motor.kind != "none":
+    if mount.spec.motor:
         series["power"] = view.read("motor/torque") * view.read("motor/speed")
-    if mount.motor.kind == "dc":
-        series |= {"motor_torque": view.read("motor/torque"), "current": view.read("motor/current")}
+        series["output_torque"] = view.read("motor/output_torque")
+    if mount.spec.motor and not (mount.is_prescribed and mount.motor.reduction == 1):
+        series["motor_torque"] = view.read("motor/torque")
+    if mount.motor.has_circuit:
+        series["current"] = view.read("motor/current")
     if mechanism.feet and not machine.on_stand:
         series |= {"traction": view.ground_force.real, "ground_force": view.ground_force.imag}
     if legs := [view.centres[name].acceleration for name, link in mechanism.links.items() if link.is_leg]:

@@ -213,7 +213,7 @@ def record_drives(drivetrain: Drivetrain, time: float, state: Vector, rates: Vec
             torque, drive.ratio = drive.shaft_torque, 1 / drive.gearing.phi_1
             if train.is_held and drive.across_edge and not drive.source:
                 # On an edge both teeth bear, and share the load in whatever ratio holds it.
-                torque = train.axle.torque - drive.chain_torque
+                torque, train.axle.needed = train.axle.torque - drive.chain_torque, train.axle.torque
                 if torque != drive.gear_friction:
                     drive.ratio = drive.carrier_torque / (torque - drive.gear_friction)
             drive.own_shaft_torque, drive.own_takeoff_torque = torque / drive.count, drive.takeoff_torque / drive.count

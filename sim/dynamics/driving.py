@@ -13,7 +13,10 @@ from ..compiled import Part, Stage, stage
 from ..ending import Stopped
 from ..machine import Machine, Mount
 from ..motors.axle import Axle, Socket
-from ..native.structs import Vector
+from ..motors.base import least_torque
+from ..motors.battery import add_battery
+from ..motors.coupling import attach_through
+from ..native.structs import Struct, Vector
 from ..stepping.assembly import Phase
 from .drives import Drive, Drivetrain, Train, limit_turn, place_shafts, record_drives
 from .impact import Impacts
@@ -36,6 +39,9 @@ class Driving:
         self.tables: dict[str, Tabulated] = {}  # of each body
         self._sections: dict[str, Sections] = {}
         self._modes: list[Modes] = []
+        self._rotors: dict[str, Axle] = {}  # of the motors that are behind couplings
+        self._circuits: list[Struct] = []
+        battery = machine.spec.battery and add_battery(assembly, machine.spec.battery)
         self.drivetrain = Drivetrain(system=assembly.system, finest_turn=_FINEST_TURN[assembly.is_ideal])
         assembly.add(Phase.PLACE, place_shafts, self.drivetrain)
         assembly.on_review(limit_turn, self.drivetrain)
@@ -47,6 +53,8 @@ class Driving:
             if mount.chain is None:
                 self._add_train(mount)
         self.drivetrain.update(drives=self.drives.values(), trains=self.trains.values())
+        if battery:
+            battery.update(circuits=self._circuits)
 
     def pose_page(self, mount: Mount, link: str) -> int:
         return FIRST_POSE_PAGE + self._posed[mount.name].index(link)
@@ -97,7 +105,14 @@ class Driving:
         radius = gait.hub_height / root.gear.ratio if gait and not assembly.is_ideal else sizes.lever
         axle = Axle(angle_slot=assembly.state(sizes.length / radius, drive.theta), pace=1.0)
         axle.speed_slot = assembly.state(sizes.speed / radius, relative=sizes.relative)
-        root.motor.attach(assembly, Socket(axle, f"mechanisms/{root.name}/motor/", root.spec.count, inertia))
+        path = f"mechanisms/{root.name}/"
+        socket = Socket(axle, axle, path + "motor/", root.motors, inertia, self._circuits)
+        if coupling := root.spec.coupling:
+            self._rotors[root.name] = attach_through(coupling, root.motor, assembly, socket, path + "coupling/")
+        else:
+            root.motor.attach(assembly, socket)
+            if root.spec.motor and (len(mounts) > 1 or root.spec.flywheel):
+                assembly.columns.watch(axle, "needed", least_torque(assembly))
         self.trains[root.name] = Train(axle=axle, drives=[self.drives[mount.name] for mount in mounts])
         for mount in mounts:
             if math.isfinite(min(-self.drives[mount.name].reach_low, self.drives[mount.name].reach_high)):
@@ -116,10 +131,15 @@ class Driving:
 
     def give_start_speeds(self, state: FloatArray) -> None:
         for name, train in self.trains.items():
-            state[train.axle.speed_slot] = self.machine.mounts[name].motor.start_speed or 0.0
+            mount = self.machine.mounts[name]
+            is_declutched = mount.spec.coupling and mount.spec.coupling.is_clutch
+            state[train.axle.speed_slot] = 0.0 if is_declutched else mount.motor.start_speed or 0.0
 
     def choose_modes(self, state: FloatArray) -> None:
         """Last of all, once the state at the start is known."""
+        for name, rotor in self._rotors.items():
+            speed = self.machine.mounts[name].motor.start_speed
+            state[rotor.speed_slot] = state[self.trains[name].axle.speed_slot] if speed is None else speed
         for modes in self._modes:
             modes.start(state)
 

@@ -12,23 +12,23 @@ ADD_INERTIA = "Give its input link or its motor an inertia, or drive it with a s
 
 
 def shaft_inertia(machine: Machine, root: Mount, inertias: dict[str, PPoly]) -> tuple[float, tuple[float, float]]:
-    """The typical inertia at one copy of the shaft, and the range of its carrier's angle in which there is some.
+    """The typical inertia that one motor turns, and the range of its carrier's angle in which there is some.
 
     `inertias` holds each mechanism's J(φ).
     """
-    typical = elsewhere = root.motor.rotor_inertia
+    typical, elsewhere = root.motor.rotor_inertia, 0.0 if root.spec.coupling else root.motor.rotor_inertia
     shaft_speeds = {root.name: 1.0}
     for mount in machine.train(root):
         if chain := mount.chain:
             takeoff = machine.mounts[chain.source].gear.ratio if chain.from_carrier else 1.0
             shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
-        share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.spec.count
+        share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.motors
         own, gait = float(np.mean(inertias[mount.name].c[-1])), mount.mechanism.gait
         flywheel = mount.spec.flywheel * mount.gear.ratio**2
         propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
         typical += share * (own + flywheel + propelled)
         elsewhere += share * (own * (mount is not root) + flywheel + propelled * (machine.model == "ideal"))
-    if root.motor.prescribes or elsewhere > _NONE * typical:
+    if root.is_prescribed or elsewhere > _NONE * typical:
         return typical, (-np.inf, np.inf)
     return typical, _range_with_inertia(root, inertias[root.name])
 
@@ -42,6 +42,7 @@ def _range_with_inertia(mount: Mount, inertia: PPoly) -> tuple[float, float]:
         ahead = np.append(ahead % mount.mechanism.period, ahead % mount.mechanism.period - mount.mechanism.period)
     if not inertia.c.any() or (np.abs(ahead) < 2 * _SHORT_OF).any():
         problem = "has no inertia at the start, so its acceleration is undefined."
-        raise InputError(f"{problem} {ADD_INERTIA}", f"mechanisms.{mount.name}")
+        fix = "Behind a coupling, give it an inertia or a flywheel." if mount.spec.coupling else ADD_INERTIA
+        raise InputError(f"{problem} {fix}", f"mechanisms.{mount.name}")
     low, high = ahead[ahead < 0].max(initial=-np.inf), ahead[ahead > 0].min(initial=np.inf)
     return mount.spec.phase + low + _SHORT_OF, mount.spec.phase + high - _SHORT_OF

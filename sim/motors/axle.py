@@ -25,6 +25,8 @@ class Socket(NamedTuple):
     """Where a motor is attached."""
 
     axle: Axle
+    shaft: Axle  # the same, unless a coupling lies between. Steering sets this one's pace
     path: str  # of its channels, such as "mechanisms/drive/motor/"
     count: int  # of motors
     inertia: float  # that one of them typically turns, for its controller
+    circuits: list[Struct]  # that a battery feeds. A motor may add its own

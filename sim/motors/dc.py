@@ -1,152 +1,291 @@
-"""A DC motor, on a fixed voltage or behind a speed controller."""
+"""A DC or brushless motor, on a fixed voltage or behind a speed controller."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, model_validator
 
+from ..arrays import ComplexArray, FloatArray
 from ..assembly import MachineAssembly
-from ..compiled import stage
+from ..compiled import inlined, stage
 from ..errors import InputError
 from ..inputs.fields import Inertia, quantity
-from ..inputs.units import to_si
+from ..inputs.units import measures, to_si
 from ..native.structs import Slot, Struct, Vector, recorded
 from ..scalars import clip
 from ..stepping.assembly import Phase
 from .axle import Socket
-from .base import Efficiency, Gearbox, Motor, build_gearbox, deliver, exactly_one
-from .schedule import Ramp, SpeedCommand, follow, value_at
+from .base import (
+    Efficiency,
+    Gearbox,
+    Motor,
+    Past,
+    Reader,
+    RotorSpeed,
+    Setting,
+    build_gearbox,
+    creep_speed,
+    deliver,
+    exactly_one,
+)
+from .commands import SpeedCommand
+from .datasheet import LINES, Constants, read_datasheet
+from .schedule import Ramp, follow, value_at
 
 _BANDWIDTH = 40.0  # rad/s, of the speed controller
 _SHORTEST_LAG = 1e-4  # s. A shorter L/R is far below what contact resolves, and would only make its equations stiff.
 _LIMITER_RATE = 4000.0  # 1/s at which the current settles on its limit, within 1 to 10 times R/L
+SPELLINGS = {
+    "resistance": "terminal_resistance", "inductance": "terminal_inductance", "inertia": "rotor_inertia",
+    "rated_speed": "nominal_speed", "rated_torque": "nominal_torque", "rated_current": "nominal_current",
+}  # fmt: skip
 
 
 def _from_back_emf(value: object) -> object:
-    """Data sheets also give the constant in volts for a speed, which in SI is the same number."""
-    with suppress(InputError):
-        return f"{to_si(value, 'V s/rad')!r} N m/A"
-    return value
+    """Datasheets also give the constant in volts for a speed, which in SI is the same number."""
+    return f"{to_si(value, 'V s/rad')!r} N m/A" if measures(value, "V s/rad") else value
+
+
+_Resistance = Annotated[float, quantity("ohm", above=0)]
+_Inductance = Annotated[float, quantity("mH", least=0)]
+_Current = Annotated[float, quantity("A", above=0)]
+_Torque = Annotated[float, quantity("N m", above=0)]
 
 
 class DcMotorSpec(SpeedCommand):
     kind: Literal["dc"]
-    voltage: Annotated[float, quantity("V")]
-    """Of its supply."""
-    resistance: Annotated[float, quantity("ohm", above=0)]
+    """Any sufficient lines of its datasheet describe it."""
+    voltage: Annotated[float, quantity("V")] | None = None
+    """The most that it is given. By default the nominal voltage, or else the battery's."""
+    nominal_voltage: Annotated[float, quantity("V", above=0)] | None = None
+    """At which the datasheet holds. By default `voltage`."""
+    resistance: _Resistance | None = None
     """Between its terminals."""
-    torque_constant: Annotated[float, quantity("mNm/A", above=0), BeforeValidator(_from_back_emf)]
-    """Also its back EMF for a speed."""
+    torque_constant: Annotated[float, quantity("mNm/A", above=0), BeforeValidator(_from_back_emf)] | None = None
+    """Or its back EMF for a speed."""
+    speed_constant: Annotated[float, quantity("rpm/V", above=0)] | None = None
+    """Also called Kv."""
+    no_load_speed: RotorSpeed | None = None
+    """The rotor's."""
+    no_load_current: Annotated[float, quantity("A", least=0)] | None = None
+    """What its own friction takes."""
+    stall_torque: _Torque | None = None
+    """The rotor's."""
+    stall_current: _Current | None = None
+    """At that torque."""
+    rated_current: _Current | None = None
+    """The most that it bears for ever."""
+    rated_torque: _Torque | None = None
+    """At that current."""
+    rated_speed: RotorSpeed | None = None
+    """At that torque."""
     inertia: Inertia = 0.0
     """Of its rotor."""
-    reduction: Annotated[float, quantity("", above=0)] = 1.0
-    """Of its gearbox."""
-    inductance: Annotated[float, quantity("mH", least=0)] = 0.0
+    inductance: _Inductance = 0.0
     """Between its terminals."""
     efficiency: Efficiency = 1.0
     """Of its gearbox."""
-    current_limit: Annotated[float, quantity("A", above=0)] | None = None
+    current_limit: _Current | None = None
     """Of its controller."""
+    terminal_resistance: _Resistance | None = None
+    """`resistance`."""
+    terminal_inductance: _Inductance | None = None
+    """`inductance`."""
+    rotor_inertia: Inertia | None = None
+    """`inertia`."""
+    nominal_current: _Current | None = None
+    """`rated_current`."""
+    nominal_torque: _Torque | None = None
+    """`rated_torque`."""
+    nominal_speed: RotorSpeed | None = None
+    """`rated_speed`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.commanded:
+        if self.speed is not None or self.schedule is not None:
             exactly_one(self, "speed", "schedule")
+        for spellings in SPELLINGS.items():
+            if {*spellings} <= self.model_fields_set:
+                raise InputError("has both {} and {}, which mean the same. Remove one.".format(*spellings))
+        self._constants()
         return self
 
-    def build(self, model: str) -> Motor:
-        negligible = model != "ideal" and self.inductance < _SHORTEST_LAG * self.resistance
+    def _spelt(self, key: str) -> str:
+        if key == "voltage":
+            return key if self.voltage and not self.nominal_voltage else "nominal_voltage"
+        return SPELLINGS[key] if SPELLINGS.get(key) in self.model_fields_set else key
+
+    def _constants(self) -> Constants:
+        names = {line: self._spelt(line) for line in LINES}
+        return read_datasheet({line: abs(value) for line in LINES if (value := getattr(self, names[line]))}, names)
+
+    @property
+    def doubts(self) -> list[str]:
+        return self._constants().doubts
+
+    def build(self, setting: Setting) -> Motor:
+        voltage = next(
+            (each for each in (self.voltage, self.nominal_voltage, setting.battery_voltage) if each is not None), None
+        )
+        if voltage is None:
+            raise InputError("is missing. Give the voltage of its supply, or add a [battery].", "voltage")
+        found, inductance = self._constants(), getattr(self, self._spelt("inductance"))
+        negligible = setting.model != "ideal" and inductance < _SHORTEST_LAG * found.resistance
+        rated = found.rated_current and found.torque_constant * (found.rated_current - found.no_load_current)
         return DcMotor(
-            pairs=self.commanded, rotor_inertia=self.inertia * self.reduction**2, efficiency=self.efficiency,
-            reduction=self.reduction, voltage=self.voltage, resistance=self.resistance,
-            inductance=0.0 if negligible else self.inductance, torque_constant=self.torque_constant,
+            schedule=self.commanded(setting), rotor_inertia=getattr(self, self._spelt("inertia")) * self.reduction**2,
+            efficiency=self.efficiency, reduction=self.reduction, rated_torque=rated, constants=found, voltage=voltage,
+            open_circuit=setting.battery_voltage or math.inf, inductance=0.0 if negligible else inductance,
             current_limit=self.current_limit or math.inf,
         )  # fmt: skip
 
 
-class _Circuit(Struct):
+class Circuit(Struct):
+    """Constants are at the shaft."""
+
     gearbox: Gearbox
     set_speed: Ramp  # unset without a controller
-    supply: float
+    full_voltage: float
+    supply: float  # the most that it can be given now
+    fade: float  # the share of the voltage that is asked for which a collapsing battery leaves
     resistance: float
     inductance: float
-    constant: float  # N·k, at the shaft
+    back_emf: float  # N·k_E
+    torque_constant: float  # N·k_T
+    friction: float  # N·k_T·i₀
+    creep: float
     limit: float
     proportional_gain: float
     integral_gain: float
     bandwidth: float
+    error: float
+    wanted: float
     current: float = recorded("current", "A")
     voltage: float = recorded("voltage", "V")
     current_slot: Slot
     integral_slot: Slot
     electrical_slot: Slot
+    loss_slot: Slot
 
 
 @dataclass(frozen=True, kw_only=True)
 class DcMotor(Motor):
-    kind = "dc"
+    is_electric = has_circuit = True
+    constants: Constants
     voltage: float
-    resistance: float
+    open_circuit: float  # the battery's voltage
     inductance: float
-    torque_constant: float
     current_limit: float
 
-    @property
-    def controlled(self) -> bool:
-        return bool(self.pairs)
-
     def aim(self, time: float) -> float:
-        if self.controlled:
-            return float(np.interp(time, *np.transpose(self.pairs)))
-        return math.copysign(math.inf, self.voltage) if self.voltage else 0.0
+        return math.copysign(math.inf, self.voltage) if self.voltage and not self.controlled else super().aim(time)
+
+    def curves(self, speeds: FloatArray) -> dict[str, ComplexArray]:
+        """A controller has one for each way round that it is told to go."""
+        resistance, torque_constant, back_emf, idling, *_ = self.constants
+        senses = {np.sign(speed) for _, speed in self.schedule if speed} or {math.copysign(1, self.voltage)}
+        drop, pieces = resistance * self.current_limit, []
+        for sense in sorted(senses):
+            voltage = sense * min(abs(self.voltage), self.open_circuit)
+            ends = speeds.min(initial=min(voltage / back_emf, 0)), speeds.max(initial=max(voltage / back_emf, 0))
+            corners = np.union1d(ends, np.clip([(voltage - drop) / back_emf, (voltage + drop) / back_emf], *ends))
+            currents = np.clip(voltage - back_emf * corners, -drop, drop) / resistance
+            pieces += [corners + 1j * torque_constant * (currents - sense * idling), [complex(np.nan, np.nan)]]
+        return {"Limit of the supply" if self.controlled else "Curve": np.concatenate(pieces[:-1])}
+
+    def field_energy(self, read: Reader) -> FloatArray:
+        return self.inductance * read("current") ** 2 / 2
+
+    def warnings(self, whose: str, past: Past) -> Iterator[str]:
+        current, rated = past.figure("rms_current"), self.constants.rated_current
+        if current and rated and current > 1.001 * rated:
+            yield (
+                f"{whose} runs past its rating: its RMS current is {current:.3g} A, against {rated:.3g} A. "
+                "Kept up, that overheats it."
+            )
 
     def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
-        circuit = _Circuit(
-            gearbox=build_gearbox(self, assembly, socket), supply=self.voltage, resistance=self.resistance,
-            inductance=self.inductance, constant=self.torque_constant * self.reduction, limit=self.current_limit,
-            electrical_slot=assembly.energy(looser=100),
+        resistance, torque_constant, back_emf, idling, *_ = self.constants
+        circuit = Circuit(
+            gearbox=build_gearbox(self, assembly, socket), full_voltage=self.voltage, supply=abs(self.voltage),
+            fade=1.0, resistance=resistance, inductance=self.inductance, back_emf=back_emf * self.reduction,
+            torque_constant=torque_constant * self.reduction, friction=torque_constant * self.reduction * idling,
+            limit=self.current_limit, electrical_slot=assembly.energy(looser=100),
         )  # fmt: skip
         volts = max(abs(self.voltage), 1.0) * (1.0 if assembly.is_ideal else 1e-2)
         if self.inductance:
-            circuit.current_slot = assembly.state(min(volts / self.resistance, self.current_limit))
+            circuit.current_slot = assembly.state(min(volts / resistance, self.current_limit))
         if self.controlled:
             # A PI loop round the shaft's typical inertia, near critical damping.
-            bandwidth = min(_BANDWIDTH, self.resistance / (4 * self.inductance)) if self.inductance else _BANDWIDTH
-            gain = socket.inertia * self.resistance * bandwidth / circuit.constant
-            circuit.update(proportional_gain=gain, integral_gain=(gain + circuit.constant) * bandwidth / 4)
-            circuit.update(bandwidth=bandwidth, set_speed=follow(assembly, self.pairs))
+            bandwidth = min(_BANDWIDTH, resistance / (4 * self.inductance)) if self.inductance else _BANDWIDTH
+            gain = socket.inertia * resistance * bandwidth / circuit.torque_constant
+            circuit.update(proportional_gain=gain, integral_gain=(gain + circuit.back_emf) * bandwidth / 4)
+            circuit.update(bandwidth=bandwidth, set_speed=follow(assembly, self.schedule))
             circuit.integral_slot = assembly.state(volts)
+        is_lossy = idling > 0 or back_emf > torque_constant
+        if is_lossy:
+            circuit.update(creep=creep_speed(circuit.friction, socket), loss_slot=assembly.energy(looser=100))
+            assembly.columns.add_state(socket.path + "running_loss", "J", circuit.loss_slot)
         assembly.record(circuit, socket.path)
         assembly.columns.add_state(socket.path + "electrical_energy", "J", circuit.electrical_slot)
-        assembly.add(Phase.LOAD, _conduct, circuit)
+        assembly.add(Phase.LOAD, _conduct_with_losses if is_lossy else _conduct, circuit)
+        socket.circuits.append(circuit)
+
+
+@inlined
+def connect(circuit: Circuit, time: float, state: Vector) -> None:
+    """Find the voltage and the current. The controller keeps within its current limit as far as its supply allows."""
+    speed, resistance, limit = state[circuit.gearbox.axle.speed_slot], circuit.resistance, circuit.limit
+    back_emf, wanted = circuit.back_emf * speed, circuit.full_voltage
+    if circuit.set_speed:
+        target = value_at(circuit.set_speed, time) * circuit.gearbox.shaft.pace
+        circuit.error = target - speed
+        wanted = circuit.back_emf * target + circuit.proportional_gain * circuit.error + state[circuit.integral_slot]
+    current, gain = 0.0, resistance
+    if circuit.inductance > 0:
+        current = state[circuit.current_slot]
+        gain = clip(_LIMITER_RATE * circuit.inductance, resistance, 10 * resistance)
+    holding, full = back_emf + resistance * current, abs(circuit.full_voltage)
+    low, high = holding - gain * (limit + current), holding + gain * (limit - current)
+    voltage = clip(clip(clip(wanted, -full, full), low, high) * circuit.fade, low, high)
+    circuit.wanted, circuit.voltage = wanted, clip(voltage, -circuit.supply, circuit.supply)
+    circuit.current = current if circuit.inductance > 0 else (circuit.voltage - back_emf) / resistance
+
+
+@inlined
+def _energise(circuit: Circuit, time: float, state: Vector, rates: Vector) -> None:
+    """L·di/dt = V − R·i − k_E·N·θ̇"""
+    connect(circuit, time, state)
+    voltage, current = circuit.voltage, circuit.current
+    if circuit.inductance > 0:
+        holding = circuit.back_emf * state[circuit.gearbox.axle.speed_slot] + circuit.resistance * current
+        rates[circuit.current_slot] = (voltage - holding) / circuit.inductance
+    if circuit.set_speed:
+        # The second term unwinds the integral while the supply or the current limit holds the voltage back.
+        unwinding = circuit.bandwidth * (voltage - circuit.wanted)
+        rates[circuit.integral_slot] = circuit.integral_gain * circuit.error + unwinding
+    rates[circuit.electrical_slot] = voltage * current
 
 
 @stage
-def _conduct(circuit: _Circuit, time: float, state: Vector, rates: Vector) -> None:
-    """L·di/dt = V − R·i − k·N·θ̇, and the shaft gets N·k·i."""
-    axle, resistance, limit = circuit.gearbox.axle, circuit.resistance, circuit.limit
-    back_emf = circuit.constant * state[axle.speed_slot]
-    wanted, error = circuit.supply, 0.0
-    if circuit.set_speed:
-        target = value_at(circuit.set_speed, time) * axle.pace
-        error = target - state[axle.speed_slot]
-        wanted = circuit.constant * target + circuit.proportional_gain * error + state[circuit.integral_slot]
-    voltage = clip(wanted, -abs(circuit.supply), abs(circuit.supply))
-    if circuit.inductance > 0:
-        current = state[circuit.current_slot]
-        holding = back_emf + resistance * current
-        gain = clip(_LIMITER_RATE * circuit.inductance, resistance, 10 * resistance)
-        voltage = clip(voltage, holding - gain * (limit + current), holding + gain * (limit - current))
-        rates[circuit.current_slot] = (voltage - holding) / circuit.inductance
-    else:
-        voltage = clip(voltage, back_emf - resistance * limit, back_emf + resistance * limit)
-        current = (voltage - back_emf) / resistance
-    if circuit.set_speed:
-        # The second term unwinds the integral while the supply or the current limit holds the voltage back.
-        rates[circuit.integral_slot] = circuit.integral_gain * error + circuit.bandwidth * (voltage - wanted)
-    circuit.current, circuit.voltage = current, voltage
-    rates[circuit.electrical_slot] = voltage * current
-    deliver(circuit.gearbox, circuit.constant * current, state, rates)
+def _conduct(circuit: Circuit, time: float, state: Vector, rates: Vector) -> None:
+    _energise(circuit, time, state, rates)
+    deliver(circuit.gearbox, circuit.torque_constant * circuit.current, state, rates)
+
+
+@stage
+def _conduct_with_losses(circuit: Circuit, time: float, state: Vector, rates: Vector) -> None:
+    """T = k_T·(i − i₀·sign ω). As a generator it takes k_E for k_T, or it would give more than it is given."""
+    _energise(circuit, time, state, rates)
+    speed, current, constant = state[circuit.gearbox.axle.speed_slot], circuit.current, circuit.torque_constant
+    way, friction = speed / circuit.creep, circuit.friction
+    if way * current < 0:
+        constant += (circuit.back_emf - constant) * min(abs(way), 1.0)
+    # At rest, friction takes what it can of the current's torque.
+    torque = constant * current
+    torque -= clip(friction * way + clip(torque, -friction, friction), -friction, friction)
+    rates[circuit.loss_slot] = (circuit.back_emf * current - torque) * speed
+    deliver(circuit.gearbox, torque, state, rates)

@@ -3,39 +3,14 @@
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator
 
 from ..arrays import FloatArray
 from ..compiled import inlined, stage
-from ..errors import InputError
-from ..inputs.fields import PAIR, Speed, Time
 from ..native.structs import Struct, Vector
 from ..stepping.assembly import Assembly
-from .base import MotorTable, Pairs
-
-
-def rising(pairs: Pairs) -> Pairs:
-    if not pairs:
-        raise InputError("is empty. Give at least one pair.")
-    for place, (before, after) in enumerate(pairwise(pairs), start=2):
-        if after[0] <= before[0]:
-            raise InputError(f"pair {place} doesn't come after pair {place - 1}. The first values must rise.")
-    return pairs
-
-
-class SpeedCommand(MotorTable):
-    speed: Speed | None = None
-    """The shaft's speed."""
-    schedule: Annotated[tuple[Annotated[tuple[Time, Speed], PAIR], ...], AfterValidator(rising)] | None = None
-    """[time, shaft speed] pairs, joined by straight lines."""
-
-    @property
-    def commanded(self) -> Pairs:
-        """[time, shaft speed] pairs, or none."""
-        return self.schedule or (() if self.speed is None else ((0.0, self.speed),))
+from .base import Pairs
 
 
 class Ramp(Struct):

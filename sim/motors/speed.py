@@ -10,8 +10,9 @@ from ..compiled import stage
 from ..native.structs import Struct, Vector
 from ..stepping.assembly import Phase
 from .axle import Socket
-from .base import Gearbox, Motor, build_gearbox, deliver, exactly_one
-from .schedule import Ramp, SpeedCommand, follow, value_at
+from .base import Gearbox, Motor, Setting, build_gearbox, deliver, exactly_one
+from .commands import SpeedCommand
+from .schedule import Ramp, follow, value_at
 
 
 class SpeedMotorSpec(SpeedCommand):
@@ -23,8 +24,9 @@ class SpeedMotorSpec(SpeedCommand):
         exactly_one(self, "speed", "schedule")
         return self
 
-    def build(self, model: str) -> Motor:
-        return SpeedMotor(pairs=self.commanded, start_speed=self.commanded[0][1])
+    def build(self, setting: Setting) -> Motor:
+        schedule = self.commanded(setting)
+        return SpeedMotor(schedule=schedule, start_speed=schedule[0][1], reduction=self.reduction)
 
 
 class _Command(Struct):
@@ -33,21 +35,21 @@ class _Command(Struct):
 
 
 class SpeedMotor(Motor):
-    kind, prescribes = "speed", True
+    prescribes = True
 
     def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
         def keep_to(speed: float, state: FloatArray) -> None:
-            state[socket.axle.speed_slot] = speed * socket.axle.pace
+            state[socket.axle.speed_slot] = speed * socket.shaft.pace
 
-        command = _Command(gearbox=build_gearbox(self, assembly, socket), ramp=follow(assembly, self.pairs, keep_to))
+        command = _Command(gearbox=build_gearbox(self, assembly, socket), ramp=follow(assembly, self.schedule, keep_to))
         assembly.add(Phase.LOAD, _prescribe, command)
         assembly.add(Phase.ACCOUNT, _supply, command)
 
 
 @stage
 def _prescribe(command: _Command, time: float, state: Vector, rates: Vector) -> None:
-    axle = command.gearbox.axle
-    axle.acceleration = command.ramp.slope * axle.pace + value_at(command.ramp, time) * axle.pace_rate
+    shaft, ramp = command.gearbox.shaft, command.ramp
+    command.gearbox.axle.acceleration = ramp.slope * shaft.pace + value_at(ramp, time) * shaft.pace_rate
 
 
 @stage

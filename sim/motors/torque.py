@@ -1,31 +1,33 @@
 """A motor whose torque is constant, or follows a curve against its speed."""
 
 import math
-from typing import Annotated, Literal, Self
+from dataclasses import dataclass
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, model_validator
+from pydantic import model_validator
 
+from ..arrays import ComplexArray, FloatArray
 from ..assembly import MachineAssembly
 from ..compiled import stage
-from ..inputs.fields import PAIR, Inertia, Speed, Torque
+from ..errors import within
+from ..inputs.fields import Inertia, Torque
 from ..native.structs import Struct, Vector
 from ..stepping.assembly import Phase
 from .axle import Socket
-from .base import Efficiency, Gearbox, Motor, MotorTable, build_gearbox, deliver, exactly_one
-from .schedule import Curve, curve_of, on_curve, rising
-
-TorqueCurve = Annotated[tuple[Annotated[tuple[Speed, Torque], PAIR], ...], AfterValidator(rising)]
+from .base import Efficiency, Gearbox, Motor, MotorTable, Pairs, Setting, build_gearbox, deliver, exactly_one
+from .commands import SetSpeed, TorqueCurve, shaft_speed
+from .schedule import Curve, curve_of, on_curve
 
 
 class TorqueMotorSpec(MotorTable):
     kind: Literal["torque"]
     """It gives a torque, and the speed follows."""
     torque: Torque | None = None
-    """A constant torque on the shaft."""
+    """A constant torque on the rotor."""
     curve: TorqueCurve | None = None
-    """[speed, torque] pairs, joined by straight lines."""
-    initial_speed: Speed = 0.0
+    """The rotor's [speed, torque] pairs, joined by straight lines."""
+    initial_speed: SetSpeed = 0.0
     """The shaft's speed at the start."""
     inertia: Inertia = 0.0
     """The rotor's."""
@@ -37,13 +39,13 @@ class TorqueMotorSpec(MotorTable):
         exactly_one(self, "torque", "curve")
         return self
 
-    def build(self, model: str) -> Motor:
+    def build(self, setting: Setting) -> Motor:
+        with within("initial_speed"):
+            start_speed = shaft_speed(self.initial_speed, setting) or None
         return TorqueMotor(
-            pairs=self.curve or ((0.0, self.torque or 0.0),),
-            start_speed=self.initial_speed or None,
-            rotor_inertia=self.inertia,
-            efficiency=self.efficiency,
-        )
+            curve=self.curve or ((0.0, self.torque or 0.0),), start_speed=start_speed, reduction=self.reduction,
+            rotor_inertia=self.inertia * self.reduction**2, efficiency=self.efficiency,
+        )  # fmt: skip
 
 
 class _Law(Struct):
@@ -51,15 +53,22 @@ class _Law(Struct):
     curve: Curve
 
 
+@dataclass(frozen=True, kw_only=True)
 class TorqueMotor(Motor):
-    kind = "torque"
+    curve: Pairs  # the rotor's
 
     def aim(self, time: float) -> float:
-        at_rest = float(np.interp(0, *np.transpose(self.pairs)))
+        at_rest = float(np.interp(0, *np.transpose(self.curve)))
         return math.copysign(math.inf, at_rest) if at_rest else 0.0
 
+    def curves(self, speeds: FloatArray) -> dict[str, ComplexArray]:
+        given, torques = np.transpose(self.curve)
+        speeds = np.union1d(given, [speeds.min(initial=0), speeds.max(initial=0)])
+        return {"Curve": speeds + 1j * np.interp(speeds, given, torques)}
+
     def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
-        assembly.add(Phase.LOAD, _push, _Law(gearbox=build_gearbox(self, assembly, socket), curve=curve_of(self.pairs)))
+        curve = curve_of(tuple((speed / self.reduction, torque * self.reduction) for speed, torque in self.curve))
+        assembly.add(Phase.LOAD, _push, _Law(gearbox=build_gearbox(self, assembly, socket), curve=curve))
 
 
 @stage

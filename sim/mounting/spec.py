@@ -7,6 +7,7 @@ from pydantic import model_validator
 from ..bounds import MAX_COUNT
 from ..errors import InputError
 from ..inputs.fields import Angle, Inertia, Spec, Text, whole
+from ..motors.coupling import CouplingSpec
 from ..motors.spec import MotorSpec
 from .chain import ChainSpec
 from .gear import GearSpec
@@ -29,6 +30,8 @@ class MountingSpec(Spec):
     """With no motor and no chain, it turns freely."""
     chain: ChainSpec | None = None
     """Drives it from another mechanism."""
+    coupling: CouplingSpec | None = None
+    """A spring or a clutch between the motor's gearbox and the shaft."""
     flywheel: Inertia = 0.0
     """An inertia on the shaft."""
     suspension: SuspensionSpec | None = None
@@ -38,4 +41,6 @@ class MountingSpec(Spec):
     def _one_source_of_motion(self) -> Self:
         if self.motor is not None and self.chain is not None:
             raise InputError("has both a motor and a chain. Remove one.")
+        if self.coupling is not None and self.motor is None:
+            raise InputError("lies between a motor and the shaft, and there is no motor. Add one.", "coupling")
         return self

@@ -19,6 +19,7 @@ from ..stepping.assembly import Phase
 from .chassis import Chassis, Motion, Mounting, PlanarTrain, place_links, record_energy
 from .drawbar import add_drawbar
 from .feeling import Feeling, Felt, feel
+from .implement import add_implement
 from .limbs import Limb, Limbs, Shape, record_limbs
 
 
@@ -71,6 +72,8 @@ class Vehicle:
             return
         if spec.drawbar:
             add_drawbar(assembly, self.chassis, spec.drawbar)
+        if implement := self.machine.spec.implement:
+            add_implement(assembly, self.chassis, implement)
         for name, floor in (("acceleration", 0.01), ("pitch_acceleration", 0.01), ("pitch", 1e-4), ("velocity", 1e-3)):
             assembly.columns.watch(self.motion, name, floor)
         for mounting in self.chassis.mountings:

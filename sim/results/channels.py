@@ -116,7 +116,7 @@ def _derived(mount: Mount) -> Iterator[_Derived]:
     yield "carrier/torque", "N m", 1, None, lambda at: at.carrier_torque
     for part in TORQUE_PARTS:
         yield f"shaft/torque_from_{part}", "N m", 1, None, lambda at, a=part: at.torque_parts[a]
-    if mount.motor.kind != "none":
+    if mount.spec.motor:
         yield "motor/power", "W", 1, None, lambda at: at.read("motor/torque") * at.read("motor/speed")
     if mount.spec.gear and mount.spec.gear.centre_distance:
         yield "shaft/tooth_force", "N", 1, None, lambda at: at.tooth_force

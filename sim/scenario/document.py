@@ -8,12 +8,16 @@ from typing import Any
 from ..bounds import MAX_NESTING
 from ..errors import InputError, UnknownKeyError, excerpt, suggest
 from ..inputs.fields import find_key
+from ..motors.dc import SPELLINGS
 
 Document = dict[str, Any]
 
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']+?))\s*(\.|$)""")
 # Setting one key of a pair replaces the other.
-_ALTERNATIVES = ({"speed", "schedule"}, {"torque", "curve"}, {"motor", "chain"})
+_ALTERNATIVES = (
+    {"speed", "schedule"}, {"torque", "curve"}, {"power", "curve"}, {"motor", "chain"}, {"coupling", "chain"},
+    *map(set, SPELLINGS.items()),
+)  # fmt: skip
 _TOO_DEEP = f"tables and lists are nested more than {MAX_NESTING} deep. Flatten them."
 
 
@@ -179,7 +183,9 @@ def _merged(base: Any, changes: Any) -> Any:
     result = dict(base)
     if "kind" in changes and changes["kind"] != base.get("kind", changes["kind"]):
         # Another kind has other keys. Only those that all mechanisms share carry over.
-        result = {key: base[key] for key in ("at", "count", "phase", "gear", "motor", "chain") if key in base}
+        result = {
+            key: base[key] for key in ("at", "count", "phase", "gear", "motor", "coupling", "chain") if key in base
+        }
     own = {key: _merged(result.get(key), value) for key, value in changes.items()}
     for key in own:
         _put(result, key, None)

@@ -75,9 +75,11 @@ def source_of(scenario: Scenario) -> Source:
 
 
 def doubts_of(scenario: Scenario) -> list[str]:
-    """What the readers of its files weren't sure of. Some files are read only when its machine is built."""
+    """What the readers of its files and datasheets weren't sure of. Some files are read only as it is built."""
     readings = (reading for file in source_of(scenario).files.values() for reading in file.readings.values())
-    return list(dict.fromkeys(doubt for reading in readings for doubt in reading.doubts))
+    motors = {name: table.motor for name, table in description_of(scenario).mechanisms.items() if table.motor}
+    doubts = [f"The motor of {name}: {doubt}" for name, motor in motors.items() for doubt in motor.doubts]
+    return list(dict.fromkeys(doubt for reading in readings for doubt in reading.doubts)) + doubts
 
 
 def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:

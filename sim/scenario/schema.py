@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ..bounds import MAX_MECHANISMS, MAX_SAMPLES
 from ..errors import InputError, excerpt
 from ..ground.spec import TerrainSpec
+from ..implement import ImplementSpec
 from ..inputs.fields import (
     Force,
     Mass,
@@ -22,6 +23,7 @@ from ..inputs.fields import (
 from ..inputs.units import spell
 from ..mechanisms.kinds import KINDS, spec_of
 from ..mechanisms.spec import MechanismSpec, with_copies
+from ..motors.battery import BatterySpec
 from ..mounting.place import Place, Size
 from ..spatial.steering_spec import SteeringSpec
 
@@ -142,6 +144,10 @@ class ScenarioSpec(Spec):
     """By name."""
     terrain: TerrainSpec = Field(default_factory=TerrainSpec)
     """By default a hard, level plane."""
+    battery: BatterySpec | None = None
+    """Feeds every `dc` motor."""
+    implement: ImplementSpec | None = None
+    """A plough or the like, on the chassis."""
     steering: SteeringSpec | None = None
     """A path that the left and right motors follow."""
     limits: Annotated[dict[str, LimitSpec], BeforeValidator(_dotted_limits)] = Field(default_factory=dict)

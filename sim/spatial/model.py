@@ -28,6 +28,7 @@ from .drawbar import add_drawbar
 from .feeling import Feeling, Felt, feel
 from .floating import ROOM, Floating, SpatialTrain, eliminate_slides, solve_floating
 from .ground import gravity_of, side_of
+from .implement import add_implement
 from .limbs import Crowd, Ground, limit_travel, record_limbs, touch_ground, until_fault
 from .patch import Patch
 from .start import Settling, holding_grip
@@ -135,6 +136,8 @@ class SpatialModel:
             add_steering(self.machine, assembly, self.driving, self.chassis)
         if self.spec.drawbar:
             add_drawbar(assembly, self.chassis, self.spec.drawbar)
+        if implement := self.machine.spec.implement:
+            add_implement(assembly, self.chassis, implement)
         assembly.add(Phase.LOAD, touch_ground, self.ground)
         if self.floating.sprung:
             assembly.add(Phase.REDUCE, eliminate_slides, self.floating)

@@ -1,0 +1,63 @@
+"""Each motor on its curve, its coupling, the battery, and where the electrical energy went."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .chart import Axis, Chart, Trace
+from .drive_signals import ELECTRICAL
+from .motion_charts import time_chart, timed
+from .survey import Survey
+from .wording import amount, supply_name
+
+_TORQUE, _SPEED = Axis("Torque", "N m"), Axis("Speed", "rad/s")
+_NEGLIGIBLE = 1e-4  # of the largest term
+
+
+def motor_charts(survey: Survey, name: str) -> Iterator[Chart]:
+    mount, signals = survey.mounts[name].mount, survey.signals
+    if mount.spec.motor:
+        yield _motor_chart(survey, name)
+    if mount.spec.coupling:
+        sides = {f"{mount.motor.noun}'s side": f"{name}/motor_side", "shaft": f"{name}/shaft_side"}
+        traces = [timed(survey, signals[key], words) for words, key in sides.items()]
+        yield time_chart(survey, "Speeds across the coupling", _SPEED, traces)
+
+
+def _motor_chart(survey: Survey, name: str) -> Chart:
+    motor, points = survey.mounts[name].mount.motor, survey.mounts[name].operating.points
+    if np.abs(points.imag).max(initial=0) * motor.reduction <= survey.noise(name, "N m"):
+        points = points.real + 0j
+    curves = motor.curves(points.real)
+    traces = [Trace("Operating points", points.real, points.imag, "points", colour=0)]
+    for place, (words, curve) in enumerate(curves.items()):
+        traces.append(Trace(words, curve.real, curve.imag, "line" if place else "guide", not place, place))
+    note = f"Over the whole run, at the {motor.noun}'s own shaft. Where speed and torque differ in sign, it brakes."
+    if not curves:
+        note = "This motor holds its speed at any torque, so it has no curve. A real one must reach all these points."
+    elif motor.rated_torque:
+        speeds = np.concatenate([trace.x for trace in traces])
+        ends = np.array([np.nanmin(speeds), np.nanmax(speeds)])
+        rated = np.full(2, np.copysign(motor.rated_torque, ends.sum()))
+        traces.append(Trace("Rated torque", ends, rated, compared=False, colour=len(curves)))
+    return Chart(motor.noun.capitalize(), _SPEED, _TORQUE, traces, note)
+
+
+def supply_charts(survey: Survey) -> Iterator[Chart]:
+    signals = survey.signals
+    if terms := {key.removeprefix(ELECTRICAL): each for key, each in signals.items() if key.startswith(ELECTRICAL)}:
+        drawn = terms.pop("drawn")
+        least = _NEGLIGIBLE * max(each.peak.size for each in (drawn, *terms.values()))
+        parts = [timed(survey, each, supply_name(key)) for key, each in terms.items() if each.peak.size > least]
+        traces = [replace(timed(survey, drawn, "drawn"), style="total"), *(replace(t, compared=False) for t in parts)]
+        note = "The others add up to what is drawn."
+        yield time_chart(survey, "Electrical energy", Axis("Energy", "J"), traces, note=note, place="wide")
+    if survey.machine.spec.battery:
+        figures, note = survey.summary["battery"], ""
+        if figures.get("endurance"):
+            reach = f", or {amount(figures['range'], 'km')}" if figures.get("range") else ""
+            note = f"At the mean draw, a charge lasts {amount(figures['endurance'], 'h')}{reach}."
+        yield time_chart(survey, "Battery voltage", Axis("Voltage", "V"), [timed(survey, signals["battery/voltage"])])
+        current = [timed(survey, signals["battery/current"])]
+        yield time_chart(survey, "Battery current", Axis("Current", "A"), current, note=note)

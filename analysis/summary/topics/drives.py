@@ -1,0 +1,165 @@
+"""What the motors draw, how long a battery lasts, and whether each motor and coupling does what it is set to."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ....sim.arrays import IntArray
+from ....sim.inputs.units import spell
+from ....sim.machine import Machine, Mount
+from ....sim.results.result import Result, recording_of
+from ....sim.results.window import Window
+from ...resampling import between_samples
+from ..span import Span
+from ..topic import Topic
+
+_STALLED = 0.02  # rad/s
+_SLIPPING = 0.01  # of the motor's turning
+_STANDING = 1e-3  # m. Ratios to less travel mean nothing
+_SAGGED = 0.75  # of a battery's voltage
+
+
+def _mean_rate(result: Result, span: Span, path: str) -> float | None:
+    if span.end <= span.start:
+        return None
+    places = np.interp([span.start, span.end], span.time, np.arange(len(span.time)))
+    return float(np.diff(between_samples(result, [path], places)[path])[0]) / (span.end - span.start)
+
+
+def _first_time(result: Result, path: str, above: float, below: float) -> float | None:
+    """At which a channel is no longer between these."""
+    recording = recording_of(result)
+    for rows in recording.moments():
+        time, values = recording.read(["time", path], rows)
+        if (outside := (values <= above) | (values >= below)).any():
+            return float(time[outside.argmax()])
+    return None
+
+
+class _Past:
+    def __init__(self, result: Result, span: Span, name: str, figures: Mapping[str, Any]) -> None:
+        self._result, self._span, self._name, self._figures = result, span, name, figures
+
+    def mean_rate(self, channel: str) -> float | None:
+        return _mean_rate(self._result, self._span, f"mechanisms/{self._name}/motor/{channel}")
+
+    def first_zero(self, channel: str) -> float | None:
+        return _first_time(self._result, f"mechanisms/{self._name}/motor/{channel}", 0.0, math.inf)
+
+    def figure(self, key: str) -> float | None:
+        return self._figures.get(f"mechanisms.{self._name}.{key}")
+
+
+class Motors(Topic):
+    @staticmethod
+    def units(machine: Machine) -> dict[str, str]:
+        units = {}
+        if any(mount.motor.is_electric for mount in machine.mounts.values()):
+            units = {"mean_electrical_power": "W"} | ({} if machine.on_stand else {"energy_per_distance": "J/m"})
+        for name, mount in machine.mounts.items():
+            if mount.spec.motor:
+                units[f"mechanisms.{name}.peak_output_torque"] = "N m"
+            if mount.spec.coupling:
+                units[f"mechanisms.{name}.coupling_loss"] = "J"
+        return units
+
+    def figures(self) -> dict[str, Any]:
+        recording, found = recording_of(self.result), {}
+        machine = recording.machine
+        paths = {"battery/energy_drawn": 1} if machine.spec.battery else {}
+        for name, mount in machine.mounts.items():
+            if mount.motor.is_electric and not (machine.spec.battery and mount.motor.has_circuit):
+                paths[f"mechanisms/{name}/motor/electrical_energy"] = mount.motors
+            if mount.spec.coupling:
+                (loss,) = recording.read([f"mechanisms/{name}/coupling/loss"], slice(-1, None))
+                found[f"mechanisms.{name}.coupling_loss"] = loss[0]
+        if paths and self.span.end > self.span.start:
+            power = sum(count * (_mean_rate(self.result, self.span, path) or 0.0) for path, count in paths.items())
+            found["mean_electrical_power"] = power
+            if not machine.on_stand:
+                moving = abs(self.span.travel) > _STANDING
+                found["energy_per_distance"] = power / abs(self.span.mean_speed) if moving else None
+        return found
+
+    def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
+        for name, mount in recording_of(self.result).machine.mounts.items():
+            whose, past = f"The {mount.motor.noun} of {name}", _Past(self.result, self.span, name, figures)
+            yield from mount.motor.warnings(whose, past)
+            if mount.spec.motor and self.result.status == "complete" and not mount.motor.has_died(past):
+                yield from self._about_ending(mount, whose)
+
+    def _about_ending(self, mount: Mount, whose: str) -> Iterator[str]:
+        """The last quarter of the run."""
+        recording, motor, own = recording_of(self.result), mount.motor, f"mechanisms/{mount.name}/"
+        rows = np.array([len(self.span.time) * 3 // 4, len(self.span.time) - 1])
+        start, end = self.span.time[rows]
+        if end <= start:
+            return
+
+        def rate(path: str) -> float:
+            return float(np.diff(recording.read([own + path], rows)[0])[0]) / (end - start)
+
+        speed, sped_up = rate("shaft/angle"), rate("motor/speed") * (end - start) / motor.reduction
+        if mount.spec.coupling:
+            slip = rate("coupling/slip")
+            speed += slip + rate("coupling/twist")
+            if abs(slip) > max(_SLIPPING * abs(speed), _STALLED):
+                yield (
+                    f"The coupling of {mount.name} still slips at the end, by {abs(slip / speed):.0%} of its "
+                    f"{motor.noun}'s turning, and makes {spell(rate('coupling/loss'), 'W', 3)} of heat."
+                    if abs(slip) < 2 * abs(speed)
+                    else f"The coupling of {mount.name} still slips at the end: its load drags the shaft round."
+                )
+        if not (wanted := motor.aim(end)):
+            return
+        speed, least = np.sign(wanted) * speed, min(_STALLED, abs(wanted) / 10)
+        if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
+            what = "is driven backwards by its load" if speed < -_STALLED else "has stalled"
+            yield f"{whose} {what}." + " The machine has bogged down." * bool(recording.machine.spec.terrain.soil)
+        elif motor.controlled and not recording.machine.spec.steering:
+            aims = np.sign(wanted) * np.interp(self.span.time[rows[0] :], *np.transpose(motor.schedule))
+            share = speed / aims.mean() if aims.min() > 0.5 * aims.max() else 1.0
+            if abs(share - 1) > motor.shortfall:
+                cause = "It can't carry its load at that speed" if share < 1 else "It can't hold its load back"
+                yield f"{whose} runs at {share:.0%} of its set speed at the end. {cause}."
+
+
+class Battery(Topic):
+    _least = math.inf
+
+    @staticmethod
+    def units(machine: Machine) -> dict[str, str]:
+        if not (battery := machine.spec.battery):
+            return {}
+        units = {"battery.endurance": "h"} if battery.capacity else {}
+        units |= {"battery.range": "km"} if battery.capacity and not machine.on_stand else {}
+        return units | {"battery.least_voltage": "V"}
+
+    def add(self, window: Window, rows: IntArray) -> None:
+        self._least = min(self._least, float(window.read("battery/voltage").min()))
+
+    def figures(self) -> dict[str, Any]:
+        machine = recording_of(self.result).machine
+        found: dict[str, Any] = dict.fromkeys(self.units(machine)) | {"battery.least_voltage": self._least}
+        current = _mean_rate(self.result, self.span, "battery/charge_drawn")
+        if machine.spec.battery and (charge := machine.spec.battery.charge) and current and current > 1e-9:
+            found["battery.endurance"] = charge / current
+            if not machine.on_stand:
+                found["battery.range"] = abs(self.span.mean_speed) * charge / current
+        return found
+
+    def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
+        battery = recording_of(self.result).machine.spec.battery
+        assert battery is not None
+        if self._least < _SAGGED * battery.voltage:
+            most = battery.voltage**2 / (4 * battery.resistance)
+            yield (
+                f"The battery sags from {battery.voltage:.3g} V to {self._least:.3g} V. "
+                f"Through its resistance it can give {most:.4g} W at most."
+            )
+        if battery.charge and (time := _first_time(self.result, "battery/charge_drawn", -math.inf, battery.charge)):
+            yield f"The battery is flat at {time:.4g} s. The run carries on as if it weren't."
+        elif battery.charge and figures["battery.endurance"] is None and self.span.end > self.span.start:
+            yield "On average the motors draw nothing from the battery, so its endurance has no value."

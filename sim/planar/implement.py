@@ -1,0 +1,31 @@
+"""An implement's load on the chassis, in the plane."""
+
+from ..assembly import MachineAssembly
+from ..compiled import stage
+from ..implement import Implement, ImplementSpec, build_implement, resist
+from ..native.structs import Struct, Vector
+from ..scalars import cross, scaled, turned
+from ..stepping.assembly import Phase
+from .chassis import Chassis
+
+
+class _Hitch(Struct):
+    chassis: Chassis
+    implement: Implement
+    place: complex
+
+
+def add_implement(assembly: MachineAssembly, chassis: Chassis, spec: ImplementSpec) -> None:
+    hitch = _Hitch(chassis=chassis, implement=build_implement(assembly, spec), place=complex(*spec.at[:2]))
+    assembly.add(Phase.LOAD, _drag, hitch)
+
+
+@stage
+def _drag(hitch: _Hitch, time: float, state: Vector, rates: Vector) -> None:
+    chassis, motion, implement = hitch.chassis, hitch.chassis.motion, hitch.implement
+    arm = hitch.place * motion.rotation
+    velocity = motion.velocity + scaled(turned(arm), motion.pitch_rate)
+    rates[implement.work_slot] = resist(implement, velocity.real, velocity.imag)
+    force = complex(-implement.draft, -implement.down)
+    chassis.force += force
+    chassis.torque += cross(arm, force)
