@@ -126,7 +126,7 @@ def _planned_angles(machine: Machine) -> dict[str, FloatArray]:
             source = (inputs if chain.from_carrier else shafts)[chain.source]
             turned = (source - source[0]) / chain.ratio
         elif _keeps_speed(mount):
-            speed = np.interp(time, *np.transpose(mount.motor.pairs))
+            speed = np.interp(time, *np.transpose(mount.motor.schedule))
             turned = running_integral(speed, time)
         else:
             ends = reach or (0.0, _PLANNED_PERIODS * mount.mechanism.period)
