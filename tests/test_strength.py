@@ -146,6 +146,33 @@ def test_a_cam_movers_leg_bends_most_where_it_joins_its_shoe():
     assert "safety_factor" not in leg
 
 
+def test_on_a_side_slope_a_leg_and_its_pin_bear_the_whole_moment_of_the_grounds_load():
+    own = "mechanisms.left_rear."
+    keys = {own + "leg": {"length": "360 mm", "width": "100 mm", "mass": "0 kg", "section": TUBE}}
+    keys |= {own + "joints.pin.diameter": "16 mm", "terrain.roughness": None}
+    result = simulate(load_scenario("side-slope", keys | {"run.duration": "0.3 s", "run.settle": "0.29 s"}))
+    found, section = summarize(result)["mechanisms"]["right_rear"]["strength"], Section.model_validate(TUBE)
+
+    def at_worst(part, *paths):
+        return (result[f"mechanisms/right_rear/{path}"][round(found[part]["time"] / 0.005)] for path in paths)
+
+    def load_at_pin(part):
+        """With the directions of the leg and of the pin."""
+        force, place, moment = at_worst(part, *(f"contacts/shoe0/{each}" for each in ("force", "position", "moment")))
+        pin, sole, other = at_worst(part, *(f"points/{each}/position" for each in ("pin0", "sole0", "sole1")))
+        across = np.cross(sole - pin, other - pin)
+        return force, moment + np.cross(place - pin, force), (sole - pin) / 0.36, across / np.linalg.norm(across)
+
+    force, moment, along, across = load_at_pin("leg")
+    normal = np.linalg.norm(np.cross(moment, along)) / section.section_modulus + abs(force @ along) / section.area
+    twist = moment @ along / (2 * section.section_modulus)
+    assert abs(moment @ across) < 0.7 * np.linalg.norm(moment)
+    assert found["leg"]["stress"] == pytest.approx(np.sqrt(normal**2 + 3 * twist**2), rel=1e-3)
+    force, moment, _, across = load_at_pin("pin")
+    bending = np.linalg.norm(np.cross(moment, across)) + (0.03 + 0.008) / 2 * np.linalg.norm(np.cross(force, across))
+    assert found["pin"]["bending_stress"] == pytest.approx(bending / (np.pi * 0.016**3 / 32), rel=1e-3)
+
+
 def test_a_pin_is_in_single_shear_and_presses_on_the_weaker_link():
     keys = {"loads": tip_load(1000, 0), "bearings": {"diameter": "8 mm"}}
     pin = strength(arm(**keys), "pin")

@@ -1,14 +1,16 @@
 """All that acts on one link, besides its own weight and inertia, in its drawn coordinates."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...sim.arrays import ComplexArray, cross
 from ...sim.kinematics.lagrange import LinkMotion
 from ...sim.mechanisms.joints import Slider
+from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.window import MountWindow
+from ...sim.spatial.side_loads import SideLoad
 from .bending import Load, Wrench
 
 
@@ -21,7 +23,22 @@ def link_loads(view: MountWindow, name: str) -> list[Load]:
     for weight in view.mechanism.links[name].weights:
         moving = in_world.point(weight.place)
         loads.append(_as_drawn(in_world, moving.position, Wrench(weight.mass * (view.gravity - moving.acceleration))))
+    if isinstance(view, SpatialMountWindow):
+        loads += _from_the_side(view, name)
     return loads
+
+
+def _from_the_side(view: SpatialMountWindow, name: str) -> Iterator[Load]:
+    """Of the ground, and of the link's point masses."""
+    for link, position, force, couple in view.side_touches:
+        if link == name:
+            yield _as_drawn(view.poses[name], position, Wrench(side=force, tilt=couple))
+    for weight in view.mechanism.links[name].weights:
+        yield Load(weight.place, Wrench(side=weight.mass * view.side_pull(name, weight.place)))
+
+
+def side_joints(view: MountWindow) -> Mapping[tuple[str, str], SideLoad]:
+    return view.side_joints if isinstance(view, SpatialMountWindow) else {}
 
 
 def _as_drawn(motion: LinkMotion, position: ComplexArray, wrench: Wrench) -> Load:
@@ -35,7 +52,8 @@ def _as_drawn(motion: LinkMotion, position: ComplexArray, wrench: Wrench) -> Loa
 def _of_mechanism(view: MountWindow, name: str) -> Iterator[tuple[ComplexArray, Wrench]]:
     """From joints, springs, working loads, friction and the drive, in the hub frame."""
     mechanism, poses = view.mechanism, view.poses
-    actions = [(link, point, *wrench) for (point, link), wrench in view.joints.items()]
+    actions: list[tuple] = [(link, point, *wrench) for (point, link), wrench in view.joints.items()]
+    actions += [(link, point, 0j, 0.0, *load) for (point, link), load in side_joints(view).items()]
     actions.append((mechanism.input_link, mechanism.input_point, 0j, mechanism.sense * view.carrier_torque))
     at_points: dict[str, Wrench] = defaultdict(Wrench)
     for link, point, *wrench in (*actions, *view.working_loads, *view.friction_loads):

@@ -11,6 +11,7 @@ from ...sim.mechanisms.joints import Roller
 from ...sim.results.window import MountWindow
 from ..assumptions import USUAL_MATERIAL, USUAL_THICKNESS
 from .check import Check, Gauge
+from .link_loads import side_joints
 
 
 class PinGauge(Gauge):
@@ -31,27 +32,28 @@ class PinGauge(Gauge):
         return given or USUAL_THICKNESS * (pin.diameter or 0.0)
 
     def checks(self, view: MountWindow) -> Iterator[Check]:
-        """τ = F/A,  σ = F·(t₁ + t₂)/2 / W,  together √(σ² + 3τ²).  The bearing's pressure is F/(d·t)."""
+        """With S the side force and C the bending couple, which only a spatial run has:
+
+        τ = F/A,  σ = (F·(t₁ + t₂)/2 + C)/W + S/A,  together √(σ² + 3τ²)
+        The bearing's pressure is (F + 6C/t)/(d·t).
+        """
         on_links, forces = defaultdict(complex), [view.load_in(pin)[0] for pin in self._pins]
         for pin, force in zip(self._pins, forces, strict=True):
             on_links[pin.point, pin.links[0]] += force
             on_links[pin.point, pin.links[1]] -= force
         for pin, force in zip(self._pins, forces, strict=True):
-            size, diameter = np.abs(force), pin.diameter or 0.0
-            strength, thicknesses = (
-                (pin.material or USUAL_MATERIAL).strength,
-                [self._thickness(pin, each) for each in pin.links],
-            )
-            shear, bending = size / (np.pi * diameter**2 / 4), size * sum(thicknesses) / 2 / (np.pi * diameter**3 / 32)
-            stress = np.sqrt(bending**2 + 3 * shear**2)
-            yield Check(
-                pin.point, "bending", stress, stress / strength, {"shear_stress": shear, "bending_stress": bending}
-            )
-            for link, thickness in zip(pin.links, thicknesses, strict=True):
-                pressure, material = (
-                    np.abs(on_links[pin.point, link]) / (diameter * thickness),
-                    self._links[link].material,
-                )
+            diameter, strength = pin.diameter or 0.0, (pin.material or USUAL_MATERIAL).strength
+            area, thicknesses = np.pi * diameter**2 / 4, [self._thickness(pin, link) for link in pin.links]
+            across = [side_joints(view).get((pin.point, link), (0.0, 0.0)) for link in pin.links]
+            side, couple = (np.maximum(np.abs(first), np.abs(second)) for first, second in zip(*across, strict=True))
+            shear = np.abs(force) / area
+            bending = (np.abs(force) * sum(thicknesses) / 2 + couple) / (area * diameter / 8)
+            stress = np.sqrt((bending + side / area) ** 2 + 3 * shear**2)
+            details = {"shear_stress": shear, "bending_stress": bending}
+            yield Check(pin.point, "bending", stress, stress / strength, details)
+            for link, thickness, (_, own_couple) in zip(pin.links, thicknesses, across, strict=True):
+                pressed = np.abs(on_links[pin.point, link]) + 6 * np.abs(own_couple) / thickness
+                pressure, material = pressed / (diameter * thickness), self._links[link].material
                 weaker = min(strength, material.strength if material else strength)
                 yield Check(pin.point, "bearing", pressure, pressure / weaker, {"bearing_pressure": pressure})
 

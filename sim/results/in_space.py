@@ -218,13 +218,17 @@ class SpatialMountWindow(MountWindow):
     def ground_force(self) -> ComplexArray:
         return self.ground_force_on_plan.real + 1j * self.ground_force_in_world.y
 
+    def side_pull(self, link: str, drawn: complex) -> Any:
+        """Of gravity and inertia on a unit mass at a point of the link, along z."""
+        return self._side_gravity - self._moving(link, drawn).acceleration.z
+
     @cached_property
     def side_joints(self) -> dict[tuple[str, str], SideLoad]:
         """By point and link, in the hub frame. A plate needs the couple  ½I·(ẇ − iω_z·w),  with w = ω_x + iω_y."""
         needed: dict[str, SideLoad] = {}
         for name, link in self.mechanism.links.items():
             spin, rate = self._turning(name)
-            force: Any = link.mass * (self._moving(name, link.centre).acceleration.z - self._side_gravity)
+            force = -link.mass * self.side_pull(name, link.centre)
             couple = link.inertia / 2 * (_flat(rate) - 1j * spin.z * _flat(spin))
             needed[name] = force, couple + moment_of(self.poses[name].position(link.centre), force)
         for link, place, force, couple in self.side_touches:
