@@ -18,7 +18,7 @@ from ..tally import Tally
 from ..topic import Topic
 
 _UNITS = {"heading": "deg", "peak_roll": "deg", "yaw_ripple": "deg", "turn_radius": "m"}
-_LOAD_UNITS = {"peak_lateral_force": "N", "peak_side_force": "N", "peak_bending_couple": "N m"}
+_LOAD_UNITS = {"peak_lateral_force": "N", "peak_joint_side_force": "N", "peak_joint_bending": "N m"}
 _STRAIGHT = 1e-3  # rad. A machine that turns less has no turn radius.
 
 
