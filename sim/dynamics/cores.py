@@ -41,21 +41,33 @@ def support(arcs: Table[Arc], angle: float, normal: complex) -> complex:
     return arc.centre + scaled(normal, arc.radius)
 
 
+@inlined
+def arc_toward(arcs: Table[Arc], point: complex) -> int:
+    """The arc on the ray from the pole."""
+    low, high = 0, len(arcs)
+    bearing = math.atan2(point.imag, point.real) if high > 1 else 0.0
+    bearing -= _TURN * math.floor((bearing - arcs[0].bearing) * (1 / _TURN))
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if bearing < arcs[middle].bearing:
+            high = middle
+        else:
+            low = middle
+    return low
+
+
 @internal
 def nearest(arcs: Table[Arc], point: complex, within: float) -> tuple[float, complex]:
     """The gap from the core to `point`, negative inside, and the normal there. Inexact beyond `within`."""
-    count, index = len(arcs), 0
+    gap, normal, _ = nearest_from(arcs, point, within, arc_toward(arcs, point))
+    return gap, normal
+
+
+@inlined
+def nearest_from(arcs: Table[Arc], point: complex, within: float, index: int) -> tuple[float, complex, int]:
+    """And its arc. A walk from `arc_toward`, or from any arc that has the point outside it, can't go astray."""
+    count = len(arcs)
     if count > 1:
-        # The arc on the ray from the pole has the point outside it, so walking from there can't go astray.
-        bearing = math.atan2(point.imag, point.real)
-        bearing -= _TURN * math.floor((bearing - arcs[0].bearing) * (1 / _TURN))
-        high = count
-        while high - index > 1:
-            middle = (index + high) >> 1
-            if bearing < arcs[middle].bearing:
-                high = middle
-            else:
-                index = middle
         backwards = cross(arcs[index].normal, point - arcs[index].start) < 0
         for _ in range(count):
             if backwards:
@@ -63,7 +75,7 @@ def nearest(arcs: Table[Arc], point: complex, within: float) -> tuple[float, com
             ahead = index if backwards else (index + 1 if index + 1 < count else 0)
             offset = point - arcs[ahead].start
             if dot(arcs[ahead].normal, offset) > within:
-                return within, arcs[ahead].normal
+                return within, arcs[ahead].normal, index
             if (cross(arcs[ahead].normal, offset) >= 0) == backwards:
                 break
             index = ahead
@@ -71,4 +83,4 @@ def nearest(arcs: Table[Arc], point: complex, within: float) -> tuple[float, com
     offset = point - arc.centre
     distance = max(math.sqrt(dot(offset, offset)), 1e-300)
     outside = count == 1 or dot(offset, arc.normal + arcs[index + 1 if index + 1 < count else 0].normal) > 0
-    return (distance if outside else -distance) - arc.radius, scaled(offset, 1 / distance)
+    return (distance if outside else -distance) - arc.radius, scaled(offset, 1 / distance), index

@@ -3,13 +3,18 @@
 import math
 
 from ..compiled import inlined, internal
+from ..scalars import clip
 from .patch import Patch, vertex_of
-from .rims import BULGE, Rim, farthest, normal_of, reach_to
-from .vectors import Axes, Vec, along, apart, inner, minus, outer, plus, times, to_own, to_world
+from .rims import Rim, normal_of, reach_to, support_of
+from .vectors import Axes, Vec, along, apart, inner, minus, outer, times, to_own, to_world
 
 MOST_NEAR = 4096  # faces
-_FEW, _MANY, _CROWDED = 4, 16, 128  # faces: the margin grows, shrinks, or shrinks at once
-_LEAST_MARGIN = 0.15  # of the skin
+_FEW, _MANY, _CROWDED = 8, 32, 200  # faces: the margin grows, shrinks, or shrinks at once
+_LEAST_MARGIN = 0.3  # of the skin
+_CROSSINGS, _CLOSE_ENOUGH = (
+    4,
+    0.01,
+)  # the most rounds in search of a shortest way, and the share of the skin that ends it
 
 
 @inlined
@@ -41,8 +46,8 @@ def _extent(half: Vec, direction: Vec) -> float:
 @inlined
 def _walk_tree(patch: Patch, rim: Rim, pole: Vec, axes: Axes, most: int) -> bool:
     """False if it stopped at `most` faces."""
-    limit, far = rim.skin + rim.margin + BULGE * rim.reach, rim.reach + rim.margin
-    floor = to_world(axes, farthest(rim, to_own(axes, Vec(0.0, -1.0, 0.0)))).y - limit
+    limit, far = rim.skin + rim.margin, rim.reach + rim.margin
+    floor = to_world(axes, support_of(rim, to_own(axes, Vec(0.0, -1.0, 0.0)))).y - limit
     rim.count, patch.waiting[0], waiting = 0, len(patch.boxes) - 1, 1
     while waiting:
         waiting -= 1
@@ -72,8 +77,27 @@ def _walk_tree(patch: Patch, rim: Rim, pole: Vec, axes: Axes, most: int) -> bool
 
 
 @inlined
+def _on_edge(start: Vec, end: Vec, point: Vec) -> Vec:
+    way = minus(end, start)
+    return along(start, way, clip(inner(minus(point, start), way) / max(inner(way, way), 1e-300), 0.0, 1.0))
+
+
+@internal
+def _on_face(a: Vec, b: Vec, c: Vec, d: Vec, normal: Vec, point: Vec) -> Vec:
+    """Its point that is nearest to `point`."""
+    found, least = along(point, normal, inner(minus(a, point), normal)), math.inf
+    for start, end in ((a, b), (b, c), (c, d), (d, a)):
+        if inner(outer(normal, minus(end, start)), minus(point, start)) < 0:
+            own = _on_edge(start, end, point)
+            squared = inner(minus(own, point), minus(own, point))
+            if squared < least:
+                found, least = own, squared
+    return found
+
+
+@inlined
 def _try_face(patch: Patch, rim: Rim, pole: Vec, axes: Axes, face: int, limit: float) -> None:
-    """Two planes may part it from the core: its own, and the one across the way to its middle."""
+    """Two planes may part it from the core: its own, and the one across the shortest way between them."""
     first = 4 * face
     a, b = minus(vertex_of(patch, patch.faces[first]), pole), minus(vertex_of(patch, patch.faces[first + 1]), pole)
     c, d = minus(vertex_of(patch, patch.faces[first + 2]), pole), minus(vertex_of(patch, patch.faces[first + 3]), pole)
@@ -81,8 +105,9 @@ def _try_face(patch: Patch, rim: Rim, pole: Vec, axes: Axes, face: int, limit: f
     area = math.sqrt(inner(normal, normal))
     normal = times(normal, 1 / area) if area > 0 else Vec(0.0, 1.0, 0.0)
     height = -inner(normal, a)
-    toward = to_own(axes, times(normal, -1.0 if height > 0 else 1.0))
-    gap = abs(height) - inner(toward, farthest(rim, toward))
+    way = times(normal, -1.0 if height > 0 else 1.0)
+    on_core = to_world(axes, support_of(rim, to_own(axes, way)))
+    gap, beyond = abs(height) - inner(way, on_core), abs(height)
     if gap > limit:
         return
     far, is_wide = rim.reach + rim.margin, area > 0
@@ -92,16 +117,26 @@ def _try_face(patch: Patch, rim: Rim, pole: Vec, axes: Axes, face: int, limit: f
         if room < -needed:
             return
         is_wide = is_wide and room >= needed
-    if not is_wide:
-        middle = times(plus(plus(a, b), plus(c, d)), 0.25)
-        reach = reach_to(rim, to_own(axes, middle))
-        way = to_world(axes, normal_of(reach))
-        on_core = along(middle, way, -reach.gap)
-        if reach.gap > 0:
-            gap = max(gap, min(inner(a, way), inner(b, way), inner(c, way), inner(d, way)) - inner(on_core, way))
+    # From the face to the core and back again closes in on the shortest way.
+    on_face = on_core if is_wide else _on_face(a, b, c, d, normal, on_core)
+    for _ in range(0 if is_wide or area == 0 else _CROSSINGS):
+        reach = reach_to(rim, to_own(axes, on_face))
+        on_core = along(on_face, to_world(axes, normal_of(reach)), -reach.gap)
+        on_face = _on_face(a, b, c, d, normal, on_core)
+        size = math.sqrt(inner(minus(on_face, on_core), minus(on_face, on_core)))
+        if size < 0.1 * rim.skin:
+            break
+        own = times(minus(on_face, on_core), 1 / size)
+        toward = to_own(axes, own)
+        parted = inner(own, on_face) - inner(toward, support_of(rim, toward))
+        if parted > gap:
+            gap, way, beyond = parted, own, inner(own, on_face)
         if gap > limit:
             return
+        if size - gap < _CLOSE_ENOUGH * rim.skin:
+            break
     near = rim.near[rim.count]
-    near.face, near.gap, near.is_wide = face, gap - BULGE * rim.reach, is_wide
+    near.face, near.gap, near.is_wide, near.arc = face, gap, is_wide, rim.arc
     near.normal, near.offset = normal, inner(normal, pole) - height
+    near.way, near.beyond = way, beyond + inner(way, pole)
     rim.count += 1

@@ -1,12 +1,14 @@
 """A region of the ground as compiled code wants it: its faces, under a tree of boxes."""
 
+import math
+
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..compiled import inlined
+from ..compiled import entry, inlined
 from ..ground.mesh import Mesh
 from ..native.structs import Struct, Table, Vector
-from .vectors import Vec
+from .vectors import Vec, minus, plus, times
 
 _BRANCHES = 4
 _BITS = 15  # of each coordinate, in the order of the faces
@@ -37,27 +39,39 @@ def vertex_of(patch: Patch, vertex: int) -> Vec:
 
 
 def lay(patch: Patch, mesh: Mesh) -> None:
-    order = _neighbourly_order(mesh.vertices[:, ::2], mesh.faces)
-    faces, levels, first = mesh.faces[order], [], 0
-    starts = np.arange(0, len(faces), _BRANCHES)
-    padded = faces[np.minimum(starts + np.arange(_BRANCHES)[:, None], len(faces) - 1)]
-    corners = padded.transpose(0, 2, 1).reshape(4 * _BRANCHES, -1)
-    low, high = (
-        np.column_stack([most(axis[corners], axis=0) for axis in mesh.vertices.T]) for most in (np.min, np.max)
-    )
-    levels.append((low, high, starts, np.append(starts[1:], len(faces))))
-    while len(low) > 1:
-        count, starts = len(low), np.arange(0, len(low), _BRANCHES)
-        low, high = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
-        levels.append((low, high, first + starts, first + np.append(starts[1:], count)))
-        first += count
-    low, high, firsts, ends = (np.concatenate(each) for each in zip(*levels, strict=True))
-    boxes = Table(Box, len(low))
-    boxes.rows["centre"], boxes.rows["half"] = (high + low) / 2, (high - low) / 2
-    boxes.rows["first"], boxes.rows["last"] = firsts, ends - 1
-    patch.update(vertices=mesh.vertices, faces=faces.ravel(), kinds=mesh.kinds[order], boxes=boxes)
-    patch.update(leaves=len(levels[0][0]), waiting=np.zeros(_BRANCHES * len(levels), int))
+    order, counts = _neighbourly_order(mesh.vertices[:, ::2], mesh.faces), [len(mesh.faces)]
+    while len(counts) == 1 or counts[-1] > 1:
+        counts.append(-(-counts[-1] // _BRANCHES))
+    patch.update(vertices=mesh.vertices, faces=mesh.faces.take(order, axis=0).ravel(), kinds=mesh.kinds[order])
+    patch.update(boxes=Table(Box, sum(counts[1:])), leaves=counts[1], waiting=np.zeros(_BRANCHES * len(counts), int))
     patch.corner_of = np.zeros(len(mesh.vertices), int)
+    _fit_boxes(patch)
+
+
+@inlined
+def _holding(low: Vec, high: Vec, centre: Vec, half: Vec) -> tuple[Vec, Vec]:
+    least, most = minus(centre, half), plus(centre, half)
+    low = Vec(min(low.x, least.x), min(low.y, least.y), min(low.z, least.z))
+    return low, Vec(max(high.x, most.x), max(high.y, most.y), max(high.z, most.z))
+
+
+@entry
+def _fit_boxes(patch: Patch) -> None:
+    """Level by level. Each box takes the next few of the level below."""
+    first, end, level = 0, len(patch.kinds), 0
+    for index in range(len(patch.boxes)):
+        if first == end:
+            first, end, level = level, index, index
+        box, low, high = patch.boxes[index], Vec(math.inf, math.inf, math.inf), Vec(-math.inf, -math.inf, -math.inf)
+        box.first, box.last = first, min(first + _BRANCHES, end) - 1
+        first = box.last + 1
+        if index < patch.leaves:
+            for corner in range(4 * box.first, 4 * first):
+                low, high = _holding(low, high, vertex_of(patch, patch.faces[corner]), Vec(0.0, 0.0, 0.0))
+        else:
+            for inside in range(box.first, first):
+                low, high = _holding(low, high, patch.boxes[inside].centre, patch.boxes[inside].half)
+        box.centre, box.half = times(plus(high, low), 0.5), times(minus(high, low), 0.5)
 
 
 def _neighbourly_order(places: FloatArray, faces: IntArray) -> IntArray:

@@ -7,10 +7,10 @@ import math
 from typing import NamedTuple
 
 from ..compiled import inlined
-from ..dynamics.cores import Arc, arc_facing, nearest
+from ..dynamics.cores import Arc, arc_facing, arc_toward, nearest_from
 from ..native.structs import Struct, Table
-from ..scalars import cross, length, scaled
-from .vectors import Vec, in_plane, vec
+from ..scalars import cross, dot, length, scaled
+from .vectors import Vec, in_plane, times, vec
 
 # A plate that lies flat against something has no single nearest point. Within this angle of that, its load moves
 # from the outline toward the pole, as if the plate bulged.
@@ -22,6 +22,9 @@ class NearFace(Struct):
     gap: float  # no more than its distance from the core, when it was listed
     normal: Vec  # outward
     offset: float  # normal·point, in its plane
+    way: Vec  # from the core toward it
+    beyond: float  # way·point is at least this, all over it
+    arc: int  # of the core, that last faced that way
     is_wide: bool  # the rim is over it, and can't reach its edges
 
 
@@ -29,6 +32,7 @@ class Rim(Struct):
     pole: Vec  # drawn, from its mechanism's plane
     arcs: Table[Arc]
     arc: int  # that last held a support point
+    nearest_arc: int  # and a nearest point
     skin: float
     reach: float  # no part of it is farther from its pole
     turning_reach: float  # the same, but 0 for a disc, which turns into itself
@@ -57,7 +61,10 @@ class Reach(NamedTuple):
 @inlined
 def reach_to(rim: Rim, point: Vec) -> Reach:
     """√(g² + z²), with g the planar gap"""
-    gap, normal = nearest(rim.arcs, in_plane(point), math.inf)
+    arcs, flat, arc = rim.arcs, in_plane(point), rim.nearest_arc
+    if dot(arcs[arc].normal, flat - arcs[arc].start) <= 0:
+        arc = arc_toward(arcs, flat)
+    gap, normal, rim.nearest_arc = nearest_from(arcs, flat, math.inf, arc)
     distance = math.sqrt(gap * gap + point.z * point.z) if gap > 0 else abs(point.z)
     if distance == 0:
         return Reach(0.0, normal.real, normal.imag, 0.0, normal.real, normal.imag)
@@ -95,12 +102,18 @@ def _arc_facing(rim: Rim, normal: complex) -> int:
 
 
 @inlined
-def farthest(rim: Rim, direction: Vec) -> Vec:
-    """The core's support point."""
+def support_of(rim: Rim, direction: Vec) -> Vec:
+    """The core's farthest point that way."""
     flat = in_plane(direction)
     size = length(flat)
     if size == 0:
         return Vec(0.0, 0.0, 0.0)
     arc = rim.arcs[_arc_facing(rim, flat) if len(rim.arcs) > 1 else 0]
-    point = arc.centre + scaled(flat, arc.radius / size)
-    return vec(point if size > BULGE else scaled(point, size / BULGE), 0.0)
+    return vec(arc.centre + scaled(flat, arc.radius / size), 0.0)
+
+
+@inlined
+def bearing_point(rim: Rim, direction: Vec) -> Vec:
+    """The same, but for the bulge."""
+    point, squared = support_of(rim, direction), direction.x * direction.x + direction.y * direction.y
+    return point if squared > BULGE * BULGE else times(point, math.sqrt(squared) / BULGE)

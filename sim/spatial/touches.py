@@ -11,7 +11,7 @@ from ..compiled import inlined, internal
 from ..native.structs import Struct, Table
 from .culling import MOST_NEAR
 from .patch import Patch, vertex_of
-from .rims import NearFace, Reach, Rim, farthest, normal_of, reach_to, slope_of
+from .rims import NearFace, Reach, Rim, bearing_point, normal_of, reach_to, slope_of, support_of
 from .vectors import Axes, Vec, along, inner, minus, outer, times, to_own
 
 _NONE = -1
@@ -71,9 +71,16 @@ def find_touches(search: Search, rim: Rim, pole: Vec, axes: Axes, moved: float) 
         if near.gap - moved >= rim.skin + rim.margin / 4:
             room = min(room, near.gap - moved - rim.skin)
             continue
+        if not near.is_wide:
+            way, rim.arc = to_own(axes, near.way), near.arc
+            clear = near.beyond - inner(near.way, pole) - inner(way, support_of(rim, way)) - rim.skin
+            near.arc = rim.arc
+            if clear >= 0:
+                room = min(room, clear)
+                continue
         height = inner(near.normal, pole) - near.offset
         normal = to_own(axes, times(near.normal, -1.0 if height > 0 else 1.0))
-        lowest = farthest(rim, normal)
+        lowest = bearing_point(rim, normal)
         gap = abs(height) - inner(normal, lowest)
         clear = max(gap, near.gap - moved) - rim.skin
         room = min(room, clear)
