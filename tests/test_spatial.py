@@ -9,6 +9,7 @@ from spatial_support import CORNERS, MOVER, WHEEL, at, go, ground_force, launche
 from support import CASES, figures, run
 
 from walkwheel.analysis import summarize
+from walkwheel.analysis.summary.figures import flatten
 from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.results.result import recording_of
 from walkwheel.sim.spatial.attitude import rotation_of
@@ -86,17 +87,26 @@ def test_movers_out_of_step_shake_it_in_yaw_as_in_mujoco():
     assert np.degrees(summary["yaw_ripple"]) == approx(2.316, rel=0.03)
 
 
-def test_a_doubled_planar_machine_gives_the_planar_figures():
-    step = tomllib.loads((CASES / "step.toml").read_text("utf-8"))
-    planar, result = figures("step"), go(table_of("step"), 12, terrain=step["terrain"], run={"sample": "2 ms"})
-    doubled = summarize(result)
+def doubled_step(tolerance):
+    step, settings = tomllib.loads((CASES / "step.toml").read_text("utf-8")), {"sample": "2 ms", "tolerance": tolerance}
+    result = go(table_of("step"), 12, terrain=step["terrain"], run=settings)
     assert np.abs(result["chassis/attitude"][:, ::2]).max() < 1e-6
+    return figures("step", {"run.tolerance": tolerance}), summarize(result)
+
+
+def test_a_doubled_planar_machine_gives_the_planar_figures():
+    planar, doubled = doubled_step(5e-3)
     for key in ("distance", "mean_speed", "height_ripple", "peak_pitch", "cost_of_transport"):
         assert doubled[key] == approx(planar[key], rel=1e-3), key
-    for name, own in doubled["mechanisms"].items():
-        for key in ("work", "slip", "least_clearance"):
-            assert own[key] == approx(planar["mechanisms"][name.split("_")[1]][key], rel=1e-3), key
+    assert work(doubled) == approx(2 * work(planar), rel=1e-3)
     assert doubled["obstacles"] == planar["obstacles"]
+
+
+def test_and_every_peak_of_its_mechanisms_once_the_steps_are_short():
+    planar, doubled = doubled_step(1e-4)
+    for name, own in doubled["mechanisms"].items():
+        for key, value in flatten(planar["mechanisms"][name.split("_")[1]]).items():
+            assert flatten(own)[key] == approx(value, rel=1e-3, abs=1e-6), key
 
 
 def flying(**keys):
