@@ -7,7 +7,7 @@ from ..sim.machine import Machine, Mount
 from ..sim.mechanisms.linkage.mechanism import Linkage
 from ..sim.mechanisms.linkage.transmission import four_bars
 from ..sim.mechanisms.reduction import reduce_inertia
-from .summary.figures import geometry, label, mount_units, reading
+from .summary.figures import MECHANISM_FIGURES, geometry, label, reading
 from .summary.topics.linkages import Linkages
 
 Row = tuple[str, str, str]  # a label, a number and a unit
@@ -29,8 +29,8 @@ def _range(name: str, values: np.ndarray, unit: str) -> Row:
 
 def _mount_rows(mount: Mount, machine: Machine) -> list[Row]:
     mechanism, gear = mount.mechanism, mount.spec.gear
-    units = mount_units(mount)
-    rows = [(label(key), *reading(value, units[key])) for key, value in geometry(mount).items()]
+    units = MECHANISM_FIGURES | dict(mount.mechanism.figure_units)
+    rows = [(label(key), *reading(value, units[key])) for key, value in geometry(mount.mechanism).items()]
     rows += _linkage_rows(mount, machine)
     rows.append(("Moving mass", *reading(mechanism.mass, "kg")))
     if mechanism.reach:

@@ -32,4 +32,6 @@ def between_samples(result: Result, paths: list[str], places: FloatArray) -> dic
 
 def _rate_of(result: Result, path: str) -> str | None:
     group, _, name = path.rpartition("/")
-    return next((f"{group}/{rate}" for rate in _RATES.get(name, ()) if f"{group}/{rate}" in result), None)
+    recorded = recording_of(result).recorded
+    known = recorded if path in recorded else recording_of(result).channels
+    return next((f"{group}/{rate}" for rate in _RATES.get(name, ()) if f"{group}/{rate}" in known), None)

@@ -24,7 +24,7 @@ def as_columns(vectors: ComplexArray) -> FloatArray:
 
 def as_complex(columns: FloatArray) -> ComplexArray:
     """Real (…, 2) to complex (…)."""
-    return np.asarray(columns[..., 0] + 1j * columns[..., 1])
+    return np.array(columns, float, order="C").view(complex)[..., 0]
 
 
 def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:

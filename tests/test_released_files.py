@@ -32,6 +32,8 @@ def test_a_released_file_opens_whole(path):
 
     then, now = flatten(json.loads(path.with_suffix(".json").read_text())), flatten(summarize(result))
     del then["warnings"]
+    if path.parent.name == "1":
+        then.pop("cost_of_transport", None)  # It counted the start.
     for key, value in then.items():
         assert now[key] == (approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value), key
     # Its scenario still runs, from the file alone.

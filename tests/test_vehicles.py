@@ -165,7 +165,7 @@ def test_a_box_lies_on_the_ground_and_slides_to_a_halt_by_friction():
 
 def test_a_shank_that_meets_an_edge_is_warned_of():
     ridge = {"kind": "ridge", "at": "0.8 m", "height": "150 mm", "width": "50 mm"}
-    summary = figures("rig", {"terrain.obstacles.ridge": ridge})
+    summary = figures("rig", {"terrain.obstacles.ridge": ridge, "run.collide": "feet"})
     assert summary["mechanisms"]["drive"]["least_clearance"] < -0.01
     assert any("into the ground" in warning for warning in summary["warnings"])
 

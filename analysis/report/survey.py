@@ -16,7 +16,8 @@ from ..harmonics import measured_strides
 from ..pictures.scene import Scene
 from ..summary import summary_of
 from ..summary.figures import figure_units
-from ..summary.scan import peak_series, scan
+from ..summary.loads import peak_series
+from ..summary.scan import scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
 from .drive_signals import drive_signals

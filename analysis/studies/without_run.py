@@ -17,7 +17,7 @@ def figures_without_run(machine: Machine, wanted: Collection[str]) -> dict[str, 
     for name, mount in machine.mounts.items():
         own = f"mechanisms.{name}."
         if any(key.startswith(own) for key in wanted if key not in found):
-            found = {own + key: value for key, value in geometry(mount).items()} | found
+            found = {own + key: value for key, value in geometry(mount.mechanism).items()} | found
     return {key: _plain(found[key]) for key in wanted if key in found}
 
 

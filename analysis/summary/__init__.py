@@ -7,14 +7,16 @@ import numpy as np
 
 from ...sim.dynamics.sizes import vanishing_energy
 from ...sim.machine import Mount
+from ...sim.results.recording import Recording
 from ...sim.results.result import Result, recording_of
 from ...sim.scenario.load import doubts_of
 from ..meetings import meetings_in
-from .figures import flatten, geometry, nest
-from .ground import obstacles_cleared, soil_figures
+from .figures import LOAD_UNITS, flatten, geometry, mount_units, nest
+from .ledger import energy_error
 from .limits import judge
 from .notices import notices
-from .scan import Scan, scan
+from .obstacles import obstacle_outcomes
+from .scan import NEARNESS, Scan, scan
 from .span import Span, measured_span
 
 Summary = dict[str, Any]
@@ -27,7 +29,8 @@ def summarize(result: Result) -> Summary:
 
 
 def summary_of(result: Result, span: Span, found: Scan) -> Summary:
-    machine = recording_of(result).machine
+    recording = recording_of(result)
+    machine = recording.machine
     summary: Summary = {
         "title": result.scenario.title,
         "status": result.status,
@@ -36,19 +39,20 @@ def summary_of(result: Result, span: Span, found: Scan) -> Summary:
         "duration": span.end,
     }
     if not machine.on_stand:
-        summary |= _travel(result, span, found)
-    summary["energy_error"] = found.energy_error
-    if obstacles := obstacles_cleared(result):
+        summary |= _travel(recording, span, found)
+    summary["energy_error"] = energy_error(recording)
+    if obstacles := obstacle_outcomes(recording, span, found.headway):
         summary["obstacles"] = obstacles
-    if soil := soil_figures(result, span):
-        summary["soil"] = soil
-    summary["mechanisms"] = {name: _mechanism(result, mount, span, found) for name, mount in machine.mounts.items()}
+    summary["mechanisms"] = {name: _mechanism(recording, mount, span, found) for name, mount in machine.mounts.items()}
     for topic in found.topics:
+        topic.unbounded = {name for name, mount in machine.mounts.items() if found.has_unbounded_joints(mount)}
         nest(summary, topic.without_run(machine) | topic.figures())
     summary = _plain(summary)
-    summary["warnings"] = notices(result, summary, span, found)
-    summary["warnings"] += doubts_of(result.scenario) + meetings_in(result)
-    summary["warnings"] += [each for topic in found.topics for each in topic.warnings(flatten(summary))]
+    figures = flatten(summary)
+    if blows := [key for key in _blows(recording, found) if figures.get(key) is not None]:
+        summary["blows"] = blows
+    summary["warnings"] = [*notices(result, summary, span, found), *doubts_of(result.scenario), *meetings_in(result)]
+    summary["warnings"] += [each for topic in found.topics for each in topic.warnings(figures)]
     if machine.spec.limits:
         summary["limits"] = judge(result.scenario, machine, summary)
         summary["limits_met"] = result.status == "complete" and all(
@@ -61,40 +65,55 @@ def _ratio(top: float | None, bottom: float, least: float) -> float | None:
     return top / abs(bottom) if top is not None and abs(bottom) > least else None
 
 
-def _travel(result: Result, span: Span, found: Scan) -> Summary:
-    machine, whole = recording_of(result).machine, found.machine
-    distance = found.last["chassis/position"][0]
+def _travel(recording: Recording, span: Span, found: Scan) -> Summary:
+    machine, whole = recording.machine, found.machine
     # A machine that moves less than this is standing, and ratios to its travel mean nothing.
     standing = 1e-9 if machine.model == "ideal" else 1e-3
     moving = abs(span.travel) > standing
-    spent = found.last["energy/positive_work"]
+    spent = span.gain(recording, "energy/positive_work")
     spent = spent if spent > vanishing_energy(machine) else 0.0
     weight = machine.mass * machine.spec.run.gravity
     return {
-        "distance": distance,
+        "distance": found.end.chassis.pole.position.real[0],
         "mean_speed": span.mean_speed,
         "speed_ripple": _ratio(whole.spread("speed"), span.mean_speed * moving, 0),
         "speed_ripple_rms": _ratio(whole.rms("speed_deviation"), span.mean_speed * moving, 0),
         "height_ripple": whole.spread("height"),
-        "peak_pitch": whole.peak("pitch"),
-        "peak_acceleration": None if found.has_impacts else whole.peak("acceleration"),
-        "cost_of_transport": _ratio(spent, weight * distance, weight * standing),
+        "peak_pitch": whole.peak("peak_pitch"),
+        "peak_acceleration": None if found.has_impacts else whole.peak("peak_acceleration"),
+        "cost_of_transport": _ratio(spent, weight * span.travel, weight * standing),
     }
 
 
-def _mechanism(result: Result, mount: Mount, span: Span, found: Scan) -> Summary:
+def _mechanism(recording: Recording, mount: Mount, span: Span, found: Scan) -> Summary:
     tally, own = found.mounts[mount.name], f"mechanisms/{mount.name}/"
-    figures: Summary = {**geometry(mount)}
+    units = mount_units(recording.machine, mount)
+    figures: Summary = {**geometry(mount.mechanism)}
     if (rolled := span.rolled.get(mount.name)) is not None:
         figures["slip"] = 1 - rolled[0] / rolled[1] if abs(rolled[1]) > 1e-6 else None
-    if mount.name in found.clearance:
-        figures["least_clearance"] = found.clearance[mount.name]
-    figures["work"] = found.last.get(own + "motor/work", 0.0)
-    figures |= {key: tally.peak(key) for key in tally.peaks}
+    if NEARNESS in tally.peaks:
+        figures["least_clearance"] = -tally.peak(NEARNESS)
+    figures["work"] = found.last(own + "motor/work")
+    losses = (path for path in recording.recorded if path.startswith(own + "friction/") and path.endswith("/loss"))
+    figures["joint_loss"] = sum(map(found.last, losses), 0.0)
+    figures |= {key: tally.peak(key) for key in tally.peaks if key != NEARNESS}
     figures |= {key: tally.rms(key) for key in tally.squares}
-    if mount.motor.is_electric:
-        figures["electrical_energy"] = found.last[own + "motor/electrical_energy"]
-    return figures | dict.fromkeys(found.unbounded(mount, figures))
+    if "electrical_energy" in units:
+        figures["electrical_energy"] = found.last(own + "motor/electrical_energy")
+    return figures | dict.fromkeys(found.unbounded(mount, {key: units[key] for key in figures}))
+
+
+def _blows(recording: Recording, found: Scan) -> list[str]:
+    """The keys of the peaks that come in a blow, and so follow the contact's stiffness."""
+    if "chassis/in_blow" not in recording.recorded:
+        return []
+    rows = {"peak_acceleration": found.machine.peaks["peak_acceleration"].row}
+    for name, mount in recording.machine.mounts.items():
+        units, peaks = mount_units(recording.machine, mount), found.mounts[name].peaks
+        rows |= {f"mechanisms.{name}.{key}": peak.row for key, peak in peaks.items() if units.get(key) in LOAD_UNITS}
+    (in_blow,) = recording.read(["chassis/in_blow"], np.array(list(rows.values())))
+    own = [key for key, is_blow in zip(rows, in_blow, strict=True) if is_blow]
+    return own + [key for topic in found.topics for key in topic.blows]
 
 
 def _plain(value: Any) -> Any:

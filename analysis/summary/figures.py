@@ -1,13 +1,15 @@
 """The summary's figures: which ones a machine has, their units, and their dotted keys."""
 
 from collections.abc import Collection, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 from ...sim.errors import suggest
 from ...sim.inputs.units import from_si
 from ...sim.machine import Machine, Mount
+from ...sim.mechanisms.base import Mechanism
 from ...sim.mechanisms.extent import swept_radius
+from .loads import has_own_torque
 from .topic import topics
 
 # Each with the unit that an engineer reads it in. The values themselves are in SI.
@@ -23,7 +25,7 @@ MACHINE_FIGURES = {
     "cost_of_transport": "",
     "energy_error": "",
 }
-SOIL_FIGURES = {"sinkage": "mm", "disturbed_share": "%", "compaction_work": "J/m"}
+_ON_A_STAND = ("duration", "energy_error")
 MECHANISM_FIGURES = {
     "stride": "mm",
     "hub_height": "mm",
@@ -32,6 +34,7 @@ MECHANISM_FIGURES = {
     "least_clearance": "mm",
     "slip": "%",
     "work": "J",
+    "joint_loss": "J",
     "peak_power": "W",
     "peak_shaft_torque": "N m",
     "rms_shaft_torque": "N m",
@@ -48,31 +51,55 @@ MECHANISM_FIGURES = {
     "peak_pitching_moment": "N m",
     "peak_joint_force": "N",
     "peak_tooth_force": "N",
+    "peak_suspension_travel": "mm",
 }
+LOAD_UNITS = ("N", "N m", "m/s^2", "MPa", "W")
 
 
 def figure_units(machine: Machine) -> dict[str, str]:
     """Every dotted key that this machine's summary may have, in the order to show them, with its reading unit."""
-    units = dict(MACHINE_FIGURES)
+    units = {key: unit for key, unit in MACHINE_FIGURES.items() if not machine.on_stand or key in _ON_A_STAND}
     units |= {f"obstacles.{name}.cleared": "" for name in machine.spec.terrain.obstacles}
-    if machine.spec.terrain.soil:
-        units |= {f"soil.{key}": unit for key, unit in SOIL_FIGURES.items()}
     for name, mount in machine.mounts.items():
-        units |= {f"mechanisms.{name}.{key}": unit for key, unit in mount_units(mount).items()}
+        units |= {f"mechanisms.{name}.{key}": unit for key, unit in mount_units(machine, mount).items()}
     for topic in topics():
         units |= topic.units(machine)
     return units
 
 
-def mount_units(mount: Mount) -> dict[str, str]:
-    """The figures that every mechanism has, and then those of its kind."""
-    return {**MECHANISM_FIGURES, **mount.mechanism.figure_units}
+def mount_units(machine: Machine, mount: Mount) -> dict[str, str]:
+    """Of the figures for every mechanism, those that apply to this one. Then those of its kind."""
+    mechanism, gear, walks = mount.mechanism, mount.spec.gear, not machine.on_stand
+    applies = {
+        ("stride", "hub_height", "footprint_gap"): mechanism.gait,
+        ("swept_diameter",): mechanism.feet,
+        ("least_clearance",): walks,
+        ("slip",): walks and mechanism.gait,
+        ("peak_output_torque",): mount.spec.motor,
+        ("peak_motor_torque", "rms_motor_torque"): has_own_torque(mount),
+        ("peak_current", "rms_current"): mount.motor.has_circuit,
+        ("electrical_energy",): mount.motor.is_electric,
+        ("peak_traction", "peak_ground_force"): walks and mechanism.feet,
+        ("peak_leg_acceleration",): any(link.is_leg for link in mechanism.links.values()),
+        ("peak_tooth_force",): gear and gear.centre_distance,
+        ("peak_suspension_travel",): mount.spec.suspension,
+    }
+    absent = {key for keys, holds in applies.items() if not holds for key in keys}
+    return {key: unit for key, unit in MECHANISM_FIGURES.items() if key not in absent} | dict(mechanism.figure_units)
 
 
 def suggest_figure(key: str, known: Collection[str]) -> str:
     """The fix for a key that isn't a figure. Most often its mechanism has been left off."""
     same_name = [each for each in known if each.endswith(f".{key}")]
-    return f'Did you mean "{same_name[0]}"?' if same_name else suggest(key, known, "figures")
+    if same_name:
+        return f'Did you mean "{same_name[0]}"?'
+    if key in MACHINE_FIGURES:
+        instead = " On a stand, use mechanisms.NAME.shaft_speed_ripple." * key.startswith("speed_ripple")
+        return f"Only a vehicle has it, and this has no [chassis].{instead}"
+    own, _, figure = key.rpartition(".")
+    if figure in MECHANISM_FIGURES and f"{own}.work" in known:
+        return "This mechanism lacks what it measures. " + suggest("", known, "figures")
+    return suggest(key, known, "figures")
 
 
 def flatten(summary: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -96,10 +123,12 @@ def label(key: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def reading(value: float | bool | None, unit: str) -> tuple[str, str]:
+def reading(value: float | bool | str | None, unit: str) -> tuple[str, str]:
     """A figure's number and unit as they are shown. Rounding noise in a dimensional figure reads as 0."""
     if value is None:
         return "–", ""
+    if isinstance(value, str):
+        return value, ""
     if isinstance(value, bool):
         return ("yes" if value else "no"), ""
     number = from_si(value, unit)
@@ -113,9 +142,10 @@ def pretty_unit(unit: str) -> str:
     return {"deg": "°", "1": ""}.get(unit, unit.replace("^2", "²").replace("^3", "³").replace(" ", "·"))
 
 
-def geometry(mount: Mount) -> dict[str, float]:
+@lru_cache(maxsize=4)
+def geometry(mechanism: Mechanism) -> Mapping[str, float]:
     """The figures that need no run."""
-    mechanism, gait = mount.mechanism, mount.mechanism.gait
+    gait = mechanism.gait
     found = {"stride": gait.stride, "hub_height": gait.hub_height, "footprint_gap": gait.footprint_gap} if gait else {}
     if mechanism.feet:
         found["swept_diameter"] = 2 * swept_radius(mechanism, exact=True)

@@ -1,58 +1,44 @@
-"""One pass over a run's samples, in blocks, that gathers what the summary needs."""
+"""One pass over a run's samples and the instants between them, in blocks, that gathers what the summary needs."""
 
-import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from ...sim.arrays import FloatArray, dot
-from ...sim.drive.gear import pitch_radii
-from ...sim.dynamics.sizes import vanishing_energy
+from ...sim.arrays import FloatArray, IntArray
 from ...sim.dynamics.tables import LOCK_MARGIN
-from ...sim.machine import Machine, Mount
+from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import MountWindow, Window
-from .figures import MECHANISM_FIGURES, mount_units
-from .ground import Clearance
+from .clearance import Clearance
+from .figures import LOAD_UNITS, MECHANISM_FIGURES
+from .headway import headway
+from .loads import causes, derived_series, recorded_series, turned
+from .outline import around_peaks, outline
 from .span import Span
-from .tally import Tally
-from .topic import Topic, topics
+from .tally import Stretch, Tally, sizes_of
+from .topic import topics
 
-_IMPULSIVE_UNITS = ("N", "N m", "m/s^2", "MPa", "W")
 _CHANGE_POINT_REACH = 0.02  # rad
+_FEW_ROWS = 600  # are looked at all at once
+NEARNESS = "nearness"  # the negative of the clearance
 
 
-@dataclass
-class Stretch:
-    """The times at which something was so."""
-
-    first: float = math.inf
-    last: float = -math.inf
-    duration: float = 0.0
-    worst: float = 0.0
-
-    def add(self, time: FloatArray, holds: np.ndarray, sample: float, measure: FloatArray) -> None:
-        if holds.any():
-            self.first, self.last = min(self.first, time[holds][0]), time[holds][-1]
-            self.duration += sample * int(holds.sum())
-            self.worst = max(self.worst, float(measure[holds].max()))
-
-
-@dataclass
 class Scan:
-    machine: Tally
-    mounts: dict[str, Tally]
-    has_impacts: bool
-    last: dict[str, Any]  # recorded channels at the end
-    clearance: dict[str, float] = field(default_factory=dict)
-    energy_error: float = 0.0
-    slipping: Stretch = field(default_factory=Stretch)
-    lifting: Stretch = field(default_factory=Stretch)
-    grounded: Stretch = field(default_factory=Stretch)
-    alarms: dict[tuple[str, str], Stretch] = field(default_factory=dict)  # by mechanism and name
-    topics: list[Topic] = field(default_factory=list)
+    def __init__(self, result: Result, span: Span) -> None:
+        self._recording, self._span = recording_of(result), span
+        self._machine = machine = self._recording.machine
+        self.machine, self.mounts = Tally(), {name: Tally() for name in machine.mounts}
+        self.has_impacts = any(mount.gear.stepped for mount in machine.mounts.values())
+        self.end = self._recording.window(slice(-1, None))
+        self.headway = headway(self._recording, span)
+        self.slipping, self.lifting, self.grounded = Stretch(), Stretch(), Stretch()
+        self.alarms: dict[tuple[str, str], Stretch] = {}  # by mechanism and name
+        self.topics = [topic(result, span) for topic in topics() if topic.units(machine)]
+        self._clearance, self._seen_until, self._weighed_until = Clearance(self._recording), 0.0, span.start
+
+    def last(self, path: str) -> float:
+        """A recorded channel at the end, or 0 if the run has none such."""
+        return float(self.end.read(path)[0]) if path in self._recording.recorded else 0.0
 
     def meets_change_point(self, mount: Mount) -> bool:
         low, high = self.mounts[mount.name].ranges["phi"]
@@ -63,14 +49,16 @@ class Scan:
 
     def is_forced_into_limit(self, mount: Mount) -> bool:
         """A prescribed speed can be kept up to a rocker's limit only by loads that grow without bound."""
-        reach, phi = mount.mechanism.reach, self.last[f"mechanisms/{mount.name}/carrier/angle"]
+        reach, phi = mount.mechanism.reach, self.last(f"mechanisms/{mount.name}/carrier/angle")
         at_limit = reach is not None and min(abs(phi - end) for end in reach) < 2 * LOCK_MARGIN
         return at_limit and (mount.is_prescribed or mount.chain is not None)
 
-    def unbounded(self, mount: Mount, keys: Iterable[str]) -> list[str]:
-        """The figures that have no finite value, whatever the samples show."""
-        units = mount_units(mount)
-        loads = [key for key in keys if key.startswith(("peak_", "rms_")) and units[key] in _IMPULSIVE_UNITS]
+    def has_unbounded_joints(self, mount: Mount) -> bool:
+        return self.has_impacts or self.is_forced_into_limit(mount) or self.meets_change_point(mount)
+
+    def unbounded(self, mount: Mount, units: dict[str, str]) -> list[str]:
+        """Of these figures, those that have no finite value, whatever the samples show."""
+        loads = [key for key in units if key.startswith(("peak_", "rms_")) and units[key] in LOAD_UNITS]
         if self.is_forced_into_limit(mount):
             return [*loads, "work"]
         # A motor that isn't held to a speed feels nothing of an impact.
@@ -79,114 +67,105 @@ class Scan:
         found = [key for key in loads if self.has_impacts and key not in spared]
         return found + ["peak_joint_force"] * self.meets_change_point(mount)
 
+    def add(self, window: Window, rows: IntArray) -> None:
+        time, span = window.time, self._span
+        edges = self._edges(time, self._seen_until)
+        self._seen_until = edges[-1]
+        self._watch_ground(window, edges)
+        first = int(np.searchsorted(time, span.settle - 1e-12))
+        if first == len(rows):
+            return
+        if first:
+            rows, edges, window = rows[first:], edges[first:], self._recording.window(rows[first:])
+        weights = self._weights(window.time, rows)
+        self._tally_chassis(window, rows, weights)
+        for topic in self.topics:
+            topic.add(window, rows)
+        for name, view in window.mounts.items():
+            self._tally_recorded(view, rows, weights)
+            self._tally_derived(window, view, rows)
+            for alarm, raised in view.mechanism.alarms(view).items():
+                self.alarms.setdefault((name, alarm), Stretch()).add(edges, raised, raised)
 
-def scan(result: Result, span: Span, watch: Callable[[Window, slice], None] | None = None) -> Scan:
-    """`watch` is shown every block too, so that it needn't solve the joints again."""
-    machine = recording_of(result).machine
-    paths = [
-        path
-        for path, channel in recording_of(result).channels.items()
-        if not channel.compute and "/contacts/" not in path
-    ]
-    last = dict(zip(paths, (each[0] for each in recording_of(result).read(paths, slice(-1, None))), strict=True))
-    has_impacts = any(mount.gear.stepped for mount in machine.mounts.values())
-    found = Scan(Tally(), {name: Tally() for name in machine.mounts}, has_impacts, last)
-    found.topics = [topic(result, span) for topic in topics() if topic.units(machine)]
-    ledger, clearance = _Ledger(recording_of(result).ledger), Clearance(result)
-    for rows in recording_of(result).blocks():
-        window = recording_of(result).window(rows)
+    def _edges(self, time: FloatArray, start: float) -> FloatArray:
+        """Of the stretches of time that are nearer to each row than to its neighbours."""
+        samples = self._span.time
+        following = samples[min(np.searchsorted(samples, time[-1], "right"), len(samples) - 1)]
+        return np.maximum(np.concatenate([[start], (time + np.append(time[1:], following)) / 2]), start)
+
+    def _weights(self, time: FloatArray, rows: IntArray) -> FloatArray:
+        """Each row's share of the span. Even samples give the best mean of a smooth load, but they miss blows."""
+        span, weights, counts = self._span, np.zeros(len(rows)), rows < self._recording.samples
+        if span.end <= span.start:
+            return (rows == self._recording.samples - 1).astype(float)
+        if self._machine.model != "ideal":
+            counts |= time < self._recording.complete_until
+        if counts.any():
+            edges = np.minimum(self._edges(time[counts], self._weighed_until), span.end)
+            weights[counts], self._weighed_until = np.diff(edges) / (span.end - span.start), edges[-1]
+        return weights
+
+    def _watch_ground(self, window: Window, edges: FloatArray) -> None:
+        machine = self._machine
+        if machine.has_box:
+            pressed = np.abs(window.read("chassis/contact/force")).sum(axis=1)
+            self.grounded.add(edges, pressed > 0, pressed)
+        if machine.model == "ideal" and not machine.on_stand:
+            force = next(iter(window.mounts.values())).ground_force
+            traction, normal = np.abs(force.real), force.imag
+            noise = 1e-9 * max(traction.max(), np.abs(normal).max(), 1.0)
+            self.lifting.add(edges, normal < -noise, -normal)
+            beyond = (traction > machine.spec.terrain.friction * normal + noise) & (normal >= -noise)
+            self.slipping.add(edges, beyond, traction / np.maximum(normal, noise))
+
+    def _tally_chassis(self, window: Window, rows: IntArray, weights: FloatArray) -> None:
+        if self._machine.on_stand:
+            return
+        chassis, span, tally = window.chassis, self._span, self.machine
+        speed, measured = chassis.pole.velocity.real, slice(np.searchsorted(window.time, span.start - 1e-12), None)
+        tally.add_range("speed", speed[measured])
+        tally.add_range("height", chassis.pole.position.imag[measured])
+        tally.add_squares("speed_deviation", speed - span.mean_speed, weights)
+        tally.add_peak("peak_pitch", np.abs(chassis.angle), rows)
+        acceleration = window.read("chassis/acceleration")
+        tally.add_peak("peak_acceleration", np.sqrt(sum(part * part for part in acceleration.T)), rows)
+        if "chassis/skin_depth" in window.recorded:
+            tally.add_peak("skin_depth", window.read("chassis/skin_depth"), rows)
+
+    def _tally_recorded(self, view: MountWindow, rows: IntArray, weights: FloatArray) -> None:
+        tally = self.mounts[view.mount.name]
+        for key, series in recorded_series(view, self._machine).items():
+            tally.add_peak(key, np.abs(series), rows)
+            if (rms := key.replace("peak_", "rms_")) in MECHANISM_FIGURES:
+                tally.add_squares(rms, series, weights)
+        tally.add_range("phi", view.phi)
+
+    def _tally_derived(self, window: Window, view: MountWindow, rows: IntArray) -> None:
+        name = view.mount.name
+
+        def add(own: MountWindow, own_rows: IntArray) -> Iterable[FloatArray]:
+            found = {key: sizes_of(series) for key, series in derived_series(own).items()}
+            if self._clearance.applies:
+                found[NEARNESS] = -self._clearance.of(own)
+            for key, sizes in found.items():
+                self.mounts[name].add_peak(key, sizes, own_rows)
+            return found.values()
+
+        if len(rows) <= _FEW_ROWS:
+            add(view, rows)
+            return
+        places = outline(window.time, turned(window, view), causes(window, view))
+        series = add(self._recording.window(rows[places]).mounts[name], rows[places])
+        if len(nearby := rows[around_peaks(window.time, places, np.array(list(series)))]):
+            add(self._recording.window(nearby).mounts[name], nearby)
+
+
+def scan(result: Result, span: Span, watch: Callable[[Window, IntArray], None] | None = None) -> Scan:
+    """`watch` is shown every block of the whole run too."""
+    found, recording = Scan(result, span), recording_of(result)
+    for rows in recording.moments():
+        window = recording.window(rows)
         if watch:
             watch(window, rows)
-        ledger.add(window)
-        _watch_ground(window, found)
-        if rows.stop <= span.settled:
-            continue
-        if rows.start < span.settled:
-            rows = slice(span.settled, rows.stop)
-            window = recording_of(result).window(rows)
-        weights = span.weights(rows)
-        _tally_chassis(window, found.machine, span, rows.start, weights)
-        for topic in found.topics:
-            topic.add(window, np.arange(rows.start, rows.stop))
-        for name, view in window.mounts.items():
-            _tally_mount(view, found.mounts[name], machine, rows.start, weights)
-            clearance.add(view)
-            for alarm, raised in view.mechanism.alarms(view).items():
-                stretch = found.alarms.setdefault((name, alarm), Stretch())
-                stretch.add(window.time, raised, machine.spec.run.sample, raised)
-    found.clearance, found.energy_error = clearance.least, ledger.error(last, machine)
+        found.add(window, rows)
     return found
-
-
-class _Ledger:
-    """max |work in − Δ(kinetic + potential + elastic) − losses − drawbar work|, against the largest term"""
-
-    def __init__(self, names: list[str]) -> None:
-        self._names = names
-        self._first: dict[str, float] = {}
-        self._imbalance = self._scale = 0.0
-
-    def add(self, window: Window) -> None:
-        terms = {name: window.read(f"energy/{name}") for name in self._names}
-        self._first = self._first or {name: values[0] for name, values in terms.items()}
-        changes = [values - self._first[name] for name, values in terms.items()]
-        self._imbalance = max(self._imbalance, np.abs(window.read("energy/work") - sum(changes)).max())
-        self._scale = max(self._scale, terms["kinetic"].max(), *(np.abs(change).max() for change in changes[1:]))
-
-    def error(self, last: dict[str, Any], machine: Machine) -> float:
-        scale = max(self._scale, 2 * last["energy/positive_work"] - last["energy/work"])
-        return float(self._imbalance / scale) if max(scale, self._imbalance) > vanishing_energy(machine) else 0.0
-
-
-def _watch_ground(window: Window, found: Scan) -> None:
-    machine, sample = window.machine, window.machine.spec.run.sample
-    if machine.has_box:
-        pressed = np.hypot(*window.read("chassis/contact/force").T)
-        found.grounded.add(window.time, pressed > 0, sample, pressed)
-    if machine.model == "ideal" and not machine.on_stand:
-        force = next(iter(window.mounts.values())).ground_force
-        noise = 1e-9 * max(np.abs(force).max(), 1.0)
-        traction, normal = np.abs(force.real), force.imag
-        found.lifting.add(window.time, normal < -noise, sample, -normal)
-        beyond = (traction > machine.spec.terrain.friction * normal + noise) & (normal >= -noise)
-        found.slipping.add(window.time, beyond, sample, traction / np.maximum(normal, noise))
-
-
-def _tally_chassis(window: Window, tally: Tally, span: Span, first_row: int, weights: FloatArray) -> None:
-    chassis, measured = window.chassis, slice(max(span.first - first_row, 0), None)
-    speed = chassis.pole.velocity.real
-    tally.add_range("speed", speed[measured])
-    tally.add_range("height", chassis.pole.position.imag[measured])
-    tally.add_squares("speed_deviation", speed - span.mean_speed, weights)
-    tally.add_peak("pitch", chassis.angle, first_row)
-    tally.add_peak("acceleration", chassis.pole.acceleration, first_row)
-
-
-def _tally_mount(view: MountWindow, tally: Tally, machine: Machine, first_row: int, weights: FloatArray) -> None:
-    for key, series in peak_series(view, machine).items():
-        tally.add_peak(key, series, first_row)
-        if (rms := key.replace("peak_", "rms_")) != key and rms in MECHANISM_FIGURES:
-            tally.add_squares(rms, series, weights)
-    tally.add_range("phi", view.phi)
-
-
-def peak_series(view: MountWindow, machine: Machine) -> dict[str, np.ndarray]:
-    """By the summary's key, the series whose largest size it is. Samples run along the last axis."""
-    mount, mechanism, torque = view.mount, view.mechanism, view.read("shaft/torque")
-    series: dict[str, np.ndarray] = {"shaft_torque": torque, "power": np.zeros(len(torque))}
-    if mount.spec.motor:
-        series["power"] = view.read("motor/torque") * view.read("motor/speed")
-        series["output_torque"] = view.read("motor/output_torque")
-    if mount.spec.motor and not (mount.is_prescribed and mount.motor.reduction == 1):
-        series["motor_torque"] = view.read("motor/torque")
-    if mount.motor.has_circuit:
-        series["current"] = view.read("motor/current")
-    if mechanism.feet and not machine.on_stand:
-        series |= {"traction": view.ground_force.real, "ground_force": view.ground_force.imag}
-    if legs := [view.centres[name].acceleration for name, link in mechanism.links.items() if link.is_leg]:
-        series["leg_acceleration"] = np.array(legs)
-    series |= {"shaking_force": view.shaking_force, "pitching_moment": view.pitching_moment}
-    series["joint_force"] = np.sqrt(np.max([dot(force, force) for force, _ in view.joints.values()], axis=0))
-    if mount.spec.gear and (distance := mount.spec.gear.centre_distance):
-        series["tooth_force"] = torque / pitch_radii(mount.gear.ratio_at(view.phi), distance)[1]
-    return {f"peak_{name}": values for name, values in series.items()} | mechanism.figures(view)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, as_complex
 from ...sim.machine import Mount
+from ...sim.results.recording import Recording
 from ...sim.results.result import Result, recording_of
 from ...sim.spatial.ground import side_of
 from ..resampling import between_samples
@@ -17,7 +18,8 @@ _FINE = 257
 @dataclass(frozen=True)
 class Span:
     time: FloatArray  # of every sample of the run
-    settled: int  # the first sample after `settle`
+    settle: float  # 0 for a run that ended before `run.settle`
+    settled: int  # the first sample after that
     start: float
     end: float
     strides: int  # whole ones of the first mechanism, or 0 if none fits
@@ -31,6 +33,12 @@ class Span:
     def first(self) -> int:
         """The first sample within the span."""
         return min(int(np.searchsorted(self.time, self.start - 1e-12)), len(self.time) - 1)
+
+    def gain(self, recording: Recording, path: str) -> float:
+        """How much an integral grew over the span."""
+        rows = np.array([max(self.first - 1, 0), self.first, len(self.time) - 1])
+        values = recording.read([path], rows)[0]
+        return float(values[2] - np.interp(self.start, self.time[rows[:2]], values[:2]))
 
     def weights(self, rows: slice) -> FloatArray:
         """Each sample's share of the span: the time that is nearer to it than to its neighbours."""
@@ -66,7 +74,7 @@ def measured_span(result: Result) -> Span:
     travel = float((centre[1] - centre[0]).real)
     speed = travel / (end - start) if end > start else 0.0
     settled, strides = int(np.searchsorted(time, settle - 1e-12)), max(len(bounds) - 1, 0)
-    return Span(time, settled, start, end, strides, bounds, float(centre[0].real), travel, speed, rolled)
+    return Span(time, settle, settled, start, end, strides, bounds, float(centre[0].real), travel, speed, rolled)
 
 
 def _at(result: Result, time: FloatArray, paths: list[str], moments: FloatArray) -> dict[str, FloatArray]:

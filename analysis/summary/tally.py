@@ -1,16 +1,24 @@
-"""Peaks, spreads and RMS values, gathered a block of samples at a time."""
+"""Peaks, spreads, RMS values and stretches of time, gathered a block of rows at a time."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import FloatArray, IntArray
 
 
 class Peak(NamedTuple):
     size: float
-    row: int  # the sample at which it came
+    row: int  # at which it came
+
+
+def sizes_of(series: np.ndarray) -> FloatArray:
+    """Rows run along the last axis. Of several parts, the largest counts."""
+    if np.iscomplexobj(series) and series.ndim > 1:
+        return np.sqrt((series.real**2 + series.imag**2).max(axis=0))
+    return np.abs(series).reshape(-1, series.shape[-1]).max(axis=0) if series.ndim > 1 else np.abs(series)
 
 
 class Tally:
@@ -19,12 +27,10 @@ class Tally:
         self.ranges: dict[str, tuple[float, float]] = {}
         self.squares: dict[str, float] = {}
 
-    def add_peak(self, key: str, series: np.ndarray, first_row: int) -> None:
-        """Samples run along the last axis."""
-        sizes = np.abs(series).reshape(-1, series.shape[-1]).max(axis=0)
+    def add_peak(self, key: str, sizes: FloatArray, rows: IntArray) -> None:
         place = int(sizes.argmax())
         if key not in self.peaks or not sizes[place] <= self.peaks[key].size:
-            self.peaks[key] = Peak(float(sizes[place]), first_row + place)
+            self.peaks[key] = Peak(float(sizes[place]), int(rows[place]))
 
     def add_range(self, key: str, series: FloatArray) -> None:
         if len(series):
@@ -42,3 +48,20 @@ class Tally:
 
     def rms(self, key: str) -> float:
         return math.sqrt(self.squares[key])
+
+
+@dataclass
+class Stretch:
+    """The times at which something was so."""
+
+    first: float = math.inf
+    last: float = -math.inf
+    duration: float = 0.0
+    worst: float = 0.0
+
+    def add(self, edges: FloatArray, holds: np.ndarray, measure: FloatArray) -> None:
+        """Each row stands for the time between two of `edges`."""
+        if len(places := np.flatnonzero(holds)):
+            self.first, self.last = min(self.first, edges[places[0]]), edges[places[-1] + 1]
+            self.duration += float((edges[places + 1] - edges[places]).sum())
+            self.worst = max(self.worst, float(measure[places].max()))

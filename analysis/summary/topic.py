@@ -28,6 +28,8 @@ class Topic:
 
     def __init__(self, result: Result, span: Span) -> None:
         self.result, self.span = result, span
+        self.unbounded: set[str] = set()  # before `figures`: the mechanisms whose joint loads have no finite peak
+        self.blows: list[str] = []  # after `figures`: the keys of those that a blow sets
 
     def add(self, window: Window, rows: IntArray) -> None:
         """Is shown every sample and instant after `run.settle`, a block at a time and in order."""

@@ -13,7 +13,7 @@ from ..mechanisms.base import FRAME, Foot, Link, Mechanism
 from .shapes import Core, box_core, foot_core, plate_core, polygon_core
 from .sizes import standing_sinkage, standing_weight
 
-_SKIN_SHARE = 0.015  # of the hub height
+_SKIN_SHARE = 0.03  # of the hub height
 _AROUND = np.exp(2j * np.pi * np.arange(32) / 32)
 _FACING = 0.3  # the least cosine between a bar and a normal of its foot, for the foot to be in the bar's way
 

@@ -97,7 +97,7 @@ def press(
     elastic *= weight * law.stiffness
     if closing > law.closing and elastic > 0.1 * law.weight:
         law.closing = closing
-    damped = elastic * clip(law.damping * closing, -1.0, math.inf)
+    damped = elastic * clip(law.damping * closing, -1.0, 1.0)
     law.energy += count * weight * law.stiffness * stored
     rates[law.damping_slot] += count * damped * closing
     return elastic, elastic + damped

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import ComplexArray, FloatArray
 from ..compiled import entry, inlined
+from ..native.primitives import from_place
 from ..native.structs import Table
 from ..scalars import clip, dot, scaled
 from .segments import Polyline, Segment, segment_under
@@ -29,13 +30,26 @@ def _is_buried(ground: Table[Segment], point: complex) -> bool:
     return point.imag < _height_on(ground[index].start, ground[index + 1].start, point.real)
 
 
-def least_clearance(polyline: Polyline, starts: ComplexArray, ends: ComplexArray, least: float) -> float:
-    """The smaller of `least` and any bar's clearance. Negative: how far an end is buried, or a vertex pokes through."""
-    bars = np.column_stack([starts.ravel(), ends.ravel()]).view(float)
-    return _least_clearance(polyline, bars, len(bars), float(least))
+def clearances(polyline: Polyline, ends: ComplexArray, least: float, margin: float) -> FloatArray:
+    """For each column of `ends`, whose rows pair up as bars. Negative: an end is buried, or a vertex pokes through.
+
+    None is said to be more than `margin` above the least before it.
+    """
+    found = np.empty(ends.shape[1])
+    _clearances(polyline, np.ascontiguousarray(ends.T).view(float), len(ends) // 2, found, len(found), least, margin)
+    return found
 
 
 @entry
+def _clearances(
+    polyline: Polyline, ends: FloatArray, bars: int, found: FloatArray, count: int, least: float, margin: float
+) -> None:
+    for row in range(count):
+        found[row] = _least_clearance(polyline, from_place(ends, 4 * bars * row), bars, least + margin)
+        least = min(least, found[row])
+
+
+@inlined
 def _least_clearance(polyline: Polyline, bars: FloatArray, count: int, least: float) -> float:
     ground = polyline.segments
     for at in range(0, 4 * count, 4):

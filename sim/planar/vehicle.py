@@ -76,6 +76,9 @@ class Vehicle:
             add_implement(assembly, self.chassis, implement)
         for name, floor in (("acceleration", 0.01), ("pitch_acceleration", 0.01), ("pitch", 1e-4), ("velocity", 1e-3)):
             assembly.columns.watch(self.motion, name, floor)
+        for name, mounting in self.mountings.items():
+            path = f"mechanisms/{name}/loads/ground_force"
+            assembly.columns.add_field(path, "N", mounting, "ground_force", 1 / mounting.drive.count)
         for mounting in self.chassis.mountings:
             assembly.columns.watch(mounting, "ground_force", 1e-3 * weight)
             assembly.columns.watch(mounting, "ground_couple", 1e-3 * weight * assembly.sizes.lever)

@@ -32,7 +32,8 @@ class Channel(NamedTuple):
 
 
 def list_channels(machine: Machine, recorded: Mapping[str, Column]) -> dict[str, Channel]:
-    return {path: Channel(each.unit, each.width) for path, each in recorded.items()} | derived_channels(machine)
+    own = {path: Channel(each.unit, each.width) for path, each in recorded.items()}
+    return own | derived_channels(machine) | own
 
 
 def derived_channels(machine: Machine) -> dict[str, Channel]:

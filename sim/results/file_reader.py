@@ -22,7 +22,7 @@ from ..scenario.document import parse_document
 from ..scenario.load import Source
 from ..stepping.columns import Column
 from .channels import derived_channels
-from .store import Rows, with_instants
+from .store import Rows
 
 FORMAT, FORMAT_VERSION = "walkwheel", 2
 # What a file says of itself until its run ends, and so for good if the process is killed.
@@ -125,7 +125,7 @@ class FileStore:
         with self._reading():
             return self._file[INSTANTS][0, : self._instants] if self._instants else np.zeros(0)
 
-    def _read_instants(self, path: str, places: IntArray) -> FloatArray:
+    def read_instants(self, path: str, places: IntArray) -> FloatArray:
         with self._reading():
             if INSTANTS not in self._datasets:
                 self._datasets[INSTANTS] = self._file[INSTANTS]
@@ -138,9 +138,6 @@ class FileStore:
             return path in self._datasets or path in self._file
 
     def read(self, path: str, rows: Rows) -> FloatArray:
-        return with_instants(path, rows, self.samples, self._read_samples, self._read_instants)
-
-    def _read_samples(self, path: str, rows: Rows) -> FloatArray:
         with self._reading():
             if path not in self._datasets:
                 self._datasets[path] = self._file[path]

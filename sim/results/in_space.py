@@ -175,15 +175,6 @@ class SpatialMountWindow(MountWindow):
             found[name] = PointMotion(seen.position, seen.velocity, seen.acceleration + flung)
         return found
 
-    @cached_property
-    def _touching(self) -> dict[str, str]:
-        """By the path of its channels, the link of each part that touches the ground in this window."""
-        links = {f"contacts/{name}/": foot.link for name, foot in self.mechanism.feet.items()}
-        links |= {f"links/{link}/contact/": link for link in (*self.mechanism.links, FRAME)}
-        return {
-            path: link for path, link in links.items() if self.has(path + "force") and self.read(path + "force").any()
-        }
-
     def _own_load(self, path: str) -> tuple[Any, Any, Any]:
         """Force, place and moment, in the hub frame."""
         force, position, moment = (_vectors(self.read(path + name)) for name in ("force", "position", "moment"))

@@ -17,7 +17,7 @@ from ..stepping.columns import Column
 from .channels import Channel, list_channels
 from .in_space import new_window
 from .store import Rows, Store
-from .window import Window
+from .window import Reader, Window
 
 _WINDOW = 8192  # samples: few enough that memory doesn't grow with the run, and that they stay in cache
 _MOST_MOMENTS = 3 * _WINDOW // 2
@@ -100,21 +100,32 @@ class Recording:
         return settle if times[0] < settle < times[-1] else float(times[-1])
 
     def window(self, rows: Rows) -> Window:
+        return new_window(self.machine, cache(self._reader(rows)), self.recorded)
+
+    def _reader(self, rows: Rows) -> Reader:
         store = self._store
-        if isinstance(rows, np.ndarray) and len(rows) and rows[-1] < self.samples and (np.diff(rows) == 1).all():
-            rows = slice(int(rows[0]), int(rows[-1]) + 1) if rows[0] >= 0 else rows
-        return new_window(self.machine, cache(lambda path: store.read(path, rows)), self.recorded)
+        if isinstance(rows, slice) or not len(between := np.flatnonzero(rows >= self.samples)):
+            if isinstance(rows, np.ndarray) and len(rows) > 2 and rows[0] >= 0 and (np.diff(rows) == 1).all():
+                rows = slice(int(rows[0]), int(rows[-1]) + 1)
+            return lambda path: store.read(path, rows)
+        places, stand_ins = rows[between] - self.samples, rows.copy()
+        stand_ins[between] = min(rows.min(), self.samples - 1)
+
+        def read(path: str) -> FloatArray:
+            values = store.read(path, stand_ins)
+            values[between] = store.read_instants(path, places)
+            return values
+
+        return read
 
     def read(self, paths: list[str], rows: Rows) -> list[FloatArray]:
         """Channels at some rows, without keeping them."""
-        window, found = self.window(rows), []
-        is_sampled = isinstance(rows, slice) or not (rows >= self.samples).any()
-        for path in paths:
-            compute = self.channels[path].compute
-            found.append(
-                compute(window) if compute and not (is_sampled and self._store.has(path)) else window.read(path)
-            )
-        return found
+        read = self._reader(rows)
+        if all(path in self.recorded for path in paths):
+            return list(map(read, paths))
+        window, is_sampled = self.window(rows), isinstance(rows, slice) or not (rows >= self.samples).any()
+        computes = (None if is_sampled and self._store.has(path) else self.channels[path].compute for path in paths)
+        return [compute(window) if compute else read(path) for path, compute in zip(paths, computes, strict=True)]
 
     def close(self) -> None:
         self._store.close()

@@ -1,6 +1,6 @@
 """Where a result's numbers are kept: the interface, and the form in memory."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import Protocol
 
@@ -21,8 +21,6 @@ Rows = slice | IntArray
 
 
 class Store(Protocol):
-    """A slice of rows means samples alone. In an array, rows from `samples` on are instants."""
-
     @property
     def samples(self) -> int: ...
     @property
@@ -38,30 +36,23 @@ class Store(Protocol):
     def instant_times(self) -> FloatArray: ...
     def has(self, path: str) -> bool: ...
     def read(self, path: str, rows: Rows) -> FloatArray: ...
+    def read_instants(self, path: str, places: IntArray) -> FloatArray: ...
     def close(self) -> None: ...
 
 
 def from_sheet(sheet: FloatArray, column: Column, rows: Rows = slice(None)) -> FloatArray:
     if column.width == 1:
-        return np.array(sheet[column.first, rows])
-    return np.stack([sheet[column.first + place, rows] for place in range(column.width)], axis=-1)
+        values = sheet[column.first][rows]
+        return values.copy() if isinstance(rows, slice) else values
+    parts = [sheet[place][rows] for place in range(column.first, column.first + column.width)]
+    values = np.empty((len(parts[0]), column.width))
+    for place, part in enumerate(parts):
+        values[:, place] = part
+    return values
 
 
 def window_on(sheet: FloatArray, machine: Machine, columns: Mapping[str, Column]) -> Window:
     return new_window(machine, cache(lambda path: from_sheet(sheet, columns[path])), columns)
-
-
-def with_instants(
-    path: str, rows: Rows, samples: int,
-    read_samples: Callable[[str, Rows], FloatArray], read_instants: Callable[[str, IntArray], FloatArray],
-) -> FloatArray:  # fmt: skip
-    if isinstance(rows, slice) or not len(between := np.flatnonzero(rows >= samples)):
-        return read_samples(path, rows)
-    stand_ins = rows.copy()
-    stand_ins[between] = min(rows.min(), samples - 1)
-    values = read_samples(path, stand_ins)
-    values[between] = read_instants(path, rows[between] - samples)
-    return values
 
 
 class MemoryStore:
@@ -96,11 +87,10 @@ class MemoryStore:
         return path in self._columns
 
     def read(self, path: str, rows: Rows) -> FloatArray:
-        return with_instants(
-            path, rows, self.samples,
-            lambda path, rows: from_sheet(self.sheet[:, : self.samples], self._columns[path], rows),
-            lambda path, rows: from_sheet(self._instants, self._columns[path], rows),
-        )  # fmt: skip
+        return from_sheet(self.sheet[:, : self.samples], self._columns[path], rows)
+
+    def read_instants(self, path: str, places: IntArray) -> FloatArray:
+        return from_sheet(self._instants, self._columns[path], places)
 
     def close(self) -> None:
         pass

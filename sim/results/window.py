@@ -121,12 +121,16 @@ class MountWindow:
     @cached_property
     def touches(self) -> list[Contact]:
         """Of the feet, and of the links and the frame, if they touch the ground at all in this window."""
-        paths = {link: f"links/{link}/contact/" for link in (*self.mechanism.links, FRAME)}
-        touching = [
-            link for link, path in paths.items() if self.has(path + "force") and self.read(path + "force").any()
-        ]
-        feet = [contact for contact in self.contacts.values() if contact.force.any()]
-        return [*feet, *(self._contact(link, paths[link]) for link in touching)]
+        return [self._contact(link, path) for path, link in self._touching.items()]
+
+    @cached_property
+    def _touching(self) -> dict[str, str]:
+        """The link of each, by the path of its channels."""
+        links = {f"contacts/{name}/": foot.link for name, foot in self.mechanism.feet.items()}
+        links |= {f"links/{link}/contact/": link for link in (*self.mechanism.links, FRAME)}
+        return {
+            path: link for path, link in links.items() if self.has(path + "force") and self.read(path + "force").any()
+        }
 
     def _contact(self, link: str, path: str) -> Contact:
         force, position = (as_complex(self.read(path + name)) for name in ("force", "position"))
@@ -135,6 +139,8 @@ class MountWindow:
     @cached_property
     def ground_force(self) -> ComplexArray:
         """On all its parts: traction along x, and the normal force along y."""
+        if self.has("loads/ground_force"):
+            return as_complex(self.read("loads/ground_force"))
         return sum((contact.force for contact in self.touches), np.zeros(len(self.phi), complex))
 
     @cached_property

@@ -55,7 +55,7 @@ class RunSpec(Spec):
     """Its size. The terrain's slopes tilt it."""
     model: Annotated[str, word("ideal", "contact", "spatial")] | None = None
     """By default, the simplest that describes the machine."""
-    collide: Annotated[str, word("all", "feet")] = "feet"
+    collide: Annotated[str, word("all", "feet")] = "all"
     """What meets hard ground: also shanks, links and hubs, or only feet and the chassis box."""
     tolerance: Annotated[float, quantity("", least=1e-13, most=0.1)] | None = None
     """Of one step: 1e-10 in the ideal model, and 0.005 in the others."""

@@ -31,7 +31,9 @@ class Soil(Topic):
         return {
             "soil.sinkage": sinkage,
             "soil.disturbed_share": self._disturbed_share(rut) if moves else None,
-            "soil.compaction_work": _gain(self, "energy/compaction_loss") / abs(span.travel) if moves else None,
+            "soil.compaction_work": span.gain(recording_of(self.result), "energy/compaction_loss") / abs(span.travel)
+            if moves
+            else None,
         }
 
     def _disturbed_share(self, rut: Rut) -> float:
@@ -79,10 +81,8 @@ class Towing(Topic):
 
     def figures(self) -> dict[str, Any]:
         lasted = self.span.end - self.span.start
-        return {"drawbar_pull": _gain(self, "chassis/pull_impulse") / lasted if lasted > 0 else None}
-
-
-def _gain(topic: Topic, path: str) -> float:
-    """How much an integral grew over the span."""
-    values = recording_of(topic.result).read([path], slice(None))[0]
-    return float(values[-1] - np.interp(topic.span.start, topic.span.time, values))
+        return {
+            "drawbar_pull": self.span.gain(recording_of(self.result), "chassis/pull_impulse") / lasted
+            if lasted > 0
+            else None
+        }
