@@ -114,20 +114,29 @@ def _pins(mount: Mount) -> dict[str, list[complex]]:
     return pins
 
 
+def axle_of(mount: Mount) -> complex:
+    """Where its input turns, from the chassis' mass centre."""
+    return mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
+
+
+def seat_of(mount: Mount, thickness: float) -> complex:
+    """Where the chassis holds it: at its axle, or at the top of its suspension."""
+    suspension = mount.spec.suspension
+    if not suspension:
+        return axle_of(mount)
+    return axle_of(mount) + 1j * float(np.clip(1.6 * (suspension.travel or 0), 14 * thickness, 30 * thickness))
+
+
 def chassis_body(machine: Machine, thickness: float) -> Body:
-    """Its box, if it has one, and beams from the mass centre to the pivots."""
+    """Its box, if it has one, and beams from the mass centre to the mechanisms."""
     spec = machine.spec.chassis
     assert spec is not None
     plates = []
     if spec.size:
         corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
         plates.append(complex(*spec.offset[:2]) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
-    bars = []
-    for mount in machine.mounts.values():
-        hub = mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
-        if abs(hub) > thickness:
-            bars.append((0j, hub))
+    seats = dict.fromkeys(seat_of(mount, thickness) for mount in machine.mounts.values())
+    bars = [(0j, seat) for seat in seats if abs(seat) > thickness]
     middle, width = (*spec.offset, 0.0)[2], (*(spec.size or (0, 0)), 0.0)[2]
     sides = middle - width / 2, middle + width / 2
-    bars = list(dict.fromkeys(bars))
     return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars, sides=sides)

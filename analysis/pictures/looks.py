@@ -11,7 +11,7 @@ from ...sim.machine import Mount
 from ...sim.mechanisms.base import FRAME, circle
 from ...sim.spatial.ground import side_of
 from . import palette
-from .bodies import Body
+from .bodies import Body, axle_of, seat_of
 from .palette import see_through, tint
 from .scene import Anchor, Scene
 
@@ -79,7 +79,7 @@ def machine_marks(scene: Scene, pen: float) -> list[Mark]:
         marks += [mark._replace(bodies=[place] * len(mark.outlines)) for mark in own]
     for mount in mounts:
         pins = [] if scene.layers_over[mount.name] else [_pins(scene, mount, pen)]
-        marks += [_in_plane(mark, mount) for mark in (*_springs(scene, mount, pen), *pins)]
+        marks += [_in_plane(mark, mount) for mark in (*_springs(scene, mount, pen), *_strut(scene, mount, pen), *pins)]
     if scene.is_spatial:
         marks += _axles(scene, pen)
     if not scene.on_stand:
@@ -129,7 +129,7 @@ def _body(body: Body, width: float, fading: float) -> Iterator[Mark]:
 def _axles(scene: Scene, pen: float) -> list[Mark]:
     """From the chassis' beams, sideways to each mechanism."""
     look, middle = Look(palette.CHASSIS, tint(palette.CHASSIS, -0.35), 0.2 * pen), sum(scene.bodies[0].sides) / 2
-    ends = dict.fromkeys((scene.axle(mount), side_of(mount)) for mount in scene.machine.mounts.values())
+    ends = dict.fromkeys((seat_of(mount, scene.thickness), side_of(mount)) for mount in scene.machine.mounts.values())
     return [
         Mark(look, [circle(place, 0.65 * pen, 17)], [0], sides=(min(z, middle), max(z, middle)), rim=look)
         for place, z in ends
@@ -174,6 +174,18 @@ def _springs(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
         yield Mark(Look("", palette.SPRING, 0.16 * pen, 0.8), [spiral], [scene.places[mount.name, link]])
 
 
+def _strut(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
+    """A suspension, as a coil round a damper, whose tube is on the chassis and whose rod is on the hub."""
+    if not mount.spec.suspension or scene.layers_over[mount.name]:
+        return
+    seat, axle = seat_of(mount, scene.thickness), axle_of(mount)
+    ends = Anchor(0, seat), Anchor(scene.places[mount.name, FRAME], axle - mount.hub)
+    yield Mark(Look("", palette.INK, 0.3 * pen, 0.9), [np.array([0j, 1])], ends=ends)
+    tube = np.array([seat, seat + 0.45 * (axle - seat)])
+    yield Mark(Look("", tint(palette.CHASSIS, -0.35), 1.1 * pen, 2), [tube], [0])
+    yield _coil(ends, 4.5, 1.5 * pen)._replace(look=Look("", palette.SPRING, 0.3 * pen, 1.1))
+
+
 def _coil(ends: tuple[Anchor, Anchor], slenderness: float, pen: float) -> Mark:
     coils = int(np.clip(slenderness / 0.7, 3, 9))
     along = np.concatenate([[0, 0.12], np.linspace(0.12, 0.88, 4 * coils + 1)[1::2], [0.88, 1]])
@@ -186,8 +198,8 @@ def _chain(scene: Scene, mount: Mount, pen: float) -> Iterator[Mark]:
     if not (source := scene.chain_source(mount)) or not mount.chain:
         return
     pair = source, mount
-    start, end = (Anchor(scene.places[each.name, FRAME], scene.axle(each) - each.hub) for each in pair)
-    distance, ratio = abs(scene.axle(mount) - scene.axle(source)), float(np.clip(abs(mount.chain.ratio), 0.4, 2.5))
+    start, end = (Anchor(scene.places[each.name, FRAME], axle_of(each) - each.hub) for each in pair)
+    distance, ratio = abs(axle_of(mount) - axle_of(source)), float(np.clip(abs(mount.chain.ratio), 0.4, 2.5))
     first, second = min(4.5 * scene.thickness, 0.3 * distance) * np.array([1, ratio]) / max(1, ratio)
     sense = np.sign(mount.chain.ratio)
     # The angle from the line of centres at which the chain leaves the first sprocket.

@@ -18,7 +18,7 @@ from ...sim.mechanisms.base import FRAME, Foot, Mechanism
 from ...sim.results.result import Result, recording_of
 from ...sim.spatial.ground import side_of
 from . import palette
-from .bodies import chassis_body, mount_bodies
+from .bodies import axle_of, chassis_body, mount_bodies
 
 _POSES = 96  # over a mechanism's period, to find its extent
 _PATH_POINTS = 721
@@ -101,15 +101,10 @@ class Scene:
         paths = ((mount.hub, mount.mechanism.target_path) for mount in self.machine.mounts.values())
         return [hub + path for hub, path in paths if path is not None]
 
-    @staticmethod
-    def axle(mount: Mount) -> complex:
-        """Where its input turns, from the chassis' mass centre."""
-        return mount.hub + mount.mechanism.points[mount.mechanism.input_point].drawn
-
     def chain_source(self, mount: Mount) -> Mount | None:
         """What drives it by a chain that can be seen. Mechanisms on one axle are joined by that."""
         source = self.machine.mounts[mount.chain.source] if mount.chain else None
-        return source if source and abs(self.axle(source) - self.axle(mount)) > 4 * self.thickness else None
+        return source if source and abs(axle_of(source) - axle_of(mount)) > 4 * self.thickness else None
 
     def read(self, paths: list[str], rows: Rows) -> list[FloatArray]:
         """A row with a fraction lies between two samples."""

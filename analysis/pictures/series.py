@@ -33,24 +33,26 @@ def forward_speed(result: Result) -> Column:
 def read_series(
     result: Result, pairs: Sequence[tuple[Column, Column]], span: tuple[float, float], buckets: int
 ) -> list[Series]:
-    """Each y against its x, in SI. A vector channel with no axis chosen gives its magnitude."""
+    """Each y against its x, in SI, with the peaks between samples. A vector with no axis chosen gives its magnitude."""
+    recording = recording_of(result)
     first, last = rows_at(result, np.array(span))
     first, stop = int(first + 1e-6), int(np.ceil(last - 1e-6)) + 1
     paths = list(dict.fromkeys(column.path for pair in pairs for column in pair))
     parts: list[list[FloatArray]] = [[] for _ in pairs]
-    for block in recording_of(result).blocks(first):
-        if block.start >= stop:
-            break
-        rows = slice(block.start, min(block.stop, stop))
-        values = dict(zip(paths, recording_of(result).read(paths, rows), strict=True))
-        share = -(-buckets * (rows.stop - rows.start) // (stop - first))
+    for rows in recording.moments(first):
+        last = np.flatnonzero(rows == stop - 1)
+        rows = rows[: last[0] + 1] if len(last) else rows
+        values = dict(zip(paths, recording.read(paths, rows), strict=True))
+        share = max(-(-buckets * np.count_nonzero(rows < stop) // (stop - first)), 1)
         for pair, kept in zip(pairs, parts, strict=True):
             x, y = (_numbers(column, values[column.path]) for column in pair)
             # Thinning a curve that doubles back would draw chords across it.
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
             kept.append(np.array([x, y])[:, peak_rows(y, share) if one_way else slice(None)])
-    ends_locked = result.status == "locked" and stop == recording_of(result).samples
+        if len(last):
+            break
+    ends_locked = result.status == "locked" and stop == recording.samples
     return [Series(x, y, ends_locked) for x, y in (np.concatenate(kept, axis=1) for kept in parts)]
 
 

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from ...sim.spatial.ground import side_of
 from . import palette
+from .bodies import axle_of
 from .brush import Brush
 from .camera import frame_around
 from .heading import Key, add_heading
@@ -42,7 +43,7 @@ def space_figure(scene: Scene, title: str, key: Key) -> Figure:
     eye = first_viewpoint(scene).eye
     mounts = scene.machine.mounts if len(scene.machine.mounts) <= _MOST_NAMES else {}
     for name, mount in mounts.items():
-        axle = scene.axle(mount)
+        axle = axle_of(mount)
         _name(view, name, complex(eye.pixels(flight.world(np.array([[axle.real, axle.imag, side_of(mount)]])))[0, 0]))
     for name, each in obstacles.items():
         _name(plan, name, each.centre.conjugate())
