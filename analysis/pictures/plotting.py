@@ -68,7 +68,9 @@ def plot(
     with house_style(results, title, *labels):
         figure = _draw(panels, series, results, span)
         key = [(Line2D([], [], **_look(index, 0)), label) for index, label in enumerate(labels)]
-        add_heading(figure, title, alerts, key if named else [])
+        ring = Line2D([], [], color=palette.ALERT, linestyle="", marker="o", markerfacecolor="none")
+        blows = [(ring, "peak set by a blow")] * any(each.blow is not None for each in series.values())
+        add_heading(figure, title, alerts, key * named + blows)
         if len(panels) == 1 and _is_path(panels[0]):
             show_to_scale(figure.axes[0], *(complex(*corner) for corner in figure.axes[0].viewLim.get_points()))
             if (panels[0][0].x.axis, panels[0][0].y.axis) == (0, 2):
@@ -125,7 +127,7 @@ def _draw_panel(
     if _is_path(list(series)):
         unit = x_unit
     key = {}
-    for order, (curve, (x, y, _)) in enumerate(series.items()):
+    for order, (curve, (x, y, _, blow)) in enumerate(series.items()):
         place = names.index(curve.name)
         look = _look(place, 0) if plain else _look(curve.result, place)
         if plain and len(names) == 1:
@@ -140,6 +142,8 @@ def _draw_panel(
         width = np.interp(order, [0, len(series) - 1], [2.1, 1.0]) if len(series) > 1 else 1.4
         look |= {"linewidth": width, "marker": "o" if len(x) == 1 else "", "rasterized": len(x) > _MOST_VECTOR_POINTS}
         axes.plot(x / x_unit.size, y / unit.size, **look)
+        if blow is not None:
+            axes.scatter(x[blow] / x_unit.size, y[blow] / unit.size, 36, "none", edgecolors=palette.ALERT, zorder=3)
     shown = [_in_sight(curve.y.path, each.bounded_y) / unit.size for curve, each in series.items()]
     axes.set_ylim(axis_range(*shown))
     if not 1e-4 < np.abs(axes.get_ylim()).max() < 1e7:

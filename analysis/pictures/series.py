@@ -12,12 +12,15 @@ from .decimation import peak_rows
 from .timing import rows_at
 
 TIME = Column("time", None, "s")
+IN_BLOW = "chassis/in_blow"
+_STRUCK_UNITS = ("N", "N m", "m/s^2", "rad/s^2", "Pa")
 
 
 class Series(NamedTuple):
     x: FloatArray
     y: FloatArray
     ends_locked: bool = False
+    blow: int | None = None  # the place of its peak, if a blow sets that
 
     @property
     def bounded_y(self) -> FloatArray:
@@ -33,27 +36,38 @@ def forward_speed(result: Result) -> Column:
 def read_series(
     result: Result, pairs: Sequence[tuple[Column, Column]], span: tuple[float, float], buckets: int
 ) -> list[Series]:
-    """Each y against its x, in SI, with the peaks between samples. A vector with no axis chosen gives its magnitude."""
+    """Each y against its x, in SI, with the peaks between samples. A vector with no axis chosen gives its size."""
     recording = recording_of(result)
     first, last = rows_at(result, np.array(span))
     first, stop = int(first + 1e-6), int(np.ceil(last - 1e-6)) + 1
-    paths = list(dict.fromkeys(column.path for pair in pairs for column in pair))
+    paths = ["time", *[IN_BLOW] * (IN_BLOW in result), *(column.path for pair in pairs for column in pair)]
     parts: list[list[FloatArray]] = [[] for _ in pairs]
     for rows in recording.moments(first):
         last = np.flatnonzero(rows == stop - 1)
         rows = rows[: last[0] + 1] if len(last) else rows
         values = dict(zip(paths, recording.read(paths, rows), strict=True))
+        struck = values.get(IN_BLOW, np.zeros(len(rows)))
         share = max(-(-buckets * np.count_nonzero(rows < stop) // (stop - first)), 1)
         for pair, kept in zip(pairs, parts, strict=True):
             x, y = (_numbers(column, values[column.path]) for column in pair)
             # Thinning a curve that doubles back would draw chords across it.
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
-            kept.append(np.array([x, y])[:, peak_rows(y, share) if one_way else slice(None)])
+            chosen = peak_rows(y, share, values["time"]) if one_way else slice(None)
+            kept.append(np.array([x, y, struck])[:, chosen])
         if len(last):
             break
     ends_locked = result.status == "locked" and stop == recording.samples
-    return [Series(x, y, ends_locked) for x, y in (np.concatenate(kept, axis=1) for kept in parts)]
+    joined = (np.concatenate(kept, axis=1) for kept in parts)
+    return [
+        Series(x, y, ends_locked, _blow(column, y, struck))
+        for (_, column), (x, y, struck) in zip(pairs, joined, strict=True)
+    ]
+
+
+def _blow(column: Column, values: FloatArray, struck: FloatArray) -> int | None:
+    sizes = np.nan_to_num(np.abs(values))
+    return int(sizes.argmax()) if column.unit in _STRUCK_UNITS and sizes.any() and struck[sizes.argmax()] else None
 
 
 def _numbers(column: Column, values: FloatArray) -> FloatArray:

@@ -14,6 +14,7 @@ from ...sim.results.window import Window
 from ..flywheel import TurningMoment, turning_moment
 from ..harmonics import measured_strides
 from ..pictures.scene import Scene
+from ..pictures.series import IN_BLOW
 from ..summary import summary_of
 from ..summary.figures import figure_units
 from ..summary.loads import peak_series
@@ -21,14 +22,13 @@ from ..summary.scan import scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
 from .drive_signals import drive_signals
-from .thinning import Cloud, Signal
+from .thinning import Cloud, Moments, Signal
 
 _BUCKETS = 4000  # in a signal of a page with one mechanism on it
 _LEAST_BUCKETS = 200
 _MOST_TRACED = 8
 # A load below this share of the largest force in its mechanism is the noise of rounding and of the stepper's tables.
 _NOISE = 1e-6
-_IN_BLOW = "chassis/in_blow"
 NOTHING = 1e-7  # in SI
 
 
@@ -48,7 +48,7 @@ class MountSurvey:
         self.shaking, self.operating = Cloud(), Cloud()
         self._joints: dict[tuple[str, str], Signal] = defaultdict(new_signal)
 
-    def add(self, window: Window, first: int) -> None:
+    def add(self, window: Window, moments: Moments) -> None:
         view = window.mounts[self.mount.name]
         signals = {"torque": view.read("shaft/torque"), **view.torque_parts}
         signals |= {"traction": view.ground_force.real, "normal": view.ground_force.imag}
@@ -57,11 +57,11 @@ class MountSurvey:
                 motion = view.point(point)
                 signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
         for key, values in signals.items():
-            self.signals[key].add(first, values)
+            self.signals[key].add(moments, values)
         for key, series in peak_series(view, window.machine).items():
-            self.loads[key].add(first, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
+            self.loads[key].add(moments, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
-            self._joints[joint].add_peak(first, np.atleast_1d(np.abs(force)))
+            self._joints[joint].add_peak(moments, np.atleast_1d(np.abs(force)))
         self.shaking.add(view.shaking_force)
         if self.mount.spec.motor:
             self.operating.add(view.read("motor/speed") + 1j * view.read("motor/torque"))
@@ -99,7 +99,7 @@ class Survey:
         buckets = max(_BUCKETS // crowd, _LEAST_BUCKETS)
 
         def new_signal() -> Signal:
-            return Signal(buckets, recording_of(result).samples)
+            return Signal(buckets, self.span.end)
 
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
@@ -109,10 +109,11 @@ class Survey:
 
         def watch(window: Window, rows: slice | IntArray) -> None:
             nonlocal count
+            moments = Moments(count, window.time)
             for key, values in self._whole_machine(window, rows).items():
-                self.signals[key].add(count, values)
+                self.signals[key].add(moments, values)
             for mount in self.mounts.values():
-                mount.add(window, count)
+                mount.add(window, moments)
             seen.append((np.r_[rows], window.time))
             count += len(window.time)
             progress(float(window.time[-1] / self.span.end) if self.span.end else 1.0)
@@ -150,7 +151,7 @@ class Survey:
     def is_blow(self, peak: Peak) -> bool:
         """Whether the stiffness of the contact sets it."""
         recording = self.scene.recording
-        return _IN_BLOW in recording.channels and bool(recording.read([_IN_BLOW], self.rows[[peak.row]])[0][0])
+        return IN_BLOW in recording.channels and bool(recording.read([IN_BLOW], self.rows[[peak.row]])[0][0])
 
     def bounded_loads(self, name: str) -> dict[str, Signal]:
         """A mechanism's loads, but for those whose peak is an impulse or infinite, whatever the samples show."""

@@ -1,6 +1,7 @@
 """A run's signals, gathered a block at a time and thinned to what a page can hold, with their peaks kept."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,21 +13,29 @@ _TIE = 1e-7  # Peaks that are closer than this are one, come round again.
 _CELLS = 120  # along each side of a cloud
 
 
+class Moments(NamedTuple):
+    """A block of a run's samples, with the instants between them."""
+
+    first: int  # how many came before
+    time: FloatArray
+
+
 class Signal:
     """One quantity against time: its least and largest sample in each of about `buckets` stretches of the run."""
 
-    def __init__(self, buckets: int, samples: int) -> None:
-        self._buckets, self._samples = buckets, samples
+    def __init__(self, buckets: int, duration: float) -> None:
+        self._buckets, self._duration = buckets, duration or 1.0
         self._blocks: list[tuple[IntArray, FloatArray]] = []
 
-    def add(self, first_row: int, values: FloatArray) -> None:
-        kept = peak_rows(values, max(self._buckets * len(values) // self._samples, 1))
-        self._blocks.append((first_row + kept, values[kept]))
+    def add(self, moments: Moments, values: FloatArray) -> None:
+        first, time = moments
+        kept = peak_rows(values, max(int(self._buckets * (time[-1] - time[0]) / self._duration), 1), time)
+        self._blocks.append((first + kept, values[kept]))
 
-    def add_peak(self, first_row: int, sizes: FloatArray) -> None:
+    def add_peak(self, moments: Moments, sizes: FloatArray) -> None:
         """Cheaper than `add`, for a signal of which only `peak` is wanted."""
         kept = np.array([_first_peak(sizes), sizes.argmax()])
-        self._blocks.append((first_row + kept, sizes[kept]))
+        self._blocks.append((moments.first + kept, sizes[kept]))
 
     @cached_property
     def kept(self) -> tuple[IntArray, FloatArray]:
