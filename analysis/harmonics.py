@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..sim.arrays import ComplexArray, FloatArray
+from ..sim.arrays import ComplexArray, FloatArray, IntArray
 from ..sim.machine import Machine
 from ..sim.results.result import Result, recording_of
 from .summary.span import Span, measured_span
@@ -40,7 +40,7 @@ class SpeedProfile(NamedTuple):
 def speed_harmonics(result: Result) -> SpeedHarmonics | None:
     """The Fourier series of the speed over the summary's whole strides, up to order 12. None if no stride fits.
 
-    The speed is the chassis' along x in m/s, or on a stand that of the first mechanism's input in rad/s.
+    The speed is the chassis' along its heading in m/s, or on a stand that of the first mechanism's input in rad/s.
     An order with fewer than four samples to its wave is left out.
     """
     strides = measured_strides(result, measured_span(result))
@@ -49,10 +49,12 @@ def speed_harmonics(result: Result) -> SpeedHarmonics | None:
 
 def speed_channel(machine: Machine) -> str:
     """The channel whose uniformity matters. Of a vector, x is meant."""
-    return f"mechanisms/{machine.lead.name}/carrier/speed" if machine.on_stand else "chassis/velocity"
+    if machine.on_stand:
+        return f"mechanisms/{machine.lead.name}/carrier/speed"
+    return "chassis/speed" if machine.model == "spatial" else "chassis/velocity"
 
 
-def stride_phase(result: Result, name: str, rows: slice) -> FloatArray:
+def stride_phase(result: Result, name: str, rows: slice | IntArray) -> FloatArray:
     """A mechanism's shaft angle in strides. It is whole at mid-stance, or in a linkage's drawn pose."""
     mount = recording_of(result).machine.mounts[name]
     return recording_of(result).read([f"mechanisms/{name}/shaft/angle"], rows)[0] / (

@@ -87,10 +87,10 @@ def machine_marks(scene: Scene, pen: float) -> list[Mark]:
     return [mark for mark in marks if len(mark.outlines)]
 
 
-def in_layers(marks: Sequence[Mark]) -> list[tuple[float, list[Mark]]]:
+def in_layers(marks: Sequence[Mark]) -> list[list[Mark]]:
     """By z, from left to right. Whichever side they are seen from, parallel planes hide each other in order."""
     planes = [round(sum(mark.sides) / 2, 9) for mark in marks]
-    return [(z, [mark for mark, own in zip(marks, planes, strict=True) if own == z]) for z in sorted(set(planes))]
+    return [[mark for mark, own in zip(marks, planes, strict=True) if own == z] for z in sorted(set(planes))]
 
 
 def _in_plane(mark: Mark, mount: Mount) -> Mark:

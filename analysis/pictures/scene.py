@@ -85,11 +85,12 @@ class Scene:
 
     @cached_property
     def layers_over(self) -> dict[str | None, int]:
-        """For each mechanism, how many later ones share its hub, and so are painted over it."""
+        """For each mechanism, how many later ones share its hub and face its way, and so are painted over it."""
         mounts = list(self.machine.mounts.values())
         return {
             mount.name: sum(
                 abs(later.hub - mount.hub) + abs(side_of(later) - side_of(mount)) < self.thickness
+                and later.mechanism.mirrored == mount.mechanism.mirrored
                 for later in mounts[place + 1 :]
             )
             for place, mount in enumerate(mounts)

@@ -46,6 +46,11 @@ def scenery_of(scene: Scene, track: FloatArray, last_row: int, faces: int = 40_0
     )
 
 
+def surround(scene: Scene) -> str:
+    """The colour of a map beyond its faces. Ground goes on, but a measured surface ends."""
+    return palette.SKY if scene.machine.spec.terrain.surface else palette.HARD_GROUND
+
+
 def back_to_front(scenery: Scenery, eye: Eye) -> IntArray:
     """The faces that the eye sees from their front, in the order to paint them."""
     seen = eye.arrows(scenery.corners)

@@ -1,11 +1,11 @@
 """Reading channels to be drawn: over a range of time, and thinned without losing a peak."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import FloatArray, IntArray
 from ...sim.results.result import Result, recording_of
 from ..selection import Column
 from .decimation import peak_rows
@@ -30,7 +30,16 @@ class Series(NamedTuple):
 
 def forward_speed(result: Result) -> Column:
     is_spatial = recording_of(result).machine.model == "spatial"
-    return Column("chassis/velocity", None if is_spatial else 0, "m/s")
+    return Column("chassis/speed", None, "m/s") if is_spatial else Column("chassis/velocity", 0, "m/s")
+
+
+def moments_within(result: Result, first: int, stop: int) -> Iterator[IntArray]:
+    """In blocks, the rows of the samples from `first` up to `stop`, and of the instants between them."""
+    for rows in recording_of(result).moments(first):
+        if len(last := np.flatnonzero(rows == stop - 1)):
+            yield rows[: last[0] + 1]
+            return
+        yield rows
 
 
 def read_series(
@@ -42,9 +51,7 @@ def read_series(
     first, stop = int(first + 1e-6), int(np.ceil(last - 1e-6)) + 1
     paths = ["time", *[IN_BLOW] * (IN_BLOW in result), *(column.path for pair in pairs for column in pair)]
     parts: list[list[FloatArray]] = [[] for _ in pairs]
-    for rows in recording.moments(first):
-        last = np.flatnonzero(rows == stop - 1)
-        rows = rows[: last[0] + 1] if len(last) else rows
+    for rows in moments_within(result, first, stop):
         values = dict(zip(paths, recording.read(paths, rows), strict=True))
         struck = values.get(IN_BLOW, np.zeros(len(rows)))
         share = max(-(-buckets * np.count_nonzero(rows < stop) // (stop - first)), 1)
@@ -55,8 +62,6 @@ def read_series(
             one_way = (steps >= 0).all() or (steps <= 0).all()
             chosen = peak_rows(y, share, values["time"]) if one_way else slice(None)
             kept.append(np.array([x, y, struck])[:, chosen])
-        if len(last):
-            break
     ends_locked = result.status == "locked" and stop == recording.samples
     joined = (np.concatenate(kept, axis=1) for kept in parts)
     return [

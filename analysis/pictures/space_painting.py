@@ -49,9 +49,11 @@ def paint_space(
     reach: float,
 ) -> None:
     sense = 1 if is_seen_from_right(eye, flight, sample) else -1
-    planes, layers = zip(*in_layers(marks)[::sense], strict=True)
+    layers = in_layers(marks)[::sense]
+    # A face beneath a thick part, such as the chassis' box, can't hide it.
+    planes = np.maximum.accumulate([max(sense * side for mark in layer for side in mark.sides) for layer in layers])
     nearer = sense * flight.rotation[sample, :, 2]
-    hidden = ground.planes_hidden(flight.centre[sample], nearer, sense * np.array(planes), reach)
+    hidden = ground.planes_hidden(flight.centre[sample], nearer, planes, reach)
     shown = ground.in_sight(eye, box, flight.time[sample])
     ground.paint(brush, eye, shown & (hidden == 0))
     for count, layer in enumerate(layers, 1):

@@ -12,7 +12,7 @@ from .camera import frame_around, glide
 from .looks import LOOKS, machine_marks
 from .painting import paint_force, paint_scale_bar, pen_for
 from .scene import Scene
-from .scenery import route_of, scenery_of
+from .scenery import route_of, scenery_of, surround
 from .space import FROM_ABOVE, Eye, bounds, first_viewpoint, flight_of
 from .space_painting import GroundPainter, paint_marks, paint_space
 from .stage import SIDE_ROOM, Stage
@@ -54,7 +54,8 @@ class SpaceStage(Stage):
 
     def paint_backdrop(self, brush: Brush, box: BboxBase) -> None:
         view, plan = self._boxes(box, brush.point)
-        brush.fill([np.array([view.x1, plan.x0, plan.x0, view.x1]) + 1j * np.repeat(box.intervaly, 2)], palette.PAPER)
+        for left, right, colour in ((view.x1, plan.x0, palette.PAPER), (plan.x0, plan.x1, surround(self.scene))):
+            brush.fill([np.array([left, right, right, left]) + 1j * np.repeat(box.intervaly, 2)], colour)
         brush, eye = brush.within(plan), self._over_map(plan, brush.point)
         self._plan.paint(brush, eye, self._plan.in_sight(eye, plan, -1))
         brush.paint([eye.pixels(self._route)] * bool(len(self._route)), LOOKS["route"])

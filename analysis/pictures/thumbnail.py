@@ -57,7 +57,7 @@ def _from_side(scene: Scene) -> tuple[list[Shapes], list[Shapes]]:
 
 def _in_space(scene: Scene) -> tuple[list[Shapes], list[Shapes]]:
     flight, eye = flight_of(scene, np.zeros(1, int)), first_viewpoint(scene).eye
-    marks = [mark for _, layer in in_layers(machine_marks(scene, scene.thickness)) for mark in layer]
+    marks = [mark for layer in in_layers(machine_marks(scene, scene.thickness)) for mark in layer]
     scenery = scenery_of(scene, flight.centre, 0, _FACES)
     faces = [
         (scenery.palette[scenery.colours[at]], eye.pixels(scenery.corners[at])) for at in back_to_front(scenery, eye)

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageColor
 
 from ...sim.errors import InputError
+from . import palette
 from .film import Film
 
 _PALETTE_FRAMES = 8
@@ -77,6 +78,9 @@ def _gif_palette(film: Film) -> Image.Image:
     pixels = np.concatenate([film.frame(number).view(np.uint32).ravel().copy() for number in numbers])
     colours, counts = np.unique(pixels[np.flatnonzero(np.diff(pixels, prepend=0) == 0)], return_counts=True)
     exact = colours[np.argsort(-counts)[:_EXACT_COLOURS]].view(np.uint8).reshape(-1, 4)[:, :3]
+    # Among the many shades of a ground in 3-D, a small mark would lose its colour.
+    marks = [ImageColor.getrgb(colour) for colour in (palette.SLIP, palette.FORCE, *palette.PATHS, *palette.SERIES)]
+    exact = np.concatenate([exact, np.array(marks, np.uint8)])
     # Each colour counts once, so that a rare mark keeps its hue.
     every = np.unique(pixels).view(np.uint8).reshape(1, -1, 4)[..., :3]
     blended = np.array(Image.fromarray(every).quantize(_BLENDED_COLOURS).getpalette(), np.uint8).reshape(-1, 3)

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.arrays import ComplexArray, FloatArray, IntArray
 from ...sim.inputs.units import parse_unit
 from ...sim.results.channels import TORQUE_PARTS
 from ...sim.results.result import recording_of
 from ..harmonics import stride_phase
 from ..pictures.decimation import peak_rows
 from ..pictures.display import DisplayUnit
+from ..pictures.series import moments_within
 from ..summary.figures import pretty_unit
 from .chart import Axis, Chart, Trace
 from .drive_charts import motor_charts, supply_charts
@@ -25,16 +26,17 @@ NEGLIGIBLE_ENERGY = 1e-5  # of the largest term
 _STRIDE_BUCKETS = 400
 _TORQUE = Axis("Torque", "N m")
 _PART_NAMES = {"loads": "springs and loads"}
-_CHARTED = ("peak_shaft_torque", "peak_traction", "peak_ground_force")  # with their signs, in charts of their own
+# With their signs, in charts of their own.
+_CHARTED = ("peak_shaft_torque", "peak_traction", "peak_ground_force", "peak_lateral_force", "peak_suspension_travel")
 
 
 def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
     own, bounded = survey.mounts[name], survey.bounded_loads(name)
     yield from _torque_charts(survey, name)
     if "peak_ground_force" in own.loads:
-        traces = [timed(survey, own.signals[key], key, survey.noise(name, "N")) for key in ("normal", "traction")]
-        traces += _blows(survey, own.signals["normal"], own.signals["traction"])
-        yield time_chart(survey, "Ground force", Axis("Force", "N"), traces)
+        yield _ground_chart(survey, name)
+    if "suspension" in own.signals:
+        yield _suspension_chart(survey, name)
     yield _shaking_chart(survey, name)
     yield from motor_charts(survey, name)
     for key, signal in bounded.items():
@@ -45,6 +47,26 @@ def load_charts(survey: Survey, name: str) -> Iterator[Chart]:
             yield time_chart(survey, "Largest force in any joint", Axis("Force", "N"), traces)
         elif key not in _CHARTED:
             yield time_chart(survey, load_name(key), Axis(load_name(key), shown), traces, place="folded", optional=True)
+
+
+def _ground_chart(survey: Survey, name: str) -> Chart:
+    signals, noise = survey.mounts[name].signals, survey.noise(name, "N")
+    keys = [key for key in ("normal", "traction", "lateral") if key in signals]
+    traces, note = [timed(survey, signals[key], key, noise) for key in keys], ""
+    if signals["on links"].peak.size > noise:
+        traces.append(timed(survey, signals["on links"], "on shanks and links"))
+        note = "The force on shanks and links is a size. The other lines include it."
+    traces += _blows(survey, *(signals[key] for key in keys))
+    return time_chart(survey, "Ground force", Axis("Force", "N"), traces, note=note)
+
+
+def _suspension_chart(survey: Survey, name: str) -> Chart:
+    own = survey.mounts[name]
+    traces, suspension = [timed(survey, own.signals["suspension"], "travel")], own.mount.spec.suspension
+    if suspension and suspension.travel:
+        times = np.array([0, survey.span.end, np.nan, 0, survey.span.end])
+        traces.append(Trace("stops", times, suspension.travel * np.array([1, 1, np.nan, -1, -1]), "guide", False))
+    return time_chart(survey, "Suspension", Axis("Pressed in", "m"), traces)
 
 
 def _blows(survey: Survey, *signals: Signal) -> list[Trace]:
@@ -74,15 +96,10 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
     )
     yield from turning_charts(survey, name)
     if not survey.turning[name] and (found := _last_stride(survey, name)):
-        rows, phase = found
+        blocks, phase = found
         shaft = f"mechanisms/{name}/shaft/torque"
         paths = [shaft, *(f"{shaft}_from_{key}" for key in keys)]
-        blocks = (
-            slice(block.start, min(block.stop, rows.stop)) for block in recording_of(survey.result).blocks(rows.start)
-        )
-        torques = np.hstack(
-            [recording_of(survey.result).read(paths, block) for block in blocks if block.start < block.stop]
-        )
+        torques = np.hstack([recording_of(survey.result).read(paths, rows) for rows in blocks])
         kept = peak_rows(torques.T, _STRIDE_BUCKETS)
         traces = [
             replace(trace, x=phase[kept], y=values[kept] * trace.y.any(), compared=trace.style == "total")
@@ -91,8 +108,8 @@ def _torque_charts(survey: Survey, name: str) -> Iterator[Chart]:
         yield Chart(f"Shaft torque through the last whole {survey.stride_word}", phase_axis(survey), _TORQUE, traces)
 
 
-def _last_stride(survey: Survey, name: str) -> tuple[slice, FloatArray] | None:
-    """The rows of the last stride that ran from phase −½ to ½, or back, and their phases."""
+def _last_stride(survey: Survey, name: str) -> tuple[list[IntArray], FloatArray] | None:
+    """In blocks, the rows of the last stride that ran from phase −½ to ½, or back, and their phases."""
     phase = stride_phase(survey.result, name, slice(None))
     sense = 1 if phase[-1] >= phase[0] else -1
     onward = sense * phase
@@ -101,8 +118,11 @@ def _last_stride(survey: Survey, name: str) -> tuple[slice, FloatArray] | None:
     if not len(before):
         return None
     first = int(before[-1]) + 1
-    rows = slice(first, first + int(np.argmax(onward[first:] >= middle + 0.5 - 1e-9)))
-    return (rows, phase[rows] - sense * middle) if rows.stop - rows.start > 1 else None
+    stop = first + int(np.argmax(onward[first:] >= middle + 0.5 - 1e-9))
+    if stop - first < 2:
+        return None
+    blocks = list(moments_within(survey.result, first, stop))
+    return blocks, stride_phase(survey.result, name, np.concatenate(blocks)) - sense * middle
 
 
 def _cloud(name: str, points: ComplexArray) -> Trace:

@@ -135,7 +135,8 @@ class SpaceStage extends Stage {
     if (!labelled) return layers.forEach((layer) => this.drawLayer(painter, pixel, now, layer, sense));
     if (this.faces?.key !== String(pixel.axes)) this.faces = new Faces(this.scenery, pixel.axes);
     const [{ faces }, room] = [this, this.room(painter.pen.canvas)];
-    const [nearer, planes] = [right.map((each) => sense * each), layers.map(({ z }) => sense * z)];
+    const fronts = layers.map((layer) => extent(layer.flatMap((number) => this.marks[number].sides.map((z) => sense * z)))[1]);
+    const [nearer, planes] = [right.map((each) => sense * each), fronts.map((_, k) => Math.max(...fronts.slice(0, k + 1)))];
     faces.byPlanesHidden(faces.inSight(pixel, room, time), now.centre, nearer, planes, this.radius).forEach((group, hidden) => {
       if (hidden) this.drawLayer(painter, pixel, now, layers[hidden - 1], sense);
       faces.paint(painter, pixel, group);
@@ -145,7 +146,7 @@ class SpaceStage extends Stage {
     if (room[0] < painter.width) this.drawMap(painter, room[0], now, time);
   }
 
-  drawLayer(painter, pixel, now, { marks }, sense) {
+  drawLayer(painter, pixel, now, marks, sense) {
     for (const mark of marks.map((number) => this.marks[number])) {
       const [outlines, [farSide, nearSide]] = [this.placed(mark, now), sense > 0 ? mark.sides : mark.sides.toReversed()];
       const face = (z) => outlines.map((outline) => outline.map(([x, y]) => pixel(now.world(x, y, z))));
@@ -164,7 +165,7 @@ class SpaceStage extends Stage {
     const pixel = eye(FROM_ABOVE, [(fromX + toX) / 2, 0, (fromZ + toZ) / 2], scale, [width / 2, height / 2]);
     if (this.backdrop?.width !== width || this.backdrop.height !== height) {
       this.backdrop = new Painter(document.createElement("canvas"), scale, [width, height]);
-      this.backdrop.paint([[[0, 0], [width, 0], [width, height], [0, height]]], { fill: COLOURS.sky });
+      this.backdrop.paint([[[0, 0], [width, 0], [width, height], [0, height]]], { fill: this.surround });
       plan.paint(this.backdrop, pixel, plan.inSight(pixel, [width, height], -1));
       this.backdrop.paint([grouped(this.route, 3).map(pixel)], looks.route);
       this.backdrop.text("From above", [10, 14]);

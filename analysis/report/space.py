@@ -7,7 +7,7 @@ import numpy as np
 from ...sim.arrays import IntArray
 from ..pictures.looks import Mark, in_layers
 from ..pictures.scene import Scene
-from ..pictures.scenery import on_ground, route_of, scenery_of
+from ..pictures.scenery import on_ground, route_of, scenery_of, surround
 from ..pictures.space import bounds, first_viewpoint
 from .packing import packed
 
@@ -29,10 +29,11 @@ def space_data(scene: Scene, rows: IntArray, marks: list[Mark]) -> dict[str, Any
         "radius": radius,
         "heights": [hull[:, 1].min(), hull[:, 1].max()],
         "covered": [[along.min() - radius, along.max() + radius] for along in position.T[::2]],
-        "layers": [{"z": z, "marks": [numbers[id(mark)] for mark in layer]} for z, layer in in_layers(marks)],
+        "layers": [[numbers[id(mark)] for mark in layer] for layer in in_layers(marks)],
         "scenery": {
             key: packed(part) if isinstance(part, np.ndarray) else part for key, part in scenery._asdict().items()
         },
+        "surround": surround(scene),
         "route": packed(route_of(scene)),
         "obstacles": [
             _obstacle(scene, name, spec.centre) for name, spec in scene.machine.spec.terrain.obstacles.items()

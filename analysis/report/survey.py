@@ -11,6 +11,7 @@ from ...sim.arrays import FloatArray, IntArray
 from ...sim.machine import Mount
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
+from ..energy import energy_breakdown
 from ..flywheel import TurningMoment, turning_moment
 from ..harmonics import measured_strides
 from ..pictures.scene import Scene
@@ -21,6 +22,7 @@ from ..summary.loads import peak_series
 from ..summary.scan import scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
+from ..summary.topics.space import side_series
 from .drive_signals import drive_signals
 from .thinning import Cloud, Moments, Signal
 
@@ -52,13 +54,20 @@ class MountSurvey:
         view = window.mounts[self.mount.name]
         signals = {"torque": view.read("shaft/torque"), **view.torque_parts}
         signals |= {"traction": view.ground_force.real, "normal": view.ground_force.imag}
+        feet = list(map(id, view.contacts.values()))
+        on_links = (abs(touch.force) for touch in view.touches if id(touch) not in feet)
+        signals["on links"] = sum(on_links, np.zeros(len(window.time)))
+        if across := side_series(view):
+            signals["lateral"] = across["peak_lateral_force"]
+        if view.mount.spec.suspension:
+            signals["suspension"] = view.read("suspension/travel")
         if window.machine.on_stand:
             for point in self.traced:
                 motion = view.point(point)
                 signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
         for key, values in signals.items():
             self.signals[key].add(moments, values)
-        for key, series in peak_series(view, window.machine).items():
+        for key, series in (peak_series(view, window.machine) | across).items():
             self.loads[key].add(moments, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
             self._joints[joint].add_peak(moments, np.atleast_1d(np.abs(force)))
@@ -93,7 +102,7 @@ class Survey:
     def __init__(self, result: Result, label: str, crowd: int, progress: Callable[[float], None]) -> None:
         self.result, self.label, self.machine = result, label, recording_of(result).machine
         self.span, self.scene = measured_span(result), Scene(result)
-        self.units = figure_units(self.machine)
+        self.units, self.energy = figure_units(self.machine), energy_breakdown(result)
         self.strides = measured_strides(result, self.span)
         self.harmonics = self.strides and self.strides.harmonics()
         buckets = max(_BUCKETS // crowd, _LEAST_BUCKETS)

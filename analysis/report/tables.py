@@ -10,7 +10,6 @@ import tomlkit
 from ...sim.errors import InputError
 from ...sim.inputs.units import parse_unit, split_quantity
 from ...sim.scenario.load import source_of
-from ..energy import energy_breakdown
 from ..pictures.labels import differing_inputs
 from ..summary.figures import flatten
 from .load_charts import NEGLIGIBLE_ENERGY
@@ -98,14 +97,13 @@ def _same(first: Any, second: Any) -> bool:
 
 def energy_table(surveys: Sequence[Survey]) -> Table:
     """Cells are `Share`s, or None. Empty if no energy moved."""
-    found = [energy_breakdown(survey.result) for survey in surveys]
+    found = [survey.energy for survey in surveys]
     largest = max(max(sum(each.sources.values()), sum(each.supply.values())) for each in found)
-    table: Table = {"It came from": {}, "It went to": {}, "Friction, joint by joint": {}, "The electrical energy": {}}
+    table: Table = {"It came from": {}, "It went to": {}, "The electrical energy": {}}
     for run, (survey, breakdown) in enumerate(zip(surveys, found, strict=True)):
-        sources, uses, several = breakdown.sources, breakdown.uses, len(survey.mounts) > 1
+        sources, uses = breakdown.sources, breakdown.uses
         least = max(NEGLIGIBLE_ENERGY * max(sum(sources.values()), survey.signals["kinetic"].peak.size), NOTHING)
         named = [{_capital(energy_name(key)): joules for key, joules in side.items()} for side in (sources, uses)]
-        named.append({f"{name}: " * several + joint: joules for (name, joint), joules in breakdown.joints.items()})
         supply = {_capital(supply_name(key)): joules for key, joules in breakdown.supply.items()}
         named.append({"Drawn from the supply": sum(supply.values())} | supply)
         for rows, terms in zip(table.values(), named, strict=True):
@@ -118,3 +116,18 @@ def energy_table(surveys: Sequence[Survey]) -> Table:
 
 def _capital(words: str) -> str:
     return words[:1].upper() + words[1:]
+
+
+def friction_table(surveys: Sequence[Survey]) -> Table:
+    """What each joint lost over the run, in all the copies of its mechanism. The worst comes first."""
+    table: Table = {}
+    for heading, names in mechanism_slots(surveys).items():
+        found = [
+            {joint: joules for (own, joint), joules in survey.energy.joints.items() if own == name}
+            for survey, name in zip(surveys, names, strict=True)
+        ]
+        worst = {joint: max(each.get(joint, 0) for each in found) for own in found for joint in own}
+        for joint in sorted(filter(worst.get, worst), key=lambda joint: -float(f"{worst[joint]:.4g}")):
+            cells = [amount(each[joint], "J") if joint in each else _ABSENT for each in found]
+            table.setdefault(f"Friction in {heading}, joint by joint", {})[joint] = cells
+    return table

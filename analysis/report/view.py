@@ -23,8 +23,10 @@ from .space_charts import space_charts
 from .stage import stage_data
 from .strength import part_peaks
 from .survey import Survey
-from .tables import energy_table, figure_tables, input_table, mechanism_slots
+from .tables import energy_table, figure_tables, friction_table, input_table, mechanism_slots
 from .verdict import verdict
+
+_MOST_OPENED = 2
 
 Figure = tuple[int, Chart]  # its place in the page's data
 Cards = dict[str, list[tuple[int, Moment]]]  # for each load, its peak in each result
@@ -104,12 +106,27 @@ def view_of(
         loads=loads,
         energy=energy,
         energy_table=energy_table(surveys),
+        friction_table=friction_table(surveys),
+        opened=_opened(surveys),
         differing_inputs=input_table(surveys),
         differing_figures=differing,
         same_figures=same,
     )
     title = shared_title(results) or f"{len(results)} runs compared"
     return View(title, html, _data(surveys, charts, loads, crowd), [survey.summary for survey in surveys])
+
+
+def _opened(surveys: Sequence[Survey]) -> list[str]:
+    """The headings of the loads that are not folded away. Of many mechanisms, the one whose joints bear most."""
+    slots = mechanism_slots(surveys)
+    if len(slots) <= _MOST_OPENED:
+        return list(slots)
+
+    def borne(heading: str) -> float:
+        named = zip(surveys, slots[heading], strict=True)
+        return max(survey.mounts[name].loads["peak_joint_force"].peak.size for survey, name in named if name)
+
+    return [max(slots, key=borne)]
 
 
 def _cards(

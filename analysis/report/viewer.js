@@ -60,6 +60,7 @@ class Viewer {
   listen() {
     const on = (target, event, react, capture = false) => target.addEventListener(event, react, { signal: this.leaving.signal, capture });
     on(this.root, "click", ({ target }) => {
+      if (target.matches("nav a")) this.root.querySelector(`.loads${target.hash} > details`)?.setAttribute("open", "");
       const button = target.closest("button");
       if (button?.id === "play") this.playing === null ? this.play() : this.pause();
       else if (button?.dataset.zoom) this.charts.zoom(button.closest("figure").querySelector(".chart"), Number(button.dataset.zoom));
@@ -75,7 +76,7 @@ class Viewer {
       this.seek(this.time + KEY_STEPS[event.key] * Math.max(this.data.sample, Math.min(this.data.end / 400, 0.1)));
     });
     this.listenForOrbit(on);
-    on(this.root, "toggle", () => this.charts.refresh(), true);
+    on(this.root, "toggle", ({ target }) => this.data && (this.paintPoses(target), this.charts.refresh()), true);
     on(window, "beforeprint", () => this.layOutForPaper(true));
     on(window, "afterprint", () => this.layOutForPaper(false));
   }
@@ -133,7 +134,11 @@ class Viewer {
   paintAll() {
     this.width = this.root.clientWidth;
     this.show(this.time);
-    for (const button of this.root.querySelectorAll(".moment")) {
+    this.paintPoses(this.root);
+  }
+
+  paintPoses(within) {
+    for (const button of within.querySelectorAll("details[open] .moment")) {
       const { run, time, mechanism, point } = button.dataset;
       this.stages[run].drawPose(button.querySelector("canvas"), Number(time), mechanism, point);
     }

@@ -11,7 +11,7 @@ from ....sim.inputs.units import spell
 from ....sim.machine import Machine
 from ....sim.results.in_space import SpatialMountWindow
 from ....sim.results.result import Result, recording_of
-from ....sim.results.window import Window
+from ....sim.results.window import MountWindow, Window
 from ...resampling import between_samples
 from ..span import Span
 from ..tally import Tally
@@ -20,6 +20,14 @@ from ..topic import Topic
 _UNITS = {"heading": "deg", "peak_roll": "deg", "yaw_ripple": "deg", "turn_radius": "m"}
 _LOAD_UNITS = {"peak_lateral_force": "N", "peak_joint_side_force": "N", "peak_joint_bending": "N m"}
 _STRAIGHT = 1e-3  # rad. A machine that turns less has no turn radius.
+
+
+def side_series(view: MountWindow) -> dict[str, np.ndarray]:
+    """Like `peak_series`, for the loads across a mechanism's plane. A planar run has none."""
+    if not isinstance(view, SpatialMountWindow):
+        return {}
+    forces, couples = map(np.array, zip(*view.side_joints.values(), strict=True))
+    return dict(zip(_LOAD_UNITS, (view.ground_force_on_plan.imag, forces, couples), strict=True))
 
 
 class Space(Topic):
@@ -43,9 +51,7 @@ class Space(Topic):
         if self._path:
             self._tally.add_range("path_deviation", self._path.distances(position[:, ::2]))
         for name, view in window.mounts.items():
-            assert isinstance(view, SpatialMountWindow)
-            forces, couples = zip(*view.side_joints.values(), strict=True)
-            for key, series in zip(_LOAD_UNITS, (view.ground_force_on_plan.imag, forces, couples), strict=True):
+            for key, series in side_series(view).items():
                 self._tally.add_range(f"mechanisms.{name}.{key}", np.abs(series))
 
     def figures(self) -> dict[str, Any]:
