@@ -30,6 +30,9 @@ class Page:
     def trace(self, title, name=""):
         return next(trace for trace in self.charts[title]["traces"] if trace["name"] == name)
 
+    def newtons(self, title, name):
+        return self.trace(title, name)["y"] * {"N": 1, "kN": 1000}[self.charts[title]["y"]["unit"]]
+
 
 def report(results, folder):
     write_report(results, folder / "report.html")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import drive, run
 
+from walkwheel.analysis import summarize
 from walkwheel.analysis.harmonics import measured_strides, speed_harmonics
 from walkwheel.analysis.summary.span import measured_span
 
@@ -54,3 +55,8 @@ def test_strides_of_a_start_differ_by_the_start():
     result = run("rig", drive(motor__schedule=[["0 s", "30 rpm"], ["1 s", "30 rpm"], ["2 s", "60 rpm"]]))
     profile = measured_strides(result, measured_span(result)).profile()
     assert (profile.least.min(), profile.most.max()) == pytest.approx((0.802655, 2 * 0.802655), rel=1e-5)
+
+
+def test_in_space_the_speed_is_that_along_the_heading():
+    result = run("turn", {"run.duration": "12 s", "run.sample": "10 ms"})
+    assert speed_harmonics(result).mean == pytest.approx(summarize(result)["mean_speed"], rel=0.01)

@@ -56,7 +56,19 @@ def test_a_long_run_is_thinned_and_keeps_its_peaks():
     drawn = plot(result, y="shaft/torque", start="20 s").axes[0].lines[0].get_ydata()
     torque = result["mechanisms/drive/shaft/torque"][20_000:]
     assert len(drawn) < 5000
-    assert (drawn.min(), drawn.max()) == (torque.min(), torque.max())
+    assert drawn.min() <= torque.min() and drawn.max() >= torque.max()
+    assert (drawn.min(), drawn.max()) == pytest.approx((torque.min(), torque.max()), rel=2e-3)
+
+
+def test_a_blow_between_two_samples_is_drawn_whole_and_ringed():
+    coarse, fine = (run("blow", {"run.sample": sample}) for sample in ("20 ms", "0.05 ms"))
+    peak = np.abs(fine["loads/ground_force/x"]).max()
+    assert np.abs(coarse["loads/ground_force/x"]).max() < 0.8 * peak
+    figure = plot(coarse, y="loads/ground_force/x")
+    (ring,) = figure.axes[0].collections[0].get_offsets()
+    assert -1000 * ring[1] == -1000 * figure.axes[0].lines[0].get_ydata().min() == pytest.approx(peak, rel=0.02)
+    assert figure.legends[0].texts[0].get_text() == "peak set by a blow"
+    assert not plot(coarse, y="loads/ground_force/x", end="0.1 s").legends
 
 
 def test_paths_go_each_against_its_own_x_at_equal_scales():

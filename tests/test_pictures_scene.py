@@ -125,3 +125,22 @@ def test_a_target_is_drawn_on_the_frame_and_is_in_sight():
     rings = np.array([ring[:-1].mean() for ring in drawn(scene, palette.TARGET)])
     assert len(rings) >= 3 and np.abs(rings[:, None] - target).min(axis=1).max() < 1e-9
     assert np.isin(target, scene.swept).all()
+
+
+def test_a_suspension_s_coil_shortens_by_its_travel():
+    result = run("sprung", {"run.duration": "2 s"})
+    scene, rows = Scene(result), np.arange(0, 1000, 50)
+    coil = next(mark for mark in machine_marks(scene, scene.thickness) if mark.look.edge == palette.SPRING)
+    shots, lengths = scene.at(rows), []
+    for origins, angles in zip(shots.origins.T, shots.angles.T, strict=True):
+        (outline,) = coil.placed(origins, np.exp(1j * angles))
+        lengths.append(abs(outline[-1] - outline[0]))
+    travel = result["mechanisms/rear/suspension/travel"][rows]
+    assert np.ptp(travel) > 0.01 and np.ptp(lengths + travel) < 1e-9
+    assert outline[-1] == pytest.approx(plane(result["mechanisms/rear/points/hub/position"][rows[-1]]))
+
+
+def test_thinning_by_time_leaves_few_points_to_a_crowded_moment_and_all_to_the_rest():
+    time = np.union1d(np.arange(100.0), np.linspace(50, 50.001, 5000))
+    kept = time[peak_rows(np.sin(9e4 * time), 200, time)]
+    assert len(kept) <= 103 and set(np.arange(100.0)) - {50} <= set(kept)

@@ -293,3 +293,27 @@ def test_bad_input_touches_no_file(cli, tmp_path):
         write_report([], tmp_path / "old.html")
     assert (tmp_path / "old.html").read_text() == "kept"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["old.html", "rig.h5"]
+
+
+def test_charts_and_cards_show_a_blow_that_falls_between_samples(tmp_path):
+    peak = np.abs(run("blow", {"run.sample": "0.05 ms"})["loads/ground_force/x"]).max()
+    page = report(run("blow"), tmp_path)
+    drawn, (ringed,) = (page.newtons("Ground force", name) for name in ("traction", "peak set by a blow"))
+    assert -drawn.min() == pytest.approx(peak, rel=0.02) and ringed == drawn.min()
+    assert re.search(r"Traction \d+ N at [^°]*° set by a blow", page.text("loads-1"))
+
+
+def test_shanks_suspension_and_each_joint_s_friction_are_shown(tmp_path):
+    built = {"suspension": {"stiffness": "20 N/mm", "damping": "1 N s/mm", "travel": "60 mm"}}
+    built["bearings"] = {"diameter": "20 mm", "friction": 0.1}
+    changes = {f"mechanisms.rear.{key}": value for key, value in built.items()}
+    result = run("log", changes | {"run.duration": "4 s", "run.collide": "all"})
+    page = report(result, tmp_path)  # Of charts with one title, it keeps the front mechanism's.
+    on_legs = sum(np.hypot(*result[f"mechanisms/front/links/leg{leg}/contact/force"].T) for leg in range(4))
+    assert page.newtons("Ground force", "on shanks and links").max() >= 0.999 * on_legs.max() > 100
+    travel = 1000 * result["mechanisms/front/suspension/travel"]
+    assert np.ptp(page.trace("Suspension", "travel")["y"]) == pytest.approx(np.ptp(travel), rel=0.01)
+    assert np.nanmax(page.trace("Suspension", "stops")["y"]) == pytest.approx(60)
+    joints = page.text("energy").partition("joint by joint")[2]
+    lost = [float(joules) for joules in re.findall(r"\w ([\d.e-]+) J", joints)]
+    assert len(lost) == 18 and sum(lost) == pytest.approx(result["energy/joint_loss"][-1], rel=1e-3)

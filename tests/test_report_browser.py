@@ -238,6 +238,27 @@ def test_a_viewer_that_is_updated_keeps_its_clock_and_gathers_nothing(browser, t
         assert page.evaluate(state) == before and page.evaluate(PICTURE) == picture
 
 
+def test_a_spatial_run_is_drawn_where_it_went_and_can_be_orbited(browser, tmp_path):
+    turn = run("turn", {"run.duration": "6 s", "run.settle": "0 s", "run.sample": "10 ms"})
+    with opened(browser, turn, tmp_path) as page:
+        page.fill("input[type=range]", "6")
+        drawn = page.evaluate("viewer.stages[0].mounts[2].points.map((at) => [at.name, viewer.shots[0].now.point(at)])")
+        for name, place in drawn:
+            assert place == pytest.approx(turn[f"mechanisms/right_rear/points/{name}/position"][-1], abs=1e-4)
+        first = page.evaluate(PICTURE)
+        page.press(".stage", "ArrowRight")
+        page.wait_for_function(f"first => {PICTURE} !== first", arg=first)
+        page.dblclick(".stage")
+        assert page.evaluate(PICTURE) == first
+        charts = page.locator("#path figure").evaluate_all("all => all.map((each) => each.dataset.key)")
+        assert charts == ["Path from above", "Heading", "Roll"]
+        assert page.locator(".loads > details[open]").count() == 1
+        folded = page.locator(".loads:has(> details:not([open]))").first.get_attribute("id")
+        page.click(f"nav a[href='#{folded}']")
+        page.wait_for_selector(f"#{folded} .chart svg")
+        assert "Bending couple" in page.inner_text(f"#{folded}")
+
+
 def test_a_title_shows_as_typed(page):
     assert page.title() == page.inner_text("h1") == TITLE
 

@@ -127,16 +127,26 @@ def seat_of(mount: Mount, thickness: float) -> complex:
     return axle_of(mount) + 1j * float(np.clip(1.6 * (suspension.travel or 0), 14 * thickness, 30 * thickness))
 
 
+def hitch_of(machine: Machine) -> list[tuple[complex, float]]:
+    """An implement's place and its z, if there is one."""
+    implement = machine.spec.implement
+    return [(complex(*implement.at[:2]), (*implement.at, 0.0)[2])] if implement else []
+
+
+def beam_ends(machine: Machine, thickness: float) -> list[tuple[complex, float]]:
+    return [(seat_of(mount, thickness), side_of(mount)) for mount in machine.mounts.values()] + hitch_of(machine)
+
+
 def chassis_body(machine: Machine, thickness: float) -> Body:
-    """Its box, if it has one, and beams from the mass centre to the mechanisms."""
+    """Its box, if it has one, and beams from the mass centre to the mechanisms and the hitch."""
     spec = machine.spec.chassis
     assert spec is not None
     plates = []
     if spec.size:
         corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
         plates.append(complex(*spec.offset[:2]) + corners.real * spec.size[0] + 1j * corners.imag * spec.size[1])
-    seats = dict.fromkeys(seat_of(mount, thickness) for mount in machine.mounts.values())
-    bars = [(0j, seat) for seat in seats if abs(seat) > thickness]
+    ends = dict.fromkeys(end for end, _ in beam_ends(machine, thickness))
+    bars = [(0j, end) for end in ends if abs(end) > thickness]
     middle, width = (*spec.offset, 0.0)[2], (*(spec.size or (0, 0)), 0.0)[2]
     sides = middle - width / 2, middle + width / 2
     return Body(None, "chassis", "chassis", palette.CHASSIS, 1.6 * thickness, plates, bars=bars, sides=sides)

@@ -11,7 +11,7 @@ from ...sim.machine import Mount
 from ...sim.mechanisms.base import FRAME, circle
 from ...sim.spatial.ground import side_of
 from . import palette
-from .bodies import Body, axle_of, seat_of
+from .bodies import Body, axle_of, beam_ends, hitch_of, seat_of
 from .palette import see_through, tint
 from .scene import Anchor, Scene
 
@@ -83,6 +83,7 @@ def machine_marks(scene: Scene, pen: float) -> list[Mark]:
     if scene.is_spatial:
         marks += _axles(scene, pen)
     if not scene.on_stand:
+        marks += _tine(scene, pen)
         marks += [mark._replace(bodies=[0] * len(mark.outlines)) for mark in mass_centre(0.9 * pen)]
     return [mark for mark in marks if len(mark.outlines)]
 
@@ -129,12 +130,22 @@ def _body(body: Body, width: float, fading: float) -> Iterator[Mark]:
 def _axles(scene: Scene, pen: float) -> list[Mark]:
     """From the chassis' beams, sideways to each mechanism."""
     look, middle = Look(palette.CHASSIS, tint(palette.CHASSIS, -0.35), 0.2 * pen), sum(scene.bodies[0].sides) / 2
-    ends = dict.fromkeys((seat_of(mount, scene.thickness), side_of(mount)) for mount in scene.machine.mounts.values())
+    ends = dict.fromkeys(beam_ends(scene.machine, scene.thickness))
     return [
         Mark(look, [circle(place, 0.65 * pen, 17)], [0], sides=(min(z, middle), max(z, middle)), rim=look)
         for place, z in ends
         if z != middle
     ]
+
+
+def _tine(scene: Scene, pen: float) -> Iterator[Mark]:
+    """An implement of any kind, from its hitch down to the ground on which the machine began."""
+    for hitch, z in hitch_of(scene.machine):
+        height = scene.read(["chassis/position"], np.zeros(1, int))[0][0, 1] + hitch.imag
+        down, size = np.linspace(0, 1, 12), max(height + pen, 4 * pen)
+        spine, half = hitch + size * (-1j * down + 1.3 * down * (down**2 - 0.8)), 0.7 * pen * (1 - down**3)
+        yield Mark(Look(palette.SPRING), [np.append(spine + half, (spine - half)[::-1])], [0], sides=(z, z))
+        yield Mark(Look(palette.PAPER, palette.INK, 0.13 * pen), [circle(hitch, 0.5 * pen, 17)], [0], sides=(z, z))
 
 
 def _bearings(pivots: Sequence[complex], pen: float) -> Iterator[Mark]:

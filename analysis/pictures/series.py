@@ -19,13 +19,13 @@ _STRUCK_UNITS = ("N", "N m", "m/s^2", "rad/s^2", "Pa")
 class Series(NamedTuple):
     x: FloatArray
     y: FloatArray
-    ends_locked: bool = False
+    bounded: int | None = None  # how many points come before the last moments of a run that locked
     blow: int | None = None  # the place of its peak, if a blow sets that
 
     @property
     def bounded_y(self) -> FloatArray:
         """As a linkage is driven into its limit, its speeds and loads grow without bound. This leaves that out."""
-        return self.y[: max(int(0.98 * len(self.y)), 1)] if self.ends_locked else self.y
+        return self.y[: self.bounded]
 
 
 def forward_speed(result: Result) -> Column:
@@ -61,13 +61,14 @@ def read_series(
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
             chosen = peak_rows(y, share, values["time"]) if one_way else slice(None)
-            kept.append(np.array([x, y, struck])[:, chosen])
+            kept.append(np.array([x, y, values["time"], struck])[:, chosen])
     ends_locked = result.status == "locked" and stop == recording.samples
-    joined = (np.concatenate(kept, axis=1) for kept in parts)
-    return [
-        Series(x, y, ends_locked, _blow(column, y, struck))
-        for (_, column), (x, y, struck) in zip(pairs, joined, strict=True)
-    ]
+    found = []
+    for (_, column), kept in zip(pairs, parts, strict=True):
+        x, y, time, struck = np.concatenate(kept, axis=1)
+        bounded = max(int(np.searchsorted(time, time[-1] - 0.02 * np.ptp(time))), 1) if ends_locked else None
+        found.append(Series(x, y, bounded, _blow(column, y, struck)))
+    return found
 
 
 def _blow(column: Column, values: FloatArray, struck: FloatArray) -> int | None:
