@@ -30,3 +30,11 @@ def test_a_start_heats_the_windings_by_the_square_of_the_current():
     assert found.electrical == pytest.approx(2 * 24 * np.trapezoid(current, result["time"]), rel=1e-4)
     assert found.uses["gearbox_loss"] == pytest.approx(0.2 * found.sources["driving"], rel=1e-3)
     assert sum(found.sources.values()) == pytest.approx(sum(found.uses.values()), rel=1e-6)
+
+
+def test_the_joints_losses_are_given_one_by_one():
+    changes = drive(count=2, gear__efficiency=0.9)
+    found = energy_breakdown(run("friction", {"terrain.rolling_resistance": 0.02, **changes}))
+    assert len(found.joints) > 4 and sum(found.joints.values()) == pytest.approx(found.uses["joint_loss"])
+    assert {"joint_loss", "gear_loss", "rolling_loss"} <= found.uses.keys()
+    assert sum(found.sources.values()) == pytest.approx(sum(found.uses.values()), rel=1e-6)

@@ -60,6 +60,7 @@ class Battery(Struct):
     open_circuit: float
     resistance: float
     regenerates: bool
+    highest: float  # of the motors' voltages, in size
     voltage: float = recorded("voltage", "V")
     current: float = recorded("current", "A")
     charge_slot: Slot
@@ -83,10 +84,11 @@ def add_battery(assembly: MachineAssembly, spec: BatterySpec) -> Battery:
 @internal
 def _excess(battery: Battery, voltage: float, time: float, state: Vector) -> float:
     """Put this voltage on the controllers. Gives how far it is above what their draw would leave."""
-    power, fade = 0.0, min(2 * voltage / battery.open_circuit, 1.0)
+    power, battery.highest, fade = 0.0, 0.0, min(2 * voltage / battery.open_circuit, 1.0)
     for circuit in battery.circuits:
         circuit.supply, circuit.fade = min(abs(circuit.full_voltage), voltage), fade
         connect(circuit, time, state)
+        battery.highest = max(battery.highest, abs(circuit.voltage))
         drawn = circuit.voltage * circuit.current
         power += circuit.gearbox.count * (drawn if battery.regenerates or drawn > 0 else 0.0)
     battery.voltage, battery.current = voltage, power / voltage
@@ -100,6 +102,8 @@ def _sag(battery: Battery, time: float, state: Vector, rates: Vector) -> None:
     excess = _excess(battery, full, time, state)
     low, high = (_PRECISION * full, full) if excess > 0 else (full, full - excess)
     voltage = (full + math.sqrt(max(full * (full - 4 * excess), 0.0))) / 2
+    if voltage > full / 2 and battery.highest < min(voltage, full):
+        battery.voltage, battery.current, excess = voltage, battery.current * full / voltage, 0.0
     for _ in range(_MOST_TRIES):
         if not (abs(excess) > _PRECISION * full and high - low > _PRECISION * full):
             break
@@ -108,4 +112,6 @@ def _sag(battery: Battery, time: float, state: Vector, rates: Vector) -> None:
         last, voltage = voltage, voltage - excess * (voltage - last) / (excess - before)
         if not low < voltage < high:
             voltage = (low + high) / 2
+    # Past a short circuit's current, the rest flows round the controllers' diodes.
+    battery.current = min(battery.current, full / battery.resistance)
     rates[battery.charge_slot], rates[battery.energy_slot] = battery.current, battery.voltage * battery.current

@@ -90,6 +90,8 @@ class DcMotorSpec(SpeedCommand):
     """Of its gearbox."""
     current_limit: _Current | None = None
     """Of its controller."""
+    droop: Annotated[float, quantity("%", least=0, most=0.5)] = 0.0
+    """The speed that its controller gives up at the rated current, or else at its greatest."""
     terminal_resistance: _Resistance | None = None
     """`resistance`."""
     terminal_inductance: _Inductance | None = None
@@ -107,6 +109,8 @@ class DcMotorSpec(SpeedCommand):
     def _check(self) -> Self:
         if self.speed is not None or self.schedule is not None:
             exactly_one(self, "speed", "schedule")
+        elif self.droop:
+            raise InputError("is of a controller, and there is none. Give the motor a speed or a schedule.", "droop")
         for spellings in SPELLINGS.items():
             if {*spellings} <= self.model_fields_set:
                 raise InputError("has both {} and {}, which mean the same. Remove one.".format(*spellings))
@@ -139,7 +143,7 @@ class DcMotorSpec(SpeedCommand):
             schedule=self.commanded(setting), rotor_inertia=getattr(self, self._spelt("inertia")) * self.reduction**2,
             efficiency=self.efficiency, reduction=self.reduction, rated_torque=rated, constants=found, voltage=voltage,
             open_circuit=setting.battery_voltage or math.inf, inductance=0.0 if negligible else inductance,
-            current_limit=self.current_limit or math.inf,
+            current_limit=self.current_limit or math.inf, droop=self.droop, shortfall=Motor.shortfall + self.droop,
         )  # fmt: skip
 
 
@@ -161,7 +165,8 @@ class Circuit(Struct):
     proportional_gain: float
     integral_gain: float
     bandwidth: float
-    error: float
+    droop: float  # for one ampere
+    target: float
     wanted: float
     current: float = recorded("current", "A")
     voltage: float = recorded("voltage", "V")
@@ -179,6 +184,7 @@ class DcMotor(Motor):
     open_circuit: float  # the battery's voltage
     inductance: float
     current_limit: float
+    droop: float
 
     def aim(self, time: float) -> float:
         return math.copysign(math.inf, self.voltage) if self.voltage and not self.controlled else super().aim(time)
@@ -224,6 +230,10 @@ class DcMotor(Motor):
             gain = socket.inertia * resistance * bandwidth / circuit.torque_constant
             circuit.update(proportional_gain=gain, integral_gain=(gain + circuit.back_emf) * bandwidth / 4)
             circuit.update(bandwidth=bandwidth, set_speed=follow(assembly, self.schedule))
+            full_load = self.constants.rated_current or min(
+                self.current_limit, max(abs(self.voltage), 1.0) / resistance
+            )
+            circuit.droop = self.droop / full_load
             circuit.integral_slot = assembly.state(volts)
         is_lossy = idling > 0 or back_emf > torque_constant
         if is_lossy:
@@ -241,9 +251,8 @@ def connect(circuit: Circuit, time: float, state: Vector) -> None:
     speed, resistance, limit = state[circuit.gearbox.axle.speed_slot], circuit.resistance, circuit.limit
     back_emf, wanted = circuit.back_emf * speed, circuit.full_voltage
     if circuit.set_speed:
-        target = value_at(circuit.set_speed, time) * circuit.gearbox.shaft.pace
-        circuit.error = target - speed
-        wanted = circuit.back_emf * target + circuit.proportional_gain * circuit.error + state[circuit.integral_slot]
+        circuit.target = target = value_at(circuit.set_speed, time) * circuit.gearbox.shaft.pace
+        wanted = circuit.back_emf * target + circuit.proportional_gain * (target - speed) + state[circuit.integral_slot]
     current, gain = 0.0, resistance
     if circuit.inductance > 0:
         current = state[circuit.current_slot]
@@ -259,14 +268,14 @@ def connect(circuit: Circuit, time: float, state: Vector) -> None:
 def _energise(circuit: Circuit, time: float, state: Vector, rates: Vector) -> None:
     """L·di/dt = V − R·i − k_E·N·θ̇"""
     connect(circuit, time, state)
-    voltage, current = circuit.voltage, circuit.current
+    voltage, current, speed = circuit.voltage, circuit.current, state[circuit.gearbox.axle.speed_slot]
     if circuit.inductance > 0:
-        holding = circuit.back_emf * state[circuit.gearbox.axle.speed_slot] + circuit.resistance * current
+        holding = circuit.back_emf * speed + circuit.resistance * current
         rates[circuit.current_slot] = (voltage - holding) / circuit.inductance
     if circuit.set_speed:
+        error = circuit.target - speed - circuit.droop * abs(circuit.target) * current
         # The second term unwinds the integral while the supply or the current limit holds the voltage back.
-        unwinding = circuit.bandwidth * (voltage - circuit.wanted)
-        rates[circuit.integral_slot] = circuit.integral_gain * circuit.error + unwinding
+        rates[circuit.integral_slot] = circuit.integral_gain * error + circuit.bandwidth * (voltage - circuit.wanted)
     rates[circuit.electrical_slot] = voltage * current
 
 

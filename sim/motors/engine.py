@@ -78,9 +78,10 @@ class EngineSpec(MotorTable):
             schedule = shaft_speeds(rated if self.governor is None else self.governor, setting, self.reduction)
             slowest = self.reduction * min(speed for _, speed in schedule)
             stall_speed = self.stall_speed or min(_STALLS_AT * rated, slowest * (1 - self.droop) / 2)
-            if slowest <= max(stall_speed, 0):
+            if slowest <= (self.stall_speed or _STALLS_AT * rated / 2):
                 raise InputError(
-                    f"falls to {spell(slowest, 'rpm', 4)} of the crank, where the engine can't run. "
+                    f"falls to {spell(slowest, 'rpm', 4)} of the crank, where the engine can't run. It is the crank's "
+                    "speed, before the reduction. "
                     "To start from rest, keep it running, and give coupling.slip_torque a schedule that starts at 0."
                 )
         return Engine(

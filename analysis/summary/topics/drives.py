@@ -17,7 +17,8 @@ from ..topic import Topic
 
 _STALLED = 0.02  # rad/s
 _SLIPPING = 0.01  # of the motor's turning
-_STANDING = 1e-3  # m. Ratios to less travel mean nothing
+_CREEP = 1e-3  # m/s. A slower machine is standing, and ratios to its travel mean nothing
+_FIGHTING = 0.05  # of the driving motor's power
 _SAGGED = 0.75  # of a battery's voltage
 
 
@@ -26,6 +27,10 @@ def _mean_rate(result: Result, span: Span, path: str) -> float | None:
         return None
     places = np.interp([span.start, span.end], span.time, np.arange(len(span.time)))
     return float(np.diff(between_samples(result, [path], places)[path])[0]) / (span.end - span.start)
+
+
+def _headway(span: Span) -> float:
+    return abs(span.mean_speed) if abs(span.mean_speed) > _CREEP else 0.0
 
 
 def _first_time(result: Result, path: str, above: float, below: float) -> float | None:
@@ -79,8 +84,7 @@ class Motors(Topic):
             power = sum(count * (_mean_rate(self.result, self.span, path) or 0.0) for path, count in paths.items())
             found["mean_electrical_power"] = power
             if not machine.on_stand:
-                moving = abs(self.span.travel) > _STANDING
-                found["energy_per_distance"] = power / abs(self.span.mean_speed) if moving else None
+                found["energy_per_distance"] = power / speed if (speed := _headway(self.span)) else None
         return found
 
     def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
@@ -89,6 +93,22 @@ class Motors(Topic):
             yield from mount.motor.warnings(whose, past)
             if mount.spec.motor and self.result.status == "complete" and not mount.motor.has_died(past):
                 yield from self._about_ending(mount, whose)
+        yield from self._about_fighting()
+
+    def _about_fighting(self) -> Iterator[str]:
+        """Controllers that hold their speeds exactly wind up against each other, through feet that don't slip."""
+        machine, powers = recording_of(self.result).machine, {}
+        if machine.model != "contact":
+            return
+        for name, mount in machine.mounts.items():
+            if mount.motor.has_circuit and mount.motor.controlled:
+                powers[name] = _mean_rate(self.result, self.span, f"mechanisms/{name}/motor/work") or 0.0
+        if len(powers) > 1 and self.span.strides and min(powers.values()) < -_FIGHTING * max(powers.values()) < 0:
+            braking, *_, driving = sorted(powers, key=lambda name: powers[name])
+            yield (
+                f"The motor of {braking} brakes while that of {driving} drives, which wastes energy. "
+                'To make them share the load, set them to one travel speed, with a droop such as "2 %".'
+            )
 
     def _about_ending(self, mount: Mount, whose: str) -> Iterator[str]:
         """The last quarter of the run."""
@@ -147,7 +167,7 @@ class Battery(Topic):
         if machine.spec.battery and (charge := machine.spec.battery.charge) and current and current > 1e-9:
             found["battery.endurance"] = charge / current
             if not machine.on_stand:
-                found["battery.range"] = abs(self.span.mean_speed) * charge / current
+                found["battery.range"] = _headway(self.span) * charge / current
         return found
 
     def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
