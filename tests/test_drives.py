@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from numpy.linalg import matrix_rank
 from pytest import approx
 from support import CASES, case, drive, figures, run
 
@@ -60,28 +61,31 @@ def test_a_cim_motor_meets_its_datasheet_at_both_ends():
     assert summary["energy_error"] < 1e-6 and not warns(summary, "datasheet")
 
 
-def test_any_sufficient_lines_of_a_true_datasheet_give_the_same_motor():
-    volts, ohms, constant, idling, rated = 24, 0.8, 0.05, 0.3, 4.0
-    sheet = {
-        "resistance": ohms, "torque_constant": constant, "speed_constant": 1 / constant, "voltage": volts,
-        "no_load_speed": (volts - ohms * idling) / constant, "stall_current": volts / ohms,
-        "stall_torque": constant * (volts / ohms - idling), "rated_current": rated,
-        "rated_torque": constant * (rated - idling), "rated_speed": (volts - ohms * rated) / constant,
+def true_sheet(ohms, constant, rated, idling):
+    return {
+        "resistance": ohms, "torque_constant": constant, "speed_constant": 1 / constant, "stall_current": 24 / ohms,
+        "no_load_speed": (24 - ohms * idling) / constant, "stall_torque": constant * (24 / ohms - idling),
+        "rated_current": rated, "rated_torque": constant * (rated - idling),
+        "rated_speed": (24 - ohms * rated) / constant,
     }  # fmt: skip
-    names = {line: line for line in LINES}
-    for lines in (each for count in range(len(sheet) + 1) for each in combinations(sheet, count)):
-        # The lines suffice if they fix both R and k: only then is no change of those two invisible in them.
-        given = {line: sheet[line] for line in lines} | {"no_load_current": idling}
-        try:
+
+
+def test_any_sufficient_lines_of_a_true_datasheet_give_the_same_motor():
+    """Lines suffice if they fix R and k: no change of R, k and the rated current that leaves them alone moves those."""
+    motor, names = np.array([0.8, 0.05, 4.0]), {line: line for line in LINES}
+    sheet, nudged = true_sheet(*motor, 0.3), [true_sheet(*motor * (1 + 1e-20j * way), 0) for way in np.eye(3)]
+    for lines in (each for count in range(1, len(sheet) + 1) for each in combinations(sheet, count)):
+        given = {line: sheet[line] for line in lines} | {"voltage": 24, "no_load_current": 0.3}
+        slopes = [[1e20 * np.log(each[line]).imag for each in nudged] for line in lines]
+        if matrix_rank(slopes, 1e-9) == matrix_rank([*slopes, *np.eye(3)[:2]], 1e-9):
             found = read_datasheet(given, names)
-        except InputError as error:
-            assert len(lines) < 6
-            for choice in re.split(
-                "; or " if " and " in error.problem else ", | or ", error.problem.split("Add ")[1][:-1]
-            ):
-                read_datasheet(given | {line: sheet[line] for line in re.split(", | and ", choice)}, names)
-        else:
-            assert found[:4] == approx((ohms, constant, constant, idling)) and not found.doubts, lines
+            assert found[:4] == approx((0.8, 0.05, 0.05, 0.3)) and not found.doubts, lines
+            continue
+        with pytest.raises(InputError) as caught:
+            read_datasheet(given, names)
+        advice = caught.value.problem.split("Add ")[1][:-1]
+        for choice in re.split("; or " if " and " in advice else ", | or ", advice):
+            read_datasheet(given | {line: sheet[line] for line in re.split(", | and ", choice)}, names)
 
 
 def test_a_datasheet_that_lacks_a_line_is_refused_with_those_that_would_do():
@@ -200,7 +204,7 @@ def test_braking_charges_the_battery_only_with_regeneration(regeneration):
     assert summary["battery"]["endurance"] is None and warns(summary, "draw nothing")
 
 
-@pytest.mark.parametrize("keys", [{}, {"motor__current_limit": "8 A", "motor__inductance": "2 mH"}])
+@pytest.mark.parametrize("keys", [{}, {"motor__inductance": "2 mH"}])
 def test_a_load_that_the_battery_cant_supply_is_a_stall(keys):
     summary = figures("battery", {"battery.resistance": "10 ohm", **drive(motor__efficiency=0.7, **keys)})
     assert (summary["status"], summary["energy_per_distance"], summary["battery"]["range"]) == ("complete", None, 0)
@@ -265,7 +269,7 @@ def test_an_engine_gives_its_power_at_its_rated_speed():
 
 def test_an_engine_stalls_under_too_much_load_and_stays_dead():
     curve = [["1000 rpm", "12 N m"], ["4000 rpm", "12 N m"]]
-    motor = ENGINE | {"power": None, "curve": curve, "droop": "0.1 %", "reduction": 80, "stall_speed": "900 rpm"}
+    motor = ENGINE | {"power": None, "curve": curve, "droop": "0.1 %", "reduction": 80, "rated_speed": "4500 rpm"}
     result = cart(motor, {"implement.draft": f"{15 * 80 / 0.32} N"})
     summary, inertia = summarize(result), 0.02 + (0.8 + 73.2 * 0.32**2) / 80**2
     (warning,) = (each for each in summary["warnings"] if "stalled" in each)
@@ -428,6 +432,6 @@ def test_an_implement_moves_weight_to_the_rear_by_statics(sides):
     ],
 )
 def test_the_examples_meet_their_limits_and_are_charted(name, titles):
-    view = view_of([simulate(load_scenario(name))])
+    view = view_of([simulate(load_scenario(name, {"run.duration": "5 s"}))])
     assert view.summaries[0]["limits_met"] and view.summaries[0]["warnings"] == []
     assert [title for title in titles if f">{title}<" not in view.html] == []

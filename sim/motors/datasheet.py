@@ -55,6 +55,7 @@ _RULES: list[tuple[str, Callable[..., float]]] = [
     ("kT", lambda kE: kE),
     ("kE", lambda V, w0, Ts, i0: 2 * V / (w0 + math.sqrt(w0 * w0 + 4 * V * w0 * i0 / Ts))),
     ("kE", lambda V, R, Tr, wr, i0: _larger_root(wr, R * i0 - V, R * Tr)),
+    ("R", lambda V, Ts, Ir, wr, i0: 1 / _larger_root(V * V, -V * (Ir + i0) - Ts * wr, Ir * i0)),
 ]
 # What the motor that was found gives for each line.
 _CHECKS: list[tuple[str, Callable[..., float]]] = [

@@ -136,7 +136,7 @@ class Motors(Topic):
             return
         speed, least = np.sign(wanted) * speed, min(_STALLED, abs(wanted) / 10)
         if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
-            what = "is driven backwards by its load" if speed < -_STALLED else "has stalled"
+            what = "has stalled" + ", and is driven backwards by its load" * bool(speed < -_STALLED)
             yield f"{whose} {what}." + " The machine has bogged down." * bool(recording.machine.spec.terrain.soil)
         elif motor.controlled and not recording.machine.spec.steering:
             aims = np.sign(wanted) * np.interp(self.span.time[rows[0] :], *np.transpose(motor.schedule))
@@ -176,8 +176,8 @@ class Battery(Topic):
         if self._least < _SAGGED * battery.voltage:
             most = battery.voltage**2 / (4 * battery.resistance)
             yield (
-                f"The battery sags from {battery.voltage:.3g} V to {self._least:.3g} V. "
-                f"Through its resistance it can give {most:.4g} W at most."
+                f"The battery sags from {battery.voltage:.3g} V to {self._least:.3g} V. Through its resistance it "
+                f"can give {most:.4g} W at most, and a load that needs more slows or stalls the motors."
             )
         if battery.charge and (time := _first_time(self.result, "battery/charge_drawn", -math.inf, battery.charge)):
             yield f"The battery is flat at {time:.4g} s. The run carries on as if it weren't."
