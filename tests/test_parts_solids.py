@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations
 
 import ezdxf
@@ -23,6 +23,7 @@ from walkwheel.sim.machine import build_machine
 NO_GEAR = drive(gear=None)
 TUBE = {"shape": "tube", "diameter": "30 mm", "wall": "2 mm"}
 BAR = {"shape": "bar", "depth": "20 mm", "thickness": "5 mm"}
+read_dxf = lru_cache(1)(ezdxf.readfile)
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -49,7 +50,7 @@ def rows(path):
 def drawn(path, *layers):
     """The shapes on some layers of a DXF."""
     found = []
-    for each in ezdxf.readfile(path).modelspace():
+    for each in read_dxf(path).modelspace():
         if each.dxf.layer in layers and each.dxftype() == "CIRCLE":
             found.append(shapely.Point(each.dxf.center.vec2).buffer(each.dxf.radius, quad_segs=128))
         elif each.dxf.layer in layers:

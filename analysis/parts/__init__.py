@@ -58,7 +58,7 @@ def write_parts(
         names = [mount.name for mount in twins]
         title = f"{scenario.title}: {', '.join(names)}" if len(mounts) > 1 else scenario.title
         with within(f"mechanisms.{names[0]}", source.label):
-            flat = flat_parts(twins[0], pin_diameter, title)
+            flat = _flat_parts(twins[0], pin_diameter, title)
         known, own = len(bill.entries), subfolders[names[0]]
         parts = bill.add(names[0], own, flat.pieces, sum(mount.spec.count for mount in twins))
         for entry in bill.entries[known:]:
@@ -104,7 +104,7 @@ def _identical(mounts: dict[str, Mount]) -> list[list[Mount]]:
     return list(groups.values())
 
 
-def flat_parts(mount: Mount, pin: float | None, title: str) -> Output:
+def _flat_parts(mount: Mount, pin: float | None, title: str) -> Output:
     """Its pieces, and the drawings and tables that every copy of it gets."""
     mechanism, found = mount.mechanism, Output()
     plates = plates_of(mechanism)

@@ -41,7 +41,7 @@ def link_pieces(mechanism: Mechanism, plates: Mapping[str, Plate], pins: Pins) -
         if any(not holes[point].keyway for point in plate.keyed):
             found.warnings.append(missing_keyway(part))
         if plate.link.weights:
-            found.notes.append(f"The point masses on {part} are not drawn. Its simulated mass includes them.")
+            found.notes.append(f"The point masses on {part} are not drawn, and neither of its masses counts them.")
         found.pieces.append(
             Piece(
                 name,
@@ -53,7 +53,7 @@ def link_pieces(mechanism: Mechanism, plates: Mapping[str, Plate], pins: Pins) -
                 holes,
                 runs_in=plate.guide if plate.is_block or shape.shoe else "",
                 shoe=slabs[-1] if shape.shoe else None,
-                simulated_mass=None if name == FRAME else plate.link.mass,
+                simulated_mass=None if name == FRAME else plate.link.bare_mass,
                 gets_drawing=is_mover,
             )
         )

@@ -35,7 +35,7 @@ class Beam:
             self._lay_along_plate(link)
         self.ends = np.append(0, np.cumsum(np.abs(np.diff(self._bars))))  # the u of each bar's
         self._edges = np.interp(np.arange(_CELLS * len(self._bars) + 1) / _CELLS, range(len(self.ends)), self.ends)
-        self.mass = link.mass - sum(weight.mass for weight in link.weights)
+        self.mass = link.bare_mass
         cells = self.cut((self._edges[1:] + self._edges[:-1]) / 2)
         shares = self._mass_shares(link, cells)
         self.middle = complex(shares @ cells.arm)

@@ -50,6 +50,11 @@ class Link:
         return self.section.depth if self.section else 0.0
 
     @property
+    def bare_mass(self) -> float:
+        """Without its weights."""
+        return max(self.mass - sum(weight.mass for weight in self.weights), 0.0)
+
+    @property
     def outline(self) -> ComplexArray | None:
         """Its closed silhouette, without feet: round the bars, half the section's depth from them."""
         return rounded_hull([end for bar in self.bars for end in bar], self.depth / 2) if self.section else None
