@@ -15,7 +15,7 @@ from browsing import chromium
 from studio_support import Server, Tab
 
 KEY = "mechanisms.drive.leg.length"
-# Types each length, and gives the ms until the frame after its figures were put on the page.
+# Types each length, and gives the ms until the frame after its figures were put on the page, and after the machine.
 CHANGES = """async ([key, lengths, pause, waits]) => {
   const [box, times] = [document.getElementsByName(key)[0], []];
   const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
@@ -24,17 +24,19 @@ CHANGES = """async ([key, lengths, pause, waits]) => {
     const [start, before] = [performance.now(), figures()];
     box.value = `${length} mm`;
     box.dispatchEvent(new Event("input"));
-    const isShown = () => document.body.dataset.state === "current" && figures() !== before;
-    while (waits && !isShown()) await new Promise(requestAnimationFrame);
-    await sleep(0);
-    times.push(performance.now() - start);
+    const until = async (isShown) => {
+      while (waits && !isShown()) await new Promise(requestAnimationFrame);
+      await sleep(0);
+      return performance.now() - start;
+    };
+    times.push([await until(() => figures() !== before), await until(() => document.body.dataset.state === "current")]);
     await sleep(pause);
   }
   return times;
 }"""
 
 
-def change(tab: Tab, count: int, pause: int, waits: bool = True) -> list[float]:
+def change(tab: Tab, count: int, pause: int, waits: bool = True) -> list[list[float]]:
     """No length comes twice, so no result is reused."""
     return tab.page.evaluate(CHANGES, [KEY, [next(lengths) for _ in range(count)], pause, waits])
 
@@ -54,9 +56,10 @@ with tempfile.TemporaryDirectory() as folder, Server(folder, "rig") as server, c
     tab = Tab(browser.new_context(viewport={"width": 1440, "height": 900}), server).until()
     tab.page.wait_for_selector(".chart svg")
     change(tab, 3, 500)
-    times = sorted(change(tab, 20, 500))
+    times, whole = map(sorted, zip(*change(tab, 20, 500), strict=True))
     show("Studio, from a change of the rig to its figures, median", statistics.median(times), "ms", most=150)
     show("Studio, the same, slowest of 20", times[-1], "ms")
+    show("Studio, from the change to the machine and every table, median", statistics.median(whole), "ms")
 
     change(tab, 50, 10, waits=False)
     last = tab.field(KEY).input_value()

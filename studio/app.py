@@ -1,8 +1,9 @@
 """What the page can ask of the server. A user's mistake is an ordinary answer, with `errors` in it."""
 
+import asyncio
 import json
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -22,6 +23,8 @@ from .form import values_in
 from .gallery import cards
 from .jobs import Job, Lanes, in_thread, while_listening
 from .runs import Runs
+
+Say = Callable[[dict[str, Any]], Coroutine[Any, Any, None]]
 
 
 class Sync(BaseModel):
@@ -43,9 +46,9 @@ class Order(BaseModel):
 
 @dataclass
 class Lines(Response):
-    """An answer of several JSON lines: progress, and last of all the outcome."""
+    """An answer of several JSON lines: what `work` says on its way, and last of all its outcome."""
 
-    work: Callable[[Callable[[Job], Awaitable[None]]], Awaitable[dict[str, Any]]]
+    work: Callable[[Say], Awaitable[dict[str, Any]]]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def say(message: dict[str, Any], more: bool = True) -> None:
@@ -55,9 +58,7 @@ class Lines(Response):
         headers = [(b"content-type", b"application/x-ndjson")]
         await send({"type": "http.response.start", "status": 200, "headers": headers})
         try:
-            outcome = await while_listening(
-                receive, self.work(lambda job: say({"stage": job.stage, "share": job.share}))
-            )
+            outcome = await while_listening(receive, self.work(say))
         except Exception as error:
             outcome = _errors(error)
         await say(outcome or {}, more=False)
@@ -97,7 +98,7 @@ class Studio:
         def draw(job: Job) -> dict[str, str]:
             return {"svg": self._runs.thumbnail(Design(name=name, text=self._drafts.latest(name)[0]))}
 
-        return Lines(lambda tell: self._lanes.run("gallery", draw))
+        return Lines(lambda say: self._lanes.run("gallery", draw))
 
     async def sync(self, request: Request) -> Response:
         asked = Sync.model_validate_json(await request.body())
@@ -116,8 +117,20 @@ class Studio:
 
     async def run(self, request: Request) -> Response:
         order = Order.model_validate_json(await request.body())
+        loop = asyncio.get_running_loop()
+
+        def work(job: Job, say: Say) -> dict[str, Any]:
+            def send_figures(html: str) -> None:
+                job.during("Drawing")
+                asyncio.run_coroutine_threadsafe(say({"figures": html}), loop).result()
+                job.during("Drawing")
+
+            return self._runs.view(order.design, order.pinned, job, send_figures)
+
         return Lines(
-            lambda tell: self._lanes.run(order.tab, lambda job: self._runs.view(order.design, order.pinned, job), tell)
+            lambda say: self._lanes.run(
+                order.tab, lambda job: work(job, say), lambda job: say({"stage": job.stage, "share": job.share})
+            )
         )
 
     async def download(self, request: Request) -> Response:

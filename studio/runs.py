@@ -4,7 +4,7 @@ import io
 import tempfile
 import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import ROUND_CEILING, Context
 from functools import lru_cache
@@ -37,9 +37,11 @@ class Runs:
         self._recent: list[Result] = []
         self.thumbnail = lru_cache(256)(self._thumbnail)
 
-    def view(self, design: Design, pinned: Design | None, job: Job) -> dict[str, Any]:
+    def view(
+        self, design: Design, pinned: Design | None, job: Job, on_figures: Callable[[str], None]
+    ) -> dict[str, Any]:
         results = self._compared(design, pinned, job)
-        view = view_of(results, _labels(design, pinned), job.during("Drawing"))
+        view = view_of(results, _labels(design, pinned), job.during("Drawing"), on_figures=on_figures)
         figures, units = flatten(view.summaries[-1]), figure_units(recording_of(results[-1]).machine)
         return {
             "view": {"html": view.html, "data": view.data},

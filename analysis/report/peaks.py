@@ -49,7 +49,6 @@ def moment(survey: Survey, mechanism: str, name: str, peak: Peak, unit: str, rem
     degrees = round(float(np.degrees(phi)), 1) + 0.0
     angle = f"{degrees if own.reach else degrees % round(np.degrees(own.period)):.1f}°".replace("-", "−")
     is_zero = peak.size <= survey.noise(mechanism, unit)
+    when = f"{round(time, 4):.8g}\u00a0s" if time >= 0.1 else f"{time:.4g}\u00a0s"
     value = amount(0.0 if is_zero else peak.size, unit)
-    return Moment(
-        name, mechanism, None, value, is_zero, survey.is_blow(peak), remark, int(row), time, f"{time:.7g}\u00a0s", angle
-    )
+    return Moment(name, mechanism, None, value, is_zero, survey.is_blow(peak), remark, int(row), time, when, angle)

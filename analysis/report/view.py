@@ -57,14 +57,23 @@ def view_of(
     labels: Sequence[str] | None = None,
     progress: Callable[[float], None] | None = None,
     comparisons: Sequence[Comparison] = (),
+    on_figures: Callable[[str], None] | None = None,
 ) -> View:
-    """Several results are compared. `progress` is told the share that is done. `comparisons` has one for each."""
+    """Several results are compared. `progress` is told the share that is done. `comparisons` has one for each.
+
+    `on_figures` gets the markup for `Viewer.showFigures` as soon as that is known, before the charts are made.
+    """
     labels, several, tell = labels or result_labels(results), len(results) > 1, progress or (lambda share: None)
     crowd = sum(len(recording_of(result).machine.mounts) for result in results)
     surveys = [
         Survey(result, label, crowd, lambda share, run=run: tell((run + share) / len(results)))
         for run, (result, label) in enumerate(zip(results, labels, strict=True))
     ]
+    differing, same = figure_tables(surveys)
+    known = {"runs": [_run(run, survey) for run, survey in enumerate(surveys)], "several": several}
+    known |= {"differing_inputs": input_table(surveys), "differing_figures": differing, "same_figures": same}
+    if on_figures:
+        on_figures(template("figures.html").render(known))
     charts: list[Chart] = []
 
     def figures(by_run: Iterable[Iterable[Chart]]) -> list[Figure]:
@@ -95,10 +104,8 @@ def view_of(
         for heading, names in mechanism_slots(surveys).items()
     ]
     energy = figures(map(energy_charts, surveys))
-    differing, same = figure_tables(surveys)
     html = template("view.html").render(
-        runs=[_run(run, survey) for run, survey in enumerate(surveys)],
-        several=several,
+        known,
         measured=measured,
         path=path,
         speed=speed,
@@ -108,9 +115,6 @@ def view_of(
         energy_table=energy_table(surveys),
         friction_table=friction_table(surveys),
         opened=_opened(surveys),
-        differing_inputs=input_table(surveys),
-        differing_figures=differing,
-        same_figures=same,
     )
     title = shared_title(results) or f"{len(results)} runs compared"
     return View(title, html, _data(surveys, charts, loads, crowd), [survey.summary for survey in surveys])

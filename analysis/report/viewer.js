@@ -9,6 +9,8 @@ const TURN_PER_PIXEL = 0.008; // radians
 /** The most pixels to a metre at which a width and a height fit those of `room`. */
 const fitting = (room, size, margin) => Math.max(Math.min(...size.map((side, axis) => (room[axis] - margin) / side)), 1e-9);
 
+const parsed = (html) => Object.assign(document.createElement("template"), { innerHTML: html }).content;
+
 class Viewer {
   constructor(root) {
     Object.assign(this, { root, time: 0, stages: [], shots: [], playing: null, leaving: new AbortController() });
@@ -26,7 +28,7 @@ class Viewer {
 
   /** Shows what `View.as_json` gave. Without `html`, the markup is there already. */
   update({ html, data }) {
-    if (html !== undefined) morph(this.root, Object.assign(document.createElement("template"), { innerHTML: html }).content);
+    if (html !== undefined) morph(this.root, parsed(html));
     this.data = unpack(data);
     this.stages = data.stages.map((stage) => new (stage.scenery ? SpaceStage : SideStage)(stage, data.looks));
     this.stages.forEach(({ scenery }, run) => (this.canvas(run).tabIndex = this.canvas(run).classList.toggle("orbits", !!scenery) ? 0 : -1));
@@ -34,6 +36,15 @@ class Viewer {
     this.fitPlayer();
     this.paintAll();
     return this.charts.refresh();
+  }
+
+  /** The verdict and the figures of `html` alone. Those of a run are known before its charts. */
+  showFigures(html) {
+    const wanted = parsed(html);
+    for (const id of ["verdict", "differences", "figures"]) {
+      const [shown, section] = [this.part(id), wanted.getElementById(id)];
+      if (shown && section?.childElementCount === shown.childElementCount) morph(shown, section);
+    }
   }
 
   destroy() {

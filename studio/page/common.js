@@ -65,15 +65,15 @@ async function post(name, message, signal) {
   return response.ok ? response : Response.json({ errors: [{ problem: await response.text() }] });
 }
 
-/** The last line of an answer. Those before it are progress. */
-async function outcomeOf(response, onProgress) {
+/** The last line of an answer. Those before it are progress, or figures. */
+async function outcomeOf(response, onNews) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let [rest, last] = ["", null];
   for (let part; !(part = await reader.read()).done; ) {
     const lines = part.value.split("\n");
     lines[0] = rest + lines[0];
     rest = lines.pop();
-    for (const line of lines) if ((last = JSON.parse(line)).stage) onProgress?.(last);
+    for (const line of lines) if ((last = JSON.parse(line)).stage || last.figures) onNews?.(last);
   }
   return rest ? JSON.parse(rest) : last;
 }

@@ -7,7 +7,11 @@ const STOPPED = "The server has stopped. Your edits are kept: start the studio a
 class Editor {
   constructor(name) {
     this.draft = new Draft(name, { onChange: () => this.update(), onNotice: (text) => this.notify(text) });
-    this.runner = new Runner({ onChange: () => this.showState(), onOutcome: (outcome, order) => this.takeRun(outcome, order) });
+    this.runner = new Runner({
+      onChange: () => this.showState(),
+      onFigures: (html) => (this.viewer.showFigures(html), (this.isAhead = true)),
+      onOutcome: (outcome, order) => this.takeRun(outcome, order),
+    });
     this.form = new Form(byId("form"), this.draft);
     this.source = new SourceText(this.draft);
     this.viewer = new walkwheel.Viewer(byId("view"));
@@ -68,6 +72,8 @@ class Editor {
   showState() {
     const { draft, runner } = this;
     const state = draft.isSent ? runner.state : draft.isOffline ? "offline" : draft.trouble ? "error" : "running";
+    // Figures whose charts never came must not stand over those of the last good run.
+    if (this.isAhead && state !== "running") this.viewer.showFigures(this.shown?.html ?? ""), (this.isAhead = false);
     // A chart takes a frame or two to draw, which the next run's figures would have to wait for.
     const isUrgent = state === "running" && !runner.running?.progress;
     if (isUrgent) this.viewer.charts.suspend?.();
@@ -91,7 +97,8 @@ class Editor {
   takeRun(outcome, order) {
     if (outcome.view) {
       const isFirst = !this.shown;
-      this.shown = { ...order, summary: outcome.summary };
+      this.shown = { ...order, summary: outcome.summary, html: outcome.view.html };
+      this.isAhead = false;
       setText(byId("title"), (byId("title").title = outcome.title));
       this.viewer.update(outcome.view);
       this.handles.update();

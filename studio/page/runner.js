@@ -3,8 +3,8 @@
 const PATIENCE = 300; // ms that a run may finish in while a drag goes on. Otherwise a drag would show nothing.
 
 class Runner {
-  constructor({ onOutcome, onChange }) {
-    Object.assign(this, { onOutcome, onChange, order: null, running: null, ended: null, isDragging: false });
+  constructor({ onFigures, onOutcome, onChange }) {
+    Object.assign(this, { onFigures, onOutcome, onChange, order: null, running: null, ended: null, isDragging: false });
     addEventListener("pointerdown", () => (this.isDragging = true), true);
     for (const event of ["pointerup", "pointercancel"]) addEventListener(event, () => ((this.isDragging = false), this.catchUp()), true);
   }
@@ -38,8 +38,9 @@ class Runner {
   async start() {
     this.running?.cancelling.abort();
     const run = (this.running = { order: this.order, cancelling: new AbortController(), since: performance.now() });
-    const follow = (progress) => {
-      run.progress = progress;
+    const follow = (news) => {
+      if (news.figures) return run === this.running && this.onFigures(news.figures);
+      run.progress = news;
       this.catchUp();
       this.onChange();
     };
