@@ -256,7 +256,7 @@ def test_a_spatial_run_is_drawn_where_it_went_and_can_be_orbited(browser, tmp_pa
         folded = page.locator(".loads:has(> details:not([open]))").first.get_attribute("id")
         page.click(f"nav a[href='#{folded}']")
         page.wait_for_selector(f"#{folded} .chart svg")
-        assert "Bending couple" in page.inner_text(f"#{folded}")
+        assert "Joint bending" in page.inner_text(f"#{folded}")
 
 
 def test_a_title_shows_as_typed(page):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, IntArray
 from ...sim.machine import Mount
+from ...sim.mechanisms.base import FRAME
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from ..energy import energy_breakdown
@@ -54,8 +55,8 @@ class MountSurvey:
         view = window.mounts[self.mount.name]
         signals = {"torque": view.read("shaft/torque"), **view.torque_parts}
         signals |= {"traction": view.ground_force.real, "normal": view.ground_force.imag}
-        feet = list(map(id, view.contacts.values()))
-        on_links = (abs(touch.force) for touch in view.touches if id(touch) not in feet)
+        paths = (f"links/{link}/contact/force" for link in (FRAME, *view.mechanism.links))
+        on_links = (np.linalg.norm(view.read(path), axis=1) for path in paths if view.has(path))
         signals["on links"] = sum(on_links, np.zeros(len(window.time)))
         if across := side_series(view):
             signals["lateral"] = across["peak_lateral_force"]
