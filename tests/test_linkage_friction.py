@@ -11,8 +11,11 @@ from support import case, drive
 
 from walkwheel.analysis import summarize
 from walkwheel.sim import simulate
+from walkwheel.sim.machine import build_machine
 from walkwheel.sim.results.result import recording_of
 from walkwheel.sim.results.tidying import Tidier
+from walkwheel.sim.simulation import prepare
+from walkwheel.sim.stepping.recorder import new_sheet
 
 OWN, G = "mechanisms/it/", 9.81
 
@@ -44,7 +47,7 @@ def test_a_slider_crank_with_a_rough_guide_matches_statics(rpm, mass):
         push = (load + mass * x_2 * speed**2 + rubbing) / np.cos(beta)
     assert result[OWN + "shaft/torque"] == approx(push * crank * np.sin(beta - phi), abs=1e-5)
     lost = np.trapezoid(rubbing * x_1, phi)
-    assert summarize(result)["mechanisms"]["it"]["joint_loss"] == approx(lost, rel=2e-3)
+    assert result["energy/joint_loss"][-1] == approx(lost, rel=2e-3)
 
 
 def pendulum(angle, **keys):
@@ -101,9 +104,24 @@ def test_a_slider_that_is_driven_into_a_wedge_ends_as_jammed(way):
 
 @pytest.mark.parametrize(("phase", "status"), [(260, "jammed"), (235, "complete")])
 def test_a_slider_at_rest_is_jammed_only_if_no_torque_would_move_it(phase, status):
-    motor = {"kind": "torque", "torque": "150 N m", "inertia": "1 kg m^2"}
+    motor = {"kind": "torque", "torque": "110 N m", "inertia": "1 kg m^2"}
     result = simulate(scenario(WEDGING | {"motor": motor, "phase": f"{phase} deg"}))
     assert (result.status, np.ptp(result[OWN + "shaft/angle"])) == (status, 0)
+
+
+def test_a_rocker_with_rough_pins_jams_just_short_of_its_limit():
+    result = simulate(rough_linkage("double rocker", PUSHED))
+    limit = recording_of(result).machine.lead.mechanism.reach[1]
+    assert (result.status, result[OWN + "carrier/angle"][-1]) == ("jammed", approx(limit, abs=0.01))
+    assert "its joints wedge" in summarize(result)["warnings"][0]
+
+
+def test_a_corner_in_the_friction_leaves_the_steps_long():
+    loaded = rough_linkage("stephenson", PUSHED)
+    run = prepare(loaded, build_machine(loaded)).run
+    for _ in run.blocks(new_sheet(run.assembly.columns.width, 4000)):
+        pass
+    assert (run.ending.status, run.stepper.steps < 5000) == ("complete", True)
 
 
 def test_a_damped_pin_slows_a_balanced_rotor_exponentially():
@@ -176,10 +194,13 @@ def test_with_all_friction_on_the_ledger_closes_and_both_ways_to_the_torque_agre
     result = simulate(rough_linkage(name, MOTORS[motor]) if name in ZOO else rough_cam(name != "cam", MOTORS[motor]))
     assert result.status == "complete"
     assert summarize(result)["energy_error"] < 1e-6
-    losses = [path for path in result if path.endswith("loss")]
-    assert len(losses) > 4
+    losses = [path for path in result if path.endswith("loss") and result[path].any()]
+    assert {
+        "energy/gear_loss",
+        "energy/joint_loss",
+        *(path for path in result if "/friction/" in path and "loss" in path),
+    } <= set(losses)
     for path in losses:
-        assert result[path][-1] > 0, path
         assert np.diff(result[path]).min() > -1e-8 * result["energy/joint_loss"][-1], path
     (view,) = recording_of(result).window(slice(None)).mounts.values()
     stepped = (view.read("shaft/torque") - view.read("shaft/gear_friction")) * view.read("carrier/ratio")

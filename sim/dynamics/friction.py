@@ -49,6 +49,7 @@ class Rubbing(Struct):
     gear_slot: Slot
     excess: float  # of the friction that the last solution gives, over that which it was found with
     gear_excess: float
+    mismatch: float  # that excess as a share of all the friction. Zero after a single pass
 
 
 class Friction(Struct):
@@ -161,6 +162,7 @@ def settle_friction(friction: Friction, time: float, state: Vector, rates: Vecto
         for rubbing in friction.mechanisms:
             rubbing.drive.friction += relaxation * rubbing.excess
             rubbing.drive.gear_friction += relaxation * rubbing.gear_excess
+            rubbing.mismatch = abs(rubbing.excess) / math.sqrt(size_squared) if attempt and size_squared > 0 else 0.0
         call(friction.solve, time, state, rates)
         if is_last:
             break

@@ -1,10 +1,11 @@
 """Assembling a machine's friction, and ending a run in which a slider wedges."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..assembly import MachineAssembly
 from ..compiled import stage
 from ..ending import Stopped
@@ -22,6 +23,15 @@ from .lookup import spline_of
 from .rub_channels import rub_channels
 
 _MOST_PASSES = 40
+_UNSETTLED = 1e-2  # a mismatch which shows that no friction agrees with the loads that it causes
+_SLIDER_WEDGES = (
+    "a slider wedges in its guide, so no torque would move it. "
+    "Lower its friction, or push it more nearly along the guide."
+)
+_JOINTS_WEDGE = (
+    "its joints wedge, as a toggle's do, and stop it dead. "
+    "Lower their friction, or raise the transmission angle, or keep the input from its limit."
+)
 
 
 def rubbing_mechanisms(
@@ -44,7 +54,9 @@ def rubbing_mechanisms(
         if _can_wedge(rubbing):
             train = next(train for train in driving.trains.values() if drive in train.drives)
             guide = _Guide(system=assembly.system, train=train, rubbing=rubbing)
-            assembly.event(_until_wedged, guide, lambda time, _, at=mount, it=rubbing: _wedge(at, it, time))
+            assembly.event(_until_wedged, guide, partial(_jam, mount, rubbing, _SLIDER_WEDGES))
+        if any(joint.friction for joint in mount.mechanism.joints):
+            assembly.event(_until_seized, rubbing, partial(_jam, mount, rubbing, _JOINTS_WEDGE))
     return found
 
 
@@ -100,9 +112,12 @@ def _until_wedged(guide: _Guide, time: float, state: Vector, rates: Vector) -> f
     return margin - WEDGED
 
 
-def _wedge(mount: Mount, rubbing: Rubbing, time: float) -> None:
-    raise Stopped(
-        "jammed",
-        f"{mount.name} jammed at {time:.6g} s, with its input at {np.degrees(rubbing.drive.phi):.4g}°: a slider wedges "
-        "in its guide, so no torque would move it. Lower its friction, or push it more nearly along the guide.",
-    )
+@stage
+def _until_seized(rubbing: Rubbing, time: float, state: Vector, rates: Vector) -> float:
+    """Near a limit, braking can load the joints so that they brake harder still, without end."""
+    return _UNSETTLED - rubbing.mismatch
+
+
+def _jam(mount: Mount, rubbing: Rubbing, cause: str, time: float, _: FloatArray) -> None:
+    angle = np.degrees(rubbing.drive.phi)
+    raise Stopped("jammed", f"{mount.name} jammed at {time:.6g} s, with its input at {angle:.4g}°: {cause}")

@@ -65,16 +65,17 @@ class Pair(Struct):
     exponent: float  # of the error, in the next step's length
     growth: float  # the most by which the next step may be longer
     stable_step: float
+    forgetting: float  # the share by which that grows in a step that shows no stiffness
 
 
-def build_pair(stepper: Stepper, tableau: Tableau) -> Pair:
+def build_pair(stepper: Stepper, tableau: Tableau, forgetting: float = 0.0) -> Pair:
     weights = np.zeros((len(tableau.weights) + 1, MOST_STAGES))
     for place, row in enumerate(tableau.weights, 1):
         weights[place, : len(row)] = row
     return Pair(
         stepper=stepper, stages=len(weights), weights=weights, nodes=weights.sum(axis=1), dense=tableau.dense,
         error_weights=tableau.error_weights, shift_weights=tableau.error_weights @ weights,
-        exponent=-1 / tableau.error_order, growth=10.0, stable_step=math.inf,
+        exponent=-1 / tableau.error_order, growth=10.0, stable_step=math.inf, forgetting=forgetting,
     )  # fmt: skip
 
 
@@ -98,6 +99,8 @@ def _find_stable_step(pair: Pair, errors: Vector) -> None:
         moved, changed = moved + shift * shift, changed + change * change
     if moved > _STILL:
         pair.stable_step = max(STABLE * stepper.span * math.sqrt(moved / changed), stepper.span / 2)
+    else:
+        pair.stable_step *= 1 + pair.forgetting
 
 
 @stage
