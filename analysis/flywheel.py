@@ -23,12 +23,14 @@ class Flywheel(NamedTuple):
     inertia: float  # the motor's rotor counts toward it
     torque: float
     initial_speed: float
+    source: str = ""  # the mechanism with the motor, whose those two are, if chains lie between
 
     @property
     def toml(self) -> str:
         """Nothing corrects a constant torque, so a rounded one would let the speed drift."""
         motor = f'torque = "{self.torque:.8g} N m", initial_speed = "{self.initial_speed * 30 / np.pi:.5g} rpm"'
-        return f'flywheel = "{self.inertia:.5g} kg m^2"\nmotor = {{ kind = "torque", {motor} }}'
+        elsewhere = f"# and in {self.source}:\n" * bool(self.source)
+        return f'flywheel = "{self.inertia:.5g} kg m^2"\n{elsewhere}motor = {{ kind = "torque", {motor} }}'
 
 
 def after(start: float, time: FloatArray, series: FloatArray) -> FloatArray:
@@ -59,7 +61,7 @@ def _line_work(window: Window, root: Mount) -> FloatArray:
     """Into all the pinions on a motor's shafts. The motor's work serves where it can, since it is exact."""
     machine, own = window.machine, window.mounts[root.name]
     views = [window.mounts[each.name] for each in machine.train(root) if _is_on_line_shaft(each, machine)]
-    if not own.has("motor/work") or root.motor.efficiency < 1 or getattr(root.spec, "coupling", None):
+    if not own.has("motor/work") or root.motor.efficiency < 1 or root.spec.coupling:
         return np.sum([view.mount.spec.count * _integrated(view) for view in views], axis=0) / root.spec.count
     work = own.read("motor/work") - root.motor.rotor_inertia * own.read("shaft/speed") ** 2 / 2
     work = (
@@ -174,8 +176,10 @@ class TurningMoment:
             speed = np.sqrt(2 * (flywheel * fast - highest + surplus) / (flywheel + inertia))
             middle += wanted - np.ptp(turned) / running_integral(1 / speed, turned)[-1]
         start = way * self.mount.gear.shaft_angle(self.mount.spec.phase)
-        at_start = np.interp(turned[0] + (start - turned[0]) % np.ptp(turned), turned, speed)
-        return Flywheel(flywheel, torque, float(way * at_start))
+        root = self._train[0]
+        at_root = speed * self._read("shaft/speed", root) / np.abs(self._read("shaft/speed"))
+        at_start = np.interp(turned[0] + (start - turned[0]) % np.ptp(turned), turned, at_root)
+        return Flywheel(flywheel, torque, float(at_start), root.name * (root is not self.mount))
 
     def _surplus(self) -> tuple[float, FloatArray]:
         """The constant torque at the motor, and W. The loads took whatever entered the pinions and didn't move mass."""

@@ -13,10 +13,11 @@ def print_summary(result: "Result", as_json: bool) -> int:
     """Gives the exit status."""
     from ..analysis.strength.wording import is_part_figure
     from ..analysis.summary import summarize
-    from ..analysis.summary.figures import figure_units, flatten, label, reading
+    from ..analysis.summary.figures import figure_units, flatten
     from ..sim.results.result import recording_of
+    from .figure_tables import BLOW, machine_tables, mechanism_tables
     from .strength_table import print_strength
-    from .twins import figure_row, twins
+    from .twins import twins
 
     summary = summarize(result)
     if as_json:
@@ -25,24 +26,12 @@ def print_summary(result: "Result", as_json: bool) -> int:
         machine = recording_of(result).machine
         units, figures, groups = figure_units(machine), flatten(summary), twins(machine)
         print(printable(f"{summary['title']}\n{summary['status'].capitalize()}, {summary['model']} model"))
-        sections: dict[str, list[tuple[str, str, str]]] = {}
-        shown = [key for key in units if key in figures and not is_part_figure(key)]
-        for key in (key for key in shown if not key.startswith("mechanisms.")):
-            section, *rest = key.split(".")
-            heading = {"obstacles": "Obstacles", "soil": "Soil"}.get(section, "")
-            name = f"{rest[0]} cleared" if section == "obstacles" else label(key)
-            sections.setdefault(heading, []).append((name, *reading(figures[key], units[key])))
-        tables = list(sections.items())
-        for heading, names in groups.items():
-            keys: dict[str, dict[str, str]] = {}  # by figure, and by mechanism
-            for key in shown:
-                section, *rest = key.split(".", 2)
-                if section == "mechanisms" and rest[0] in names:
-                    keys.setdefault(rest[1], {})[rest[0]] = key
-            tables.append((heading, [figure_row(own, figures, units, names) for own in keys.values()]))
-        for heading, rows in tables:
+        shown = {key: unit for key, unit in units.items() if key in figures and not is_part_figure(key)}
+        for heading, rows in [*machine_tables(figures, shown), *mechanism_tables(figures, shown, groups)]:
             print(printable(f"\n{heading}".rstrip(" ")) if heading else "")
             print_table(rows)
+        if shown.keys() & set(summary.get("blows", ())):
+            print(f"\n{BLOW} Set by a blow, and so by terrain.stiffness.")
         print_strength(summary, groups)
         if "limits" in summary:
             print(f"\nLimits: {'all met' if summary['limits_met'] else 'NOT MET'}")

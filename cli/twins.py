@@ -1,9 +1,7 @@
 """Identical mechanisms are printed once."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from ..analysis.summary.figures import label, reading
 from ..sim.machine import Machine
 from ..sim.mechanisms.linkage.sketch import listing
 from ..sim.mounting.spec import MountingSpec
@@ -22,23 +20,7 @@ def twins(machine: Machine) -> dict[str, list[str]]:
             kinds.append(kind)
             groups.append([])
         groups[kinds.index(kind)].append(name)
-    return {listing(names) + ", each" * (len(names) > 1): names for names in groups}
-
-
-def figure_row(keys: Mapping[str, str], figures: Mapping[str, Any], units: Mapping[str, str], names: list[str]) -> Row:
-    """One figure of several twins: its range if they differ, and which has the largest size. `keys` is by name."""
-    first = next(iter(keys.values()))
-    unit, known = units[first], {name: figures[key] for name, key in keys.items() if figures[key] is not None}
-    if not known or len(names) == 1:
-        return label(first), *reading(figures[first], unit)
-    (low, shown), (high, _) = reading(min(known.values()), unit), reading(max(known.values()), unit)
-    notes = [f"of {listing(known)}"] * (len(known) < len(names))
-    sizes = {name: reading(abs(value), unit) for name, value in known.items()}
-    largest = [name for name in known if sizes[name] == sizes[max(known, key=lambda each: abs(known[each]))]]
-    if len(largest) < len(known):
-        notes.append(f"largest in {listing(largest) if len(largest) < 4 else f'{len(largest)} of them'}")
-    rest = shown if low == high else f"to {high} {shown}".rstrip()
-    return label(first), low, rest + f"  ({'; '.join(notes)})" * bool(notes)
+    return {listing(names): names for names in groups}
 
 
 def merged_rows(rows: Mapping[str, list[Row]], names: list[str]) -> list[Row]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from linkages import TURN, scenario, table
 from pytest import approx
-from support import CASES, drive, figures
+from support import CASES, drive, figures, run
 
 from walkwheel.analysis import summarize
 from walkwheel.analysis.flywheel import turning_moment
@@ -100,6 +100,20 @@ def test_the_flywheel_for_a_constant_torque_meets_its_limit(source, name, limit,
     second = summarize(simulate(load_scenario(source, keys | {"run.duration": "4 s", "run.settle": "0 s"})))
     assert 0.98 * limit < second["mechanisms"][name]["shaft_speed_ripple"] <= limit
     assert second["mechanisms"][name]["mean_shaft_speed"] == approx(moment.mean_speed, rel=2e-3)
+
+
+def test_a_flywheel_beyond_a_chain_comes_with_the_motor_at_the_chains_source():
+    keys = {
+        "mechanisms.twin": {"like": "press", "phase": "30 deg", "chain": {"from": "press", "ratio": -2}},
+        "limits": {"mechanisms.twin.shaft_speed_ripple": {"max": 0.1}},
+        "run.duration": "4.5 s",
+    }
+    first = run("press", keys)
+    flywheel = turning_moment(first, "twin", measured_span(first)).flywheel(0.1)
+    advice = tomllib.loads(flywheel.toml)
+    keys |= {"mechanisms.twin.flywheel": advice["flywheel"], f"mechanisms.{flywheel.source}.motor": advice["motor"]}
+    found = figures("press", keys)["mechanisms"]["twin"]
+    assert (found["shaft_speed_ripple"], found["mean_shaft_speed"]) == approx((0.0995, -np.pi), rel=5e-3)
 
 
 def test_the_bundled_shaper_has_the_flywheel_that_its_limit_needs():

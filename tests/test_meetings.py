@@ -11,7 +11,7 @@ from walkwheel.analysis import summarize
 from walkwheel.analysis.meetings import meetings_ahead, meetings_in
 from walkwheel.cli import build_app
 from walkwheel.scenarios import examples
-from walkwheel.sim import load_scenario, simulate
+from walkwheel.sim import load_scenario, open_result, simulate
 from walkwheel.sim.machine import build_machine
 
 CLOSE = {"mechanisms.front.at": ["-0.2 m", "0 m"], "run.duration": "0.3 s"}
@@ -88,4 +88,14 @@ def test_twelve_legs_are_printed_once_with_the_range_of_each_figure(tmp_path):
 def test_mechanisms_that_differ_in_a_part_or_their_gear_are_printed_apart():
     for key in ("leg.mass='2 kg'", "gear.law='circular'"):
         assert printed("check", CASES / "step.toml", "--set", f"mechanisms.front.{key}").count("Stride") == 2
-    assert "rear and front, each" in printed("check", CASES / "step.toml")
+    assert "\nrear and front\n" in printed("check", CASES / "step.toml")
+
+
+def test_two_movers_get_a_column_each_and_a_blow_is_marked(tmp_path):
+    text = printed("run", CASES / "step.toml", "-o", tmp_path / "step.h5", "--set", "run.channels=[]")
+    summary = summarize(open_result(tmp_path / "step.h5"))
+    works = [f"{summary['mechanisms'][name]['work']:.4g}" for name in ("rear", "front")]
+    assert re.search(rf"\n +rear +front\n(.*\n)*  Work +{works[0]} +{works[1]} J\n", text)
+    assert re.search(r"kerb +cleared\n", text)
+    assert text.count(" *\n") == len({key.split(".")[-1] for key in summary["blows"]}) > 0
+    assert ("* Set by a blow" in text, "Joint loss" in text) == (True, False)

@@ -103,7 +103,8 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
             f"{why}, so a real machine would catch there."
         )
     if found.is_forced_into_limit(mount):
-        yield f"The loads in {mount.name} grow without bound as it is driven into its limit, so they are left out."
+        stop = "a wedge" if result.status == "jammed" else "its limit"
+        yield f"The loads in {mount.name} grow without bound as it is driven into {stop}, so they are left out."
     if found.meets_change_point(mount):
         yield f"{mount.name} passes a change point, where joint forces are unbounded. Their peak is left out."
     for (name, alarm), stretch in found.alarms.items():

@@ -48,7 +48,13 @@ class Scan:
         return any((angle - low) % period <= high - low for angle in mount.mechanism.change_points)
 
     def is_forced_into_limit(self, mount: Mount) -> bool:
-        """A prescribed speed can be kept up to a rocker's limit only by loads that grow without bound."""
+        """A prescribed speed can be kept up to a rocker's limit only by loads that grow without bound.
+
+        So too into a wedge, which also stops a free shaft dead.
+        """
+        machine, ending = self._recording.machine, self._recording.ending
+        if any(ending.reason.startswith(f"{each.name} jammed") for each in machine.train(machine.root_of(mount))):
+            return True
         reach, phi = mount.mechanism.reach, self.last(f"mechanisms/{mount.name}/carrier/angle")
         at_limit = reach is not None and min(abs(phi - end) for end in reach) < 2 * LOCK_MARGIN
         return at_limit and (mount.is_prescribed or mount.chain is not None)
