@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..analysis.strength.wording import factor_text
-from ..analysis.summary.figures import reading
+from ..analysis.strength.wording import factor_text, is_struck
+from ..analysis.summary.figures import flatten, reading
 from .terminal import printable
 
 _HEADINGS = ("Part", "Stress, MPa", "Safety factor", "Mass, kg", "Worst")
@@ -13,11 +13,13 @@ _HEADINGS = ("Part", "Stress, MPa", "Safety factor", "Mass, kg", "Worst")
 
 def print_strength(summary: Mapping[str, Any], twins: Mapping[str, list[str]]) -> None:
     """Of identical mechanisms, each part where it is worst off."""
+    flat = flatten(summary)
     for heading, names in twins.items():
         parts: dict[str, dict[str, Any]] = {}
         for name in names:
             for part, figures in summary["mechanisms"][name].get("strength", {}).items():
-                parts.setdefault(part, {})[name] = figures
+                is_blow = is_struck(flat, f"mechanisms.{name}.strength.{part}")
+                parts.setdefault(part, {})[name] = figures | {"blow": is_blow}
         if parts:
             rows = [_HEADINGS, *(_row(*each) for each in parts.items())]
             widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

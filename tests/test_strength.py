@@ -46,7 +46,7 @@ def test_the_crawling_movers_leg_has_the_stress_of_statics():
     leg = strength(summary, "leg")
     assert leg["stress"] == pytest.approx(99.99e6, rel=0.02)
     assert summary["least_safety_factor"] == leg["safety_factor"] == pytest.approx(YIELD / leg["stress"])
-    assert (summary["weakest_part"], leg["mode"], leg["blow"]) == ("mechanisms.drive.strength.leg", "bending", False)
+    assert (summary["weakest_part"], leg["mode"]) == ("mechanisms.drive.strength.leg", "bending")
     assert "crank" not in summary["mechanisms"]["drive"]["strength"]
 
 
@@ -256,12 +256,18 @@ AXLE = {"mechanisms.wheel.bearings": {"diameter": "20 mm", "material": "steel"}}
 
 
 def test_the_verdict_names_the_weakest_part_and_says_when_a_blow_sets_its_load():
-    before, after = (
-        view_of([simulate(case("blow", AXLE | {"run.duration": end, "run.sample": "1 ms"}))]).html
-        for end in ("0.1 s", "0.3 s")
-    )
+    before, after = (view_of([simulate(case("blow", AXLE | {"run.duration": end}))]).html for end in ("0.1 s", "0.3 s"))
     assert all("the weakest is the pin at hub of wheel" in page for page in (before, after))
     assert ["A blow sets that load" in page for page in (before, after)] == [False, True]
+
+
+def test_a_blow_sets_one_stress_whatever_the_sample():
+    """The wheel's own mass meets the wall directly, so the axle bears only the chassis' share of the blow."""
+    coarse, fine = (figures("blow", AXLE | {"run.sample": sample}) for sample in ("100 ms", "1 ms"))
+    assert coarse["least_safety_factor"] == pytest.approx(fine["least_safety_factor"], rel=0.01)
+    force = np.hypot(60 / 73.2 * fine["mechanisms"]["wheel"]["peak_traction"], 60 * 9.81)
+    assert strength(coarse, "pin")["shear_stress"] == pytest.approx(force / (np.pi * 0.01**2), rel=0.01)
+    assert {"least_safety_factor", "mechanisms.wheel.strength.pin.stress"} <= set(coarse["blows"])
 
 
 def test_a_safety_factor_can_be_limited_only_where_there_is_one(cli):

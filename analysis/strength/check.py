@@ -15,6 +15,10 @@ class Check(NamedTuple):
     usage: FloatArray | None  # the inverse of the safety factor. None without a material
     details: Mapping[str, FloatArray] = {}  # further stresses, by their keys in the summary
 
+    def series(self) -> dict[str, FloatArray]:
+        own = {"stress": self.stress, "usage": self.usage, **self.details}
+        return {key: each for key, each in own.items() if each is not None}
+
 
 class Gauge(ABC):
     """Watches one part of a mechanism, with all its copies. Making one is cheap."""

@@ -51,10 +51,17 @@ def place_name(part: str, at: str) -> str:
     return at if at == part else names.get(part, at)
 
 
+def is_struck(figures: Mapping[str, Any], prefix: str) -> bool:
+    """Whether a blow sets the part's worst moment."""
+    key = f"{prefix}.safety_factor"
+    return (key if key in figures else f"{prefix}.stress") in figures.get("blows", ())
+
+
 def _told(figures: Mapping[str, Any], prefix: str, verdict: str) -> str:
     _, mechanism, _, part = prefix.split(".")
-    at, time, is_blow = (figures[f"{prefix}.{key}"] for key in ("at", "time", "blow"))
+    at, time = figures[f"{prefix}.at"], figures[f"{prefix}.time"]
     return (
         f"{place_name(part, at)} of {mechanism}: {verdict}, at {spell(time, 's', 4)}."
-        + " A blow sets that load, so it depends on terrain.stiffness and on any suspension." * is_blow
+        + " A blow sets that load, so it depends on terrain.stiffness and on any suspension."
+        * is_struck(figures, prefix)
     )

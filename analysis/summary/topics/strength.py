@@ -12,7 +12,7 @@ from ....sim.results.window import Window
 from ...strength import gauges_of
 from ...strength.check import Gauge
 from ...strength.wording import part_sentence
-from ...strength.worst import Worst
+from ...strength.worst import Moments, Worst
 from ..span import Span
 from ..topic import Topic
 
@@ -52,14 +52,13 @@ class Strength(Topic):
         self._machine = machine = recording_of(result).machine
         self._gauges = _gauges(machine)
         self._worst = {prefix: Worst() for _, prefix, _ in self._gauges}
-        self.unbounded = set(machine.mounts) if any(each.gear.stepped for each in machine.mounts.values()) else set()
 
     def add(self, window: Window, rows: IntArray) -> None:
         is_blow = window.read(_IN_BLOW) if _IN_BLOW in window.recorded else np.zeros(len(rows))
         for name, prefix, gauge in self._gauges:
             view = window.mounts[name]
             for check in gauge.checks(view):
-                self._worst[prefix].add(check, window.time, view.phi, is_blow)
+                self._worst[prefix].add(check, Moments(window.time, view.phi, is_blow))
 
     def figures(self) -> dict[str, Any]:
         unrun = self.without_run(self._machine)
@@ -67,10 +66,12 @@ class Strength(Topic):
         for name, prefix, _ in self._gauges:
             if name not in self.unbounded and self._worst[prefix].is_known:
                 found |= {f"{prefix}.{key}": value for key, value in self._worst[prefix].figures().items()}
+                self.blows += [f"{prefix}.{key}" for key in self._worst[prefix].blows()]
         factors = {prefix: found[key] for prefix in self._worst if (key := f"{prefix}.safety_factor") in found}
         if "least_safety_factor" in found:
             weakest = None if None in factors.values() else min(factors, key=lambda prefix: factors[prefix])
             found |= {"least_safety_factor": weakest and factors[weakest], "weakest_part": weakest}
+            self.blows += ["least_safety_factor"] * (f"{weakest}.safety_factor" in self.blows)
         return found
 
     def warnings(self, figures: Mapping[str, Any]) -> Iterator[str]:
