@@ -102,11 +102,12 @@ def test_a_doubled_planar_machine_gives_the_planar_figures():
     assert doubled["obstacles"] == planar["obstacles"]
 
 
-def test_and_every_peak_of_its_mechanisms_once_the_steps_are_short():
+def test_and_every_figure_of_its_mechanisms_once_the_steps_are_short():
     planar, doubled = doubled_step(1e-4)
     for name, own in doubled["mechanisms"].items():
         for key, value in flatten(planar["mechanisms"][name.split("_")[1]]).items():
-            assert flatten(own)[key] == approx(value, rel=1e-3, abs=1e-6), key
+            # The recorder keeps a peak to 0.5 %.
+            assert flatten(own)[key] == approx(value, rel=5e-3 if "peak" in key else 1e-3, abs=1e-6), key
 
 
 def flying(**keys):

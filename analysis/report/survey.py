@@ -23,7 +23,6 @@ from ..summary.loads import peak_series
 from ..summary.scan import scan
 from ..summary.span import measured_span
 from ..summary.tally import Peak
-from ..summary.topics.space import side_series
 from .drive_signals import drive_signals
 from .thinning import Cloud, Moments, Signal
 
@@ -58,8 +57,9 @@ class MountSurvey:
         paths = (f"links/{link}/contact/force" for link in (FRAME, *view.mechanism.links))
         on_links = (np.linalg.norm(view.read(path), axis=1) for path in paths if view.has(path))
         signals["on links"] = sum(on_links, np.zeros(len(window.time)))
-        if across := side_series(view):
-            signals["lateral"] = across["peak_lateral_force"]
+        loads = peak_series(view, window.machine)
+        if "peak_lateral_force" in loads:
+            signals["lateral"] = loads["peak_lateral_force"]
         if view.mount.spec.suspension:
             signals["suspension"] = view.read("suspension/travel")
         if window.machine.on_stand:
@@ -68,7 +68,7 @@ class MountSurvey:
                 signals |= {f"{point}/speed": abs(motion.velocity), f"{point}/acceleration": abs(motion.acceleration)}
         for key, values in signals.items():
             self.signals[key].add(moments, values)
-        for key, series in (peak_series(view, window.machine) | across).items():
+        for key, series in loads.items():
             self.loads[key].add(moments, np.abs(series).reshape(-1, len(window.time)).max(axis=0))
         for joint, (force, _) in view.joints.items():
             self._joints[joint].add_peak(moments, np.atleast_1d(np.abs(force)))

@@ -7,8 +7,10 @@ import numpy as np
 from ...sim.arrays import FloatArray
 from ...sim.planar.clearance import clearances
 from ...sim.planar.segments import Polyline, as_segments
+from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
 from ...sim.results.window import MountWindow
+from ...sim.spatial.clearance import TiledGround
 
 _OF_INTEREST = 0.05  # of the hub's height, above the least clearance so far
 
@@ -16,19 +18,26 @@ _OF_INTEREST = 0.05  # of the hub's height, above the least clearance so far
 class Clearance:
     def __init__(self, recording: Recording) -> None:
         self._machine, self._least = recording.machine, dict.fromkeys(recording.machine.mounts, math.inf)
-        self.applies = not self._machine.on_stand and self._machine.model != "spatial"
+        self.applies = not self._machine.on_stand
         points = recording.rut.pressed_into(recording.profile.points) if recording.rut else recording.profile.points
         self._ground = Polyline(segments=as_segments(points)) if len(points) > 2 else None
+        is_meshed = self._machine.model == "spatial" and not self._machine.spec.terrain.is_hard_plane
+        self._meshed = TiledGround(self._machine) if is_meshed else None
 
     def of(self, view: MountWindow) -> FloatArray:
         """At each row. It is exact only near the least so far, and elsewhere too small."""
         mechanism, poses, name = view.mechanism, view.poses, view.mount.name
         ends = [np.tile(mechanism.place(mechanism.input_point, poses), (2, 1))]
         ends += [poses[own].position(np.reshape(link.bars, (-1, 1))) for own, link in mechanism.links.items()]
-        places = view.frame.position(np.concatenate(ends))
-        if self._ground is None:
-            return places.imag.min(axis=0)
-        margin = _OF_INTEREST * self._machine.height_of(view.mount)
-        found = clearances(self._ground, places, self._least[name], margin)
+        own, margin = np.concatenate(ends), _OF_INTEREST * self._machine.height_of(view.mount)
+        if isinstance(view, SpatialMountWindow):
+            places = view.place_in_world(own)
+            if self._meshed is None:
+                return np.min(places.y, axis=0)
+            found = self._meshed.clearances(np.transpose(places), self._least[name], margin)
+        elif self._ground is None:
+            return view.frame.position(own).imag.min(axis=0)
+        else:
+            found = clearances(self._ground, view.frame.position(own), self._least[name], margin)
         self._least[name] = min(self._least[name], float(found.min()))
         return found

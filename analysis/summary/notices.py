@@ -126,8 +126,10 @@ def _about_measuring(result: Result, span: Span) -> Iterator[str]:
             f"A stride has only {durations.min() / spec.sample:.2g} samples, so charts and means are coarse. "
             f"Shorten run.sample to {spell(float(f'{durations.min() / 200:.1g}'), 'ms')}."
         )
-    if len(recording_of(result).profile.points) > 2:
-        return  # On uneven ground no two strides are alike, however long the run.
+    whole = recording_of(result).machine.spec
+    is_meshed = recording_of(result).machine.model == "spatial" and not whole.terrain.is_hard_plane
+    if whole.steering or is_meshed or len(recording_of(result).profile.points) > 2:
+        return  # On uneven ground, or along a path, no two strides are alike, however long the run.
     speeds = recording_of(result).read(
         [f"mechanisms/{recording_of(result).machine.lead.name}/shaft/speed"], slice(None)
     )[0]

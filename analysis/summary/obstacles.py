@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import ComplexArray, FloatArray, dot
+from ...sim.ground.shapes import plan_direction
+from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
-from ...sim.results.window import Window
+from ...sim.results.window import MountWindow, Window
+from ...sim.spatial.ground import side_of
 from .span import Span
 
 _ADVANCE = 0.1  # hub heights by which a machine must better its farthest, to be making headway
@@ -16,15 +19,22 @@ _PATIENCE = 3.5  # hub heights that it would have gone since then, at its earlie
 
 def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[str, dict[str, Any]]:
     """Cleared: at the end of the run, every hub and foot is on the far side from where it began."""
-    machine, places, found = recording.machine, recording.profile.obstacles, {}
-    if not places:
+    machine, found = recording.machine, {}
+    if not machine.spec.terrain.obstacles:
         return {}
-    track = recording.read(["chassis/position"], slice(None))[0][:, 0]
-    for name in (name for name in machine.spec.terrain.obstacles if name in places):
-        heading = -1 if track[0] + min(mount.hub.real for mount in machine.mounts.values()) > places[name][1] else 1
-        near, far = sorted(heading * x for x in places[name])
-        rows = np.array([np.argmax(heading * track), recording.samples - 1])
-        parts, outlines = (heading * each for each in _extents(recording.window(rows)))
+    (centre,) = recording.read(["chassis/position"], slice(None))
+    centre = centre[:, 0] + 1j * centre[:, 2] if machine.model == "spatial" else centre[:, 0]
+    hubs = centre[0] + np.array([complex(mount.hub.real, side_of(mount)) for mount in machine.mounts.values()])
+    for name, obstacle in machine.spec.terrain.obstacles.items():
+        # The direction is the one across the obstacle, as x + iz.
+        direction, begins = plan_direction(obstacle.heading), obstacle.centre
+        edges = np.array([begins, begins + direction * (obstacle.far_edge - obstacle.at)])
+        direction *= -1 if dot(hubs - edges[1], direction).min() > 0 else 1
+        (near, far), track = sorted(dot(edges, direction)), dot(centre, direction)
+        rows = np.array([np.argmax(track), recording.samples - 1])
+        if _has_turned_back(recording, direction):
+            rows[1] = rows[0]
+        parts, outlines = (dot(each, direction) for each in _extents(recording.window(rows)))
         if parts[:, 1].min() > far:
             outcome = "cleared"
         elif outlines.max() < near - _slack(recording):
@@ -32,7 +42,7 @@ def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[st
         elif recording.ending.status == "overturned":
             outcome = "overturned"
         else:
-            outcome = "stuck" if _has_stopped(recording, span, heading * track, headway) else "under way"
+            outcome = "stuck" if _has_stopped(recording, span, track, headway) else "under way"
         found[name] = {"cleared": outcome == "cleared", "outcome": outcome}
     return found
 
@@ -42,8 +52,24 @@ def _slack(recording: Recording) -> float:
     return 0.25 * max(map(recording.machine.height_of, recording.machine.mounts.values()))
 
 
-def _extents(window: Window) -> tuple[FloatArray, FloatArray]:
-    """By part and row, the x of the hubs, the feet's middles and their contacts; and that of all outlines."""
+def _has_turned_back(recording: Recording, direction: complex) -> bool:
+    """Then it is judged where it got farthest."""
+    if recording.machine.model != "spatial" or recording.ending.status == "overturned":
+        return False
+    yaw = recording.read(["chassis/attitude"], slice(-1, None))[0][0, 2]
+    return bool(dot(plan_direction(yaw), direction) * direction.real < 0)
+
+
+def _on_plan(view: MountWindow, points: ComplexArray) -> ComplexArray:
+    """From the hub frame to x + iz."""
+    if isinstance(view, SpatialMountWindow):
+        place = view.place_in_world(points)
+        return place.x + 1j * place.z
+    return view.frame.position(points).real + 0j
+
+
+def _extents(window: Window) -> tuple[ComplexArray, ComplexArray]:
+    """By part and row, x + iz of the hubs, the feet's middles and their contacts; and that of all outlines."""
     parts, outlines, chassis = [], [], window.machine.spec.chassis
     for view in window.mounts.values():
         mechanism, poses = view.mechanism, view.poses
@@ -51,11 +77,16 @@ def _extents(window: Window) -> tuple[FloatArray, FloatArray]:
         for foot in mechanism.feet.values():
             ring = poses[foot.link].position(foot.outline(9)[:, None])
             own.append(ring.mean(axis=0) if foot.sole is not None else poses[foot.link].position(foot.centre))
-            outlines.append(view.frame.position(ring).real)
-        parts.append(view.frame.position(np.array(own)).real)
-        parts += [np.where(each.force != 0, each.position.real, parts[-1][:1]) for each in view.touches]
+            outlines.append(_on_plan(view, ring))
+        for each in view.touches:
+            place = (each.position - view.frame.pole.position) * view.frame.rotation.conj()
+            own.append(np.where(each.force != 0, place, own[0]))
+        parts.append(_on_plan(view, np.array(own)))
     if chassis and chassis.size:
-        outlines.append(window.chassis.position(chassis.offset[0] + np.array([[-0.5], [0.5]]) * chassis.size[0]).real)
+        first = next(iter(window.mounts.values()))
+        outlines.append(
+            _on_plan(first, chassis.offset[0] + np.array([[-0.5], [0.5]]) * chassis.size[0] - first.mount.hub)
+        )
     return np.concatenate(parts), np.concatenate([*parts, *outlines])
 
 

@@ -165,6 +165,10 @@ class SpatialMountWindow(MountWindow):
     def to_world(self, in_plane: Any, z: Any) -> Vec:
         return to_world(self._axes, _lifted(in_plane, z))
 
+    def place_in_world(self, in_plane: Any) -> Any:
+        """Of points of the hub frame."""
+        return plus(self._hub_place, self.to_world(in_plane, 0.0))
+
     @cached_property
     def centres(self) -> dict[str, PointMotion]:
         """Roll and yaw, w, fling each outward by a further w×(w×r)."""
@@ -198,7 +202,7 @@ class SpatialMountWindow(MountWindow):
 
     @cached_property
     def ground_force_in_world(self) -> Any:
-        return _vectors(sum((self.read(path + "force") for path in self._touching), np.zeros((len(self.phi), 3))))
+        return _vectors(self.read("loads/ground_force"))
 
     @property
     def ground_force_on_plan(self) -> ComplexArray:
@@ -259,5 +263,5 @@ def spatial_values(mount: Mount, joints: list[tuple[str, str]]) -> Iterator[tupl
     for joint in joints:
         for part, name in enumerate(("force", "moment")):
             yield "joints/{}/{}/".format(*joint) + name, lambda at, a=joint, b=part: at.joint_in_world(a)[b]
-    yield "loads/ground_force", lambda at: at.ground_force_in_world
+    yield "loads/ground_force", None
     yield "loads/shaking_force", lambda at: at.to_world(at.shaking_force * at.frame.rotation.conj(), 0.0)

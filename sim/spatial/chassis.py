@@ -35,6 +35,7 @@ class Mounting(Struct):
     force: Vec  # the terms of velocity, as a load on its links
     ground_force: Vec
     ground_couple: Vec  # about the hub
+    ground_in_world: Vec = recorded("loads/ground_force", "N")  # on one copy
     lift: float  # S′_y, and the load in its suspension's equation
     slide_load: float
 

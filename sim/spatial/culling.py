@@ -3,8 +3,8 @@
 import math
 
 from ..compiled import inlined, internal
-from ..scalars import clip
-from .patch import Patch, vertex_of
+from .faces import edges_of, face_of, on_face, squared_distance
+from .patch import Patch
 from .rims import Rim, normal_of, reach_to, support_of
 from .vectors import Axes, Vec, along, apart, inner, minus, outer, times, to_own, to_world
 
@@ -77,66 +77,44 @@ def _walk_tree(patch: Patch, rim: Rim, pole: Vec, axes: Axes, most: int) -> bool
 
 
 @inlined
-def _on_edge(start: Vec, end: Vec, point: Vec) -> Vec:
-    way = minus(end, start)
-    return along(start, way, clip(inner(minus(point, start), way) / max(inner(way, way), 1e-300), 0.0, 1.0))
-
-
-@internal
-def _on_face(a: Vec, b: Vec, c: Vec, d: Vec, normal: Vec, point: Vec) -> Vec:
-    """Its point that is nearest to `point`."""
-    found, least = along(point, normal, inner(minus(a, point), normal)), math.inf
-    for start, end in ((a, b), (b, c), (c, d), (d, a)):
-        if inner(outer(normal, minus(end, start)), minus(point, start)) < 0:
-            own = _on_edge(start, end, point)
-            squared = inner(minus(own, point), minus(own, point))
-            if squared < least:
-                found, least = own, squared
-    return found
-
-
-@inlined
-def _try_face(patch: Patch, rim: Rim, pole: Vec, axes: Axes, face: int, limit: float) -> None:
+def _try_face(patch: Patch, rim: Rim, pole: Vec, axes: Axes, index: int, limit: float) -> None:
     """Two planes may part it from the core: its own, and the one across the shortest way between them."""
-    first = 4 * face
-    a, b = minus(vertex_of(patch, patch.faces[first]), pole), minus(vertex_of(patch, patch.faces[first + 1]), pole)
-    c, d = minus(vertex_of(patch, patch.faces[first + 2]), pole), minus(vertex_of(patch, patch.faces[first + 3]), pole)
-    normal = outer(minus(c, a), minus(d, b))
-    area = math.sqrt(inner(normal, normal))
-    normal = times(normal, 1 / area) if area > 0 else Vec(0.0, 1.0, 0.0)
-    height = -inner(normal, a)
+    face = face_of(patch, index, pole)
+    normal, has_area = face.normal, inner(face.normal, face.normal) > 0
+    normal = normal if has_area else Vec(0.0, 1.0, 0.0)
+    height = -inner(normal, face.a)
     way = times(normal, -1.0 if height > 0 else 1.0)
     on_core = to_world(axes, support_of(rim, to_own(axes, way)))
     gap, beyond = abs(height) - inner(way, on_core), abs(height)
     if gap > limit:
         return
-    far, is_wide = rim.reach + rim.margin, area > 0
-    for start, end in ((a, b), (b, c), (c, d), (d, a)):
+    far, is_wide = rim.reach + rim.margin, has_area
+    for start, end in edges_of(face):
         inward = outer(normal, minus(end, start))
         room, needed = -inner(inward, start), far * math.sqrt(inner(inward, inward))
         if room < -needed:
             return
         is_wide = is_wide and room >= needed
     # From the face to the core and back again closes in on the shortest way.
-    on_face = on_core if is_wide else _on_face(a, b, c, d, normal, on_core)
-    for _ in range(0 if is_wide or area == 0 else _CROSSINGS):
-        reach = reach_to(rim, to_own(axes, on_face))
-        on_core = along(on_face, to_world(axes, normal_of(reach)), -reach.gap)
-        on_face = _on_face(a, b, c, d, normal, on_core)
-        size = math.sqrt(inner(minus(on_face, on_core), minus(on_face, on_core)))
+    nearest = on_core if is_wide else on_face(face, on_core)
+    for _ in range(0 if is_wide or not has_area else _CROSSINGS):
+        reach = reach_to(rim, to_own(axes, nearest))
+        on_core = along(nearest, to_world(axes, normal_of(reach)), -reach.gap)
+        nearest = on_face(face, on_core)
+        size = math.sqrt(squared_distance(nearest, on_core))
         if size < 0.1 * rim.skin:
             break
-        own = times(minus(on_face, on_core), 1 / size)
+        own = times(minus(nearest, on_core), 1 / size)
         toward = to_own(axes, own)
-        parted = inner(own, on_face) - inner(toward, support_of(rim, toward))
+        parted = inner(own, nearest) - inner(toward, support_of(rim, toward))
         if parted > gap:
-            gap, way, beyond = parted, own, inner(own, on_face)
+            gap, way, beyond = parted, own, inner(own, nearest)
         if gap > limit:
             return
         if size - gap < _CLOSE_ENOUGH * rim.skin:
             break
     near = rim.near[rim.count]
-    near.face, near.gap, near.is_wide, near.arc = face, gap, is_wide, rim.arc
+    near.face, near.gap, near.is_wide, near.arc = index, gap, is_wide, rim.arc
     near.normal, near.offset = normal, inner(normal, pole) - height
     near.way, near.beyond = way, beyond + inner(way, pole)
     rim.count += 1

@@ -183,6 +183,9 @@ def record_limbs(ground: Ground, time: float, state: Vector, rates: Vector) -> N
     axes, zero = axes_of(ground.chassis), Vec(0.0, 0.0, 0.0)
     for crowd in ground.crowds:
         hub = plus(ground.chassis.position, to_world(axes, crowd.mounting.hub))
+        crowd.mounting.ground_in_world = to_world(
+            axes, times(crowd.mounting.ground_force, 1 / crowd.mounting.drive.count)
+        )
         for limb in crowd.limbs:
             pose = limb.pose
             if limb.share > 0:

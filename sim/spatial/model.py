@@ -79,6 +79,7 @@ class SpatialModel:
     def _mounting(self, mount: Mount) -> Mounting:
         mounting = Mounting(drive=self.driving.drives[mount.name], mass=mount.spec.count * mount.mechanism.mass)
         mounting.update(drawn_hub=(mount.hub.real, mount.hub.imag, side_of(mount)))
+        self.assembly.record(mounting, f"mechanisms/{mount.name}/")
         if mount.spec.suspension:
             mounting.strut = add_strut(self.machine, self.assembly, mount, self.law)
         return mounting

@@ -4,6 +4,8 @@ Pins and sliders pass both. Round a closed loop, statics can't share them out, s
 bending is taken, as if all links were equally stiff.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, dot
@@ -23,24 +25,36 @@ def solve_side_loads(
 ) -> dict[tuple[str, str], SideLoad]:
     """By point and link. `needed` is what the joints must supply to each link, about the hub frame's origin."""
     joints = [joint for joint in mechanism.joints if joint.kind in ("pin", "slider")]
-    acts = np.array([[(link == a) - (link == b) for a, b in (each.links for each in joints)] for link in needed], float)
+    sharing, loops, without_loops = _network(tuple(needed), tuple(joint.links for joint in joints))
     places = np.array([mechanism.place(joint.point, poses) for joint in joints])
-    forces, moments = (np.linalg.pinv(acts) @ np.array(part) for part in zip(*needed.values(), strict=True))
-    loops = np.linalg.svd(acts)[2][np.linalg.matrix_rank(acts) :]
-    without_loops = np.eye(len(joints)) - loops.T @ loops
-
-    def bending(forces: FloatArray, moments: ComplexArray | float) -> ComplexArray:
-        return without_loops @ (moments - moment_of(places, forces))
-
-    if len(loops):
-        per_unit = bending(loops[:, :, None], 0.0)
-        stiffness = dot(per_unit[:, None], per_unit[None]).sum(axis=2).transpose(2, 0, 1)
-        stiffness += np.eye(len(loops)) * (_FORCE_ARM * np.abs(places - places[0]).max(axis=0))[:, None, None] ** 2
-        slope = dot(per_unit, bending(forces, moments)).sum(axis=1).T
-        forces = forces - loops.T @ np.linalg.solve(stiffness, slope[..., None])[..., 0].T
+    forces, moments = (_times(sharing, np.array(part)) for part in zip(*needed.values(), strict=True))
+    couples = _times(without_loops, moments - moment_of(places, forces))
+    if count := len(loops):
+        # A unit force round loop l bends the joints by  W·(i·l·p),  with W = 1 − Σ l·lᵀ and p their places.
+        pairs = (loops[:, None] * loops).reshape(count * count, -1)
+        shared = _times(pairs, places).reshape(count, count, -1)
+        stiffness = (pairs @ dot(places, places)).reshape(count, count, -1)
+        stiffness -= sum(dot(each[:, None], each) for each in shared)
+        stiffness += np.eye(count)[..., None] * _FORCE_ARM**2 * dot(places - places[0], places - places[0]).max(axis=0)
+        slope = loops @ dot(1j * places, couples)
+        forces = forces - loops.T @ np.linalg.solve(stiffness.T, slope.T[..., None])[..., 0].T
+        couples = _times(without_loops, moments - moment_of(places, forces))
     found: dict[tuple[str, str], SideLoad] = {}
-    for joint, force, couple in zip(joints, forces, bending(forces, moments), strict=True):
+    for joint, force, couple in zip(joints, forces, couples, strict=True):
         for link, sign in zip(joint.links, (1, -1), strict=True):
             force_before, couple_before = found.get((joint.point, link), (0.0, 0.0))
             found[joint.point, link] = force_before + sign * force, couple_before + sign * couple
     return found
+
+
+@lru_cache(maxsize=64)
+def _network(links: tuple[str, ...], joined: tuple[tuple[str, ...], ...]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The least loads in the joints that supply the links, the loops as unit vectors, and what takes those out."""
+    acts = np.array([[(link == a) - (link == b) for a, b in joined] for link in links], float)
+    loops = np.linalg.svd(acts)[2][np.linalg.matrix_rank(acts) :]
+    return np.linalg.pinv(acts), loops, np.eye(len(joined)) - loops.T @ loops
+
+
+def _times(matrix: FloatArray, values: np.ndarray) -> np.ndarray:
+    """NumPy would make the matrix complex, at several times the cost."""
+    return (matrix @ np.ascontiguousarray(values).view(float)).view(values.dtype)

@@ -1,6 +1,7 @@
 """Skid steering along a path, by pure pursuit.
 
-The aim runs along the path, keeping `look_ahead` from the machine. The arc to it has the curvature κ = 2·sin α / d.
+The aim runs along the path, keeping `look_ahead` from the machine, and far enough ahead that the machine joins the
+path at 60° or less and never circles it. The arc to the aim has the curvature κ = 2·sin α / d.
 With the feet l ahead of and behind their middle, and t to each side, rims that run at v·(1 ± u) turn on
 
     κ = u·t / (l² + t²)
@@ -120,7 +121,8 @@ def _steer(pilot: Pilot, time: float, state: Vector, rates: Vector) -> None:
     sine = cross(heading, aim) / away if dot(heading, aim) > 0 else sign(cross(heading, aim) + 1e-3 * away)
     wanted = clip(pilot.gain * 2 * sine / min(away, pilot.look_ahead), -pilot.authority, pilot.authority)
     pilot.leg, pilot.steer = leg, state[pilot.steer_slot]
-    rates[pilot.aim_slot] = 4 * pilot.rate * max(pilot.look_ahead - away, 0.0)
+    ahead = dot(aim, end - start) / length(end - start)
+    rates[pilot.aim_slot] = 4 * pilot.rate * max(pilot.look_ahead - away, min(away / 2 - ahead, pilot.look_ahead), 0.0)
     rates[pilot.steer_slot] = change = pilot.rate * (wanted - pilot.steer)
     for axle in pilot.left:
         axle.pace, axle.pace_rate = 1 + pilot.steer, change

@@ -1,4 +1,4 @@
-"""How a spatial machine turns and rolls, how well it keeps to its path, and the loads across its mechanisms."""
+"""How a spatial machine turns and rolls, and how well it keeps to its path."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,25 +9,15 @@ from ....sim.arrays import ComplexArray, IntArray, as_columns
 from ....sim.bounds import MAX_GROUND_LENGTH
 from ....sim.inputs.units import spell
 from ....sim.machine import Machine
-from ....sim.results.in_space import SpatialMountWindow
 from ....sim.results.result import Result, recording_of
-from ....sim.results.window import MountWindow, Window
+from ....sim.results.window import Window
 from ...resampling import between_samples
 from ..span import Span
 from ..tally import Tally
 from ..topic import Topic
 
 _UNITS = {"heading": "deg", "peak_roll": "deg", "yaw_ripple": "deg", "turn_radius": "m"}
-_LOAD_UNITS = {"peak_lateral_force": "N", "peak_joint_side_force": "N", "peak_joint_bending": "N m"}
 _STRAIGHT = 1e-3  # rad. A machine that turns less has no turn radius.
-
-
-def side_series(view: MountWindow) -> dict[str, np.ndarray]:
-    """Like `peak_series`, for the loads across a mechanism's plane. A planar run has none."""
-    if not isinstance(view, SpatialMountWindow):
-        return {}
-    forces, couples = map(np.array, zip(*view.side_joints.values(), strict=True))
-    return dict(zip(_LOAD_UNITS, (view.ground_force_on_plan.imag, forces, couples), strict=True))
 
 
 class Space(Topic):
@@ -35,8 +25,7 @@ class Space(Topic):
     def units(machine: Machine) -> dict[str, str]:
         if machine.model != "spatial":
             return {}
-        loads = {f"mechanisms.{name}.{key}": unit for name in machine.mounts for key, unit in _LOAD_UNITS.items()}
-        return _UNITS | ({"path_deviation": "mm"} if machine.spec.steering else {}) | loads
+        return _UNITS | ({"path_deviation": "mm"} if machine.spec.steering else {})
 
     def __init__(self, result: Result, span: Span) -> None:
         super().__init__(result, span)
@@ -50,14 +39,9 @@ class Space(Topic):
         self._tally.add_range("yaw", attitude[:, 2])
         if self._path:
             self._tally.add_range("path_deviation", self._path.distances(position[:, ::2]))
-        for name, view in window.mounts.items():
-            for key, series in side_series(view).items():
-                self._tally.add_range(f"mechanisms.{name}.{key}", np.abs(series))
 
     def figures(self) -> dict[str, Any]:
         found: dict[str, Any] = {key: high for key, (_, high) in self._tally.ranges.items() if key != "yaw"}
-        if any(mount.gear.stepped for mount in self._machine.mounts.values()):
-            found |= {key: None for key in found if key.startswith("mechanisms.")}
         span, recording = self.span, recording_of(self.result)
         places = np.interp([span.start, span.end], span.time, np.arange(len(span.time)))
         yaw = between_samples(self.result, ["chassis/attitude"], places)["chassis/attitude"][:, 2]
