@@ -34,6 +34,8 @@ def _motor_chart(survey: Survey, name: str) -> Chart:
     for place, (words, curve) in enumerate(curves.items()):
         traces.append(Trace(words, curve.real, curve.imag, "line" if place else "guide", not place, place))
     note = f"Over the whole run, at the {motor.noun}'s own shaft. Where speed and torque differ in sign, it brakes."
+    if motor.has_circuit and survey.machine.spec.battery:
+        note += " The curve is that of a battery that doesn't sag."
     if not curves:
         note = "This motor holds its speed at any torque, so it has no curve. A real one must reach all these points."
     elif motor.rated_torque:

@@ -11,7 +11,6 @@ from ....sim.inputs.units import spell
 from ....sim.machine import Machine, Mount
 from ....sim.results.result import Result, recording_of
 from ....sim.results.window import Window
-from ...resampling import between_samples
 from ..span import Span
 from ..topic import Topic
 
@@ -23,10 +22,7 @@ _SAGGED = 0.75  # of a battery's voltage
 
 
 def _mean_rate(result: Result, span: Span, path: str) -> float | None:
-    if span.end <= span.start:
-        return None
-    places = np.interp([span.start, span.end], span.time, np.arange(len(span.time)))
-    return float(np.diff(between_samples(result, [path], places)[path])[0]) / (span.end - span.start)
+    return span.gain(recording_of(result), path) / (span.end - span.start) if span.end > span.start else None
 
 
 def _headway(span: Span) -> float:
