@@ -47,6 +47,10 @@ def _mount_rows(mount: Mount, machine: Machine) -> list[Row]:
                 _range("Wheel's pitch radius", wheel, "mm"),
                 _range("Pinion's pitch radius", pinion, "mm"),
             ]
+    motor = mount.motor
+    rows += [(f"{motor.noun.capitalize()}'s {name}", *reading(*fact)) for name, fact in motor.facts().items()]
+    if motor.schedule:
+        rows.append(_range("Shaft's set speed", np.array(motor.schedule)[:, 1], "rpm"))
     if mount.chain:
         rows.append(("Chain ratio", f"{mount.chain.ratio:.6g}", f"from {mount.chain.source}"))
     return rows

@@ -7,7 +7,7 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 from .assembly import MachineAssembly
 from .compiled import inlined
 from .inputs.fields import Force, Quantity, Spec, quantity, written_as
-from .motors.commands import pairs_of
+from .motors.commands import PairsOf
 from .motors.schedule import Curve, curve_of, on_curve
 from .mounting.place import Place
 from .native.structs import Slot, Struct, recorded
@@ -15,7 +15,7 @@ from .scalars import clip
 
 _CREEP = 1e-3  # m/s, over which the draft builds up
 _Draft = Annotated[float, quantity("N", least=0)]
-_Drafts = pairs_of(Annotated[float, quantity("m/s", least=0, most=1e3)], _Draft)
+_Drafts = PairsOf[Annotated[float, quantity("m/s", least=0, most=1e3)], _Draft]
 
 
 def _or_one(value: object, as_pairs: ValidatorFunctionWrapHandler) -> object:

@@ -88,6 +88,12 @@ def test_any_sufficient_lines_of_a_true_datasheet_give_the_same_motor():
             read_datasheet(given | {line: sheet[line] for line in re.split(", | and ", choice)}, names)
 
 
+def test_check_says_what_was_made_of_a_datasheet(cli):
+    assert re.search(
+        r"resistance +0.09023 ohm\n.*torque constant +18.57 mNm/A", cli("check", str(CASES / "cim.toml")).out
+    )
+
+
 def test_a_datasheet_that_lacks_a_line_is_refused_with_those_that_would_do():
     message = refusal("cim", load(motor__stall_torque=None, motor__stall_current=None))
     assert "mechanisms.load.motor" in message

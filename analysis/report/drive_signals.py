@@ -1,5 +1,7 @@
 """What a survey keeps for the charts of the drives."""
 
+import numpy as np
+
 from ...sim.arrays import FloatArray
 from ...sim.results.recording import Recording
 from ...sim.results.store import Rows
@@ -12,7 +14,8 @@ ELECTRICAL = "electrical/"
 def drive_signals(recording: Recording, window: Window, rows: Rows) -> dict[str, FloatArray]:
     found = {}
     if account := electrical_account(recording, rows):
-        found = {ELECTRICAL + name: joules for name, joules in (account | {"drawn": sum(account.values())}).items()}
+        account["drawn"] = np.sum(list(account.values()), axis=0)
+        found = {ELECTRICAL + name: joules for name, joules in account.items()}
     if window.machine.spec.battery:
         found |= {path: window.read(path) for path in ("battery/voltage", "battery/current")}
     for name, view in window.mounts.items():

@@ -27,6 +27,6 @@ class Socket(NamedTuple):
     axle: Axle
     shaft: Axle  # the same, unless a coupling lies between. Steering sets this one's pace
     path: str  # of its channels, such as "mechanisms/drive/motor/"
-    count: int  # of motors
+    motors: int
     inertia: float  # that one of them typically turns, for its controller
     circuits: list[Struct]  # that a battery feeds. A motor may add its own

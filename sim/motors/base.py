@@ -31,6 +31,7 @@ class Motor:
     prescribes: ClassVar[bool] = False  # its own motion, whatever torque that takes
     is_electric: ClassVar[bool] = False  # it has the channel electrical_energy
     has_circuit: ClassVar[bool] = False  # and also current and voltage. A battery feeds it
+    brakes: ClassVar[bool] = True  # above its set speed
     noun: ClassVar[str] = "motor"
     schedule: Pairs = ()  # the speeds that it is set to
     shortfall: float = 0.05  # the share of those that it may miss, if all is well
@@ -48,6 +49,10 @@ class Motor:
     def aim(self, time: float) -> float:
         """The speed that it strives for: infinite if it only pushes, and 0 if it can't be said to stall."""
         return float(np.interp(time, *np.transpose(self.schedule))) if self.controlled else 0.0
+
+    def facts(self) -> dict[str, tuple[float, str]]:
+        """What was made of its keys: by name, a value of the rotor's in SI, and the unit to read it in."""
+        return {"rated torque": (self.rated_torque, "N m")} if self.rated_torque else {}
 
     def curves(self, speeds: FloatArray) -> dict[str, ComplexArray]:
         """By name, lines of the rotor's speed + i·torque that reach over these speeds. NaN breaks a line."""
@@ -138,13 +143,15 @@ def creep_speed(friction: float, socket: Socket) -> float:
 
 
 def build_gearbox(motor: Motor, assembly: MachineAssembly, socket: Socket) -> Gearbox:
-    gearbox = Gearbox(axle=socket.axle, shaft=socket.shaft, count=socket.count)
+    gearbox = Gearbox(axle=socket.axle, shaft=socket.shaft, count=socket.motors)
     gearbox.update(reduction=motor.reduction, efficiency=motor.efficiency)
-    socket.axle.update(motors=socket.count, inertia=socket.count * motor.rotor_inertia, is_prescribed=motor.prescribes)
+    socket.axle.update(
+        motors=socket.motors, inertia=socket.motors * motor.rotor_inertia, is_prescribed=motor.prescribes
+    )
     assembly.record(gearbox, socket.path)
-    assembly.columns.add_field(socket.path + "output_torque", "N m", socket.axle, "needed", 1 / socket.count)
+    assembly.columns.add_field(socket.path + "output_torque", "N m", socket.axle, "needed", 1 / socket.motors)
     assembly.columns.watch(gearbox, "rotor_torque", least_torque(assembly) / motor.reduction)
-    socket.axle.work_slot = assembly.share_of("work", socket.path + "work", socket.count)
+    socket.axle.work_slot = assembly.share_of("work", socket.path + "work", socket.motors)
     gearbox.positive_work_slot = assembly.term("positive_work")
     if motor.efficiency < 1:
         gearbox.loss_slot = assembly.term("gearbox_loss")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, PlainValidator, ValidationInfo, ValidatorFunctionWrapHandler, WrapValidator
@@ -38,8 +38,8 @@ def rising(pairs: Sequence[tuple[float, Any]]) -> Sequence[tuple[float, Any]]:
     return pairs
 
 
-def pairs_of(first: Any, second: Any) -> Any:
-    return Annotated[tuple[Annotated[tuple[first, second], PAIR], ...], AfterValidator(rising)]
+_Place, _Value = TypeVar("_Place"), TypeVar("_Value")
+PairsOf = Annotated[tuple[Annotated[tuple[_Place, _Value], PAIR], ...], AfterValidator(rising)]
 
 
 class ScheduleFile(Spec):
@@ -99,8 +99,9 @@ SetSpeed = Annotated[
     float | Travel, PlainValidator(_set_speed), written_as(Speed, quantity("m/s", least=-1e3, most=1e3))
 ]
 Grip = Annotated[float, quantity("N m", least=0)]
-_Speeds, _Grips = pairs_of(Time, SetSpeed), pairs_of(Time, Grip)
-TorqueCurve = pairs_of(Speed, Torque)
+_Speeds = PairsOf[Time, SetSpeed]
+_Grips = PairsOf[Time, Grip]
+TorqueCurve = PairsOf[Speed, Torque]
 Schedule = Annotated[_Speeds, _or_file(_speeds_in), written_as(_Speeds, ScheduleFile)]
 SpeedOrSchedule = Annotated[_Speeds, _or_file(_speeds_in, _set_speed), written_as(SetSpeed, _Speeds, ScheduleFile)]
 TorqueOrSchedule = Annotated[

@@ -74,7 +74,7 @@ class _Coupling(Struct):
 
 def attach_through(spec: CouplingSpec, motor: Motor, assembly: MachineAssembly, socket: Socket, path: str) -> Axle:
     """Attach the motor to an axle of its own, which this gives. `path` is that of the coupling's channels."""
-    shaft, count = socket.shaft, socket.count
+    shaft, count = socket.shaft, socket.motors
     angle, speed = (assembly.states[slot] for slot in (shaft.angle_slot, shaft.speed_slot))
     rotor = Axle(speed_slot=assembly.state(speed.size, relative=speed.relative))
     motor.attach(assembly, socket._replace(axle=rotor))

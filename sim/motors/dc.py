@@ -189,6 +189,11 @@ class DcMotor(Motor):
     def aim(self, time: float) -> float:
         return math.copysign(math.inf, self.voltage) if self.voltage and not self.controlled else super().aim(time)
 
+    def facts(self) -> dict[str, tuple[float, str]]:
+        resistance, torque_constant, back_emf, *_ = self.constants
+        found = {"resistance": (resistance, "ohm"), "torque constant": (torque_constant, "mNm/A")}
+        return found | {"speed constant": (1 / back_emf, "rpm/V")} | super().facts()
+
     def curves(self, speeds: FloatArray) -> dict[str, ComplexArray]:
         """A controller has one for each way round that it is told to go."""
         resistance, torque_constant, back_emf, idling, *_ = self.constants

@@ -115,10 +115,14 @@ class _Governed(Struct):
 class Engine(Motor):
     """Its own fields are the crank's."""
 
-    noun = "engine"
+    noun, brakes = "engine", False
     curve: Pairs
     droop: float
     stall_speed: float
+
+    def facts(self) -> dict[str, tuple[float, str]]:
+        greatest = max(torque for _, torque in self.curve)
+        return {"greatest torque": (greatest, "N m"), "stall speed": (self.stall_speed, "rpm")}
 
     def curves(self, speeds: FloatArray) -> dict[str, ComplexArray]:
         """The governor's line is that of its last setting."""

@@ -90,11 +90,15 @@ class Motors(Topic):
             if mount.spec.motor and self.result.status == "complete" and not mount.motor.has_died(past):
                 yield from self._about_ending(mount, whose)
         yield from self._about_fighting()
+        machine = recording_of(self.result).machine
+        if machine.spec.steering and not all(mount.motor.brakes for mount in machine.mounts.values()):
+            yield "An engine's shut throttle doesn't brake, so only its load can slow the inner side of a turn."
 
     def _about_fighting(self) -> Iterator[str]:
         """Controllers that hold their speeds exactly wind up against each other, through feet that don't slip."""
         machine, powers = recording_of(self.result).machine, {}
-        if machine.model != "contact":
+        # On an obstacle, one axle may well hold the other back.
+        if machine.model != "contact" or machine.spec.terrain.obstacles:
             return
         for name, mount in machine.mounts.items():
             if mount.motor.has_circuit and mount.motor.controlled:
@@ -124,7 +128,7 @@ class Motors(Topic):
             if abs(slip) > max(_SLIPPING * abs(speed), _STALLED):
                 yield (
                     f"The coupling of {mount.name} still slips at the end, by {abs(slip / speed):.0%} of its "
-                    f"{motor.noun}'s turning, and makes {spell(rate('coupling/loss'), 'W', 3)} of heat."
+                    f"{motor.noun}'s turning, and makes {spell(rate('coupling/loss'), 'W', 4)} of heat."
                     if abs(slip) < 2 * abs(speed)
                     else f"The coupling of {mount.name} still slips at the end: its load drags the shaft round."
                 )
