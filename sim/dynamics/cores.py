@@ -21,10 +21,14 @@ class Arc(Struct):
 
 
 @inlined
-def arc_facing(arcs: Table[Arc], angle: float) -> int:
-    """The arc that holds the outward normal at `angle`."""
+def arc_facing(arcs: Table[Arc], angle: float, guess: int = 0) -> int:
+    """The arc that holds the outward normal at `angle`. It is found soonest if it is `guess` or next to it."""
     angle -= _TURN * math.floor((angle - arcs[0].angle) * (1 / _TURN))
-    low, high = 0, len(arcs)
+    low, high = max(guess - 2, 0), min(guess + 3, len(arcs))
+    if arcs[guess].angle <= angle and (guess + 1 == len(arcs) or angle < arcs[guess + 1].angle):
+        return guess
+    if angle < arcs[low].angle or (high < len(arcs) and angle >= arcs[high].angle):
+        low, high = 0, len(arcs)
     while high - low > 1:
         middle = (low + high) >> 1
         if angle < arcs[middle].angle:

@@ -59,15 +59,14 @@ def locate(spline: Spline, angle: float, low: int, high: int) -> None:
 
 @inlined
 def lanes_at(spline: Spline, page: int, order: int) -> Lanes:
-    coefficients, first, offset = (
-        spline.coefficients,
-        (spline.cell * spline.pages + page) * order * LANES,
-        spline.offset,
-    )
-    values = load_lanes(coefficients, first)
-    for power in range(1, order):
-        values = multiply_add(values, offset, load_lanes(coefficients, first + power * LANES))
-    return values
+    """`order` is even. The odd and the even powers are summed side by side, which halves the wait."""
+    coefficients, offset = spline.coefficients, spline.offset
+    first, square = (spline.cell * spline.pages + page) * order * LANES, offset * offset
+    odd, even = load_lanes(coefficients, first), load_lanes(coefficients, first + LANES)
+    for power in range(2, order, 2):
+        odd = multiply_add(odd, square, load_lanes(coefficients, first + power * LANES))
+        even = multiply_add(even, square, load_lanes(coefficients, first + (power + 1) * LANES))
+    return multiply_add(odd, offset, even)
 
 
 @inlined

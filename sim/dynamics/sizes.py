@@ -7,7 +7,7 @@ from ..machine import Machine
 
 STANDARD_GRAVITY = 9.81  # scales the contact, whatever the scenario's own gravity
 _IDEAL_TOLERANCE, _CONTACT_TOLERANCE = 1e-10, 5e-3
-_LEDGER_SLACK = 1.0
+_LEDGER_SLACK = 3.0  # Any more saves few steps, and doubles the energy error.
 
 
 def standing_weight(machine: Machine) -> float:

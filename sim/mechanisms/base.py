@@ -10,6 +10,7 @@ point is where a material point lies at φ = 0. Derivatives are by φ.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -73,11 +74,11 @@ class Gait(ABC):
         strides = np.floor(phi / self.stride_angle + 0.5)
         return strides * self.stride + self.stance(phi - strides * self.stride_angle).travel
 
-    @property
+    @cached_property
     def ends(self) -> Stance:
         return self.stance(np.array([-0.5, 0.5]) * self.stride_angle)
 
-    @property
+    @cached_property
     def stride(self) -> float:
         return float(np.diff(self.ends.travel)[0])
 

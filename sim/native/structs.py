@@ -13,6 +13,7 @@ Compiled code checks no index, and doesn't count negative ones from the end.
 """
 
 from collections.abc import Iterator
+from ctypes import addressof, c_char
 from functools import cache
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
@@ -41,7 +42,10 @@ def whole_lanes(count: int) -> int:
 
 
 def address_of(array: np.ndarray) -> int:
-    return array.__array_interface__["data"][0]
+    try:
+        return addressof(c_char.from_buffer(array))  # five times as fast, where it works
+    except (TypeError, ValueError, BufferError):
+        return array.__array_interface__["data"][0]
 
 
 def is_struct(kind: Any) -> bool:
@@ -98,25 +102,34 @@ class _Reference(Field):
         return struct._held.get(self.name, (None,))[0]
 
     def __set__(self, struct: "Struct", value: Any) -> None:
-        if self.kind == Vector:
-            value = np.ascontiguousarray(value, float)
-        struct._held[self.name] = (value,)
-        struct._ints[self.word] = 0 if value is None else address_of(value) if self.kind == Vector else value.address
+        struct._held[self.name], struct._ints[self.word] = (value,), 0 if value is None else value.address
+
+
+class _Floats(_Reference):
+    def __set__(self, struct: "Struct", value: Any) -> None:
+        value = np.ascontiguousarray(value, float)
+        struct._held[self.name], struct._ints[self.word] = (value,), address_of(value)
 
 
 class _Span(_Reference):
     words = 2
 
+    def __init__(self, name: str, kind: Any, word: int, channel: Recorded | None) -> None:
+        super().__init__(name, kind, word, channel)
+        self._form = get_origin(kind) if get_origin(kind) in (list, Table) else np.int64 if kind == IntArray else float
+
     def __set__(self, struct: "Struct", value: Any) -> None:
-        if get_origin(self.kind) is list:
+        if self._form is list:
             value = tuple(value)
             memory = np.array([each.address for each in value], np.int64)
-        elif get_origin(self.kind) is Table:
-            memory = value.rows
+            address = address_of(memory)
+        elif self._form is Table:
+            memory, address = value.rows, value.address
         else:
-            value = memory = np.ascontiguousarray(value, np.int64 if self.kind == IntArray else float)
+            value = memory = np.ascontiguousarray(value, self._form)
+            address = address_of(memory)
         struct._held[self.name] = value, memory
-        struct._ints[self.word], struct._ints[self.word + 1] = address_of(memory), len(memory)
+        struct._ints[self.word], struct._ints[self.word + 1] = address, len(memory)
 
 
 def _field_class(kind: Any) -> type[Field]:
@@ -126,8 +139,10 @@ def _field_class(kind: Any) -> type[Field]:
         return _Whole
     if kind is complex or is_tuple(kind):
         return _Several
-    if is_struct(kind) or kind == Vector:
+    if is_struct(kind):
         return _Reference
+    if kind == Vector:
+        return _Floats
     if kind in (FloatArray, IntArray) or get_origin(kind) in (list, Table):
         return _Span
     raise TypeError(f"A struct can't hold {kind}.")
@@ -151,6 +166,11 @@ def words_in(kind: type["Struct"]) -> int:
     return sum(field.words for field in fields_of(kind).values())
 
 
+@cache
+def _bytes_in(kind: type["Struct"]) -> int:
+    return 8 * whole_lanes(max(words_in(kind), 1))
+
+
 def structs_in(kind: Any) -> Iterator[type["Struct"]]:
     """Those that an annotation names."""
     return (each for each in (kind, *get_args(kind)) if is_struct(each))
@@ -160,12 +180,12 @@ class Struct:
     """Every field starts as zero, empty or unset. The fields' memory is at `address`."""
 
     def __init__(self, _memory: np.ndarray | None = None, /, **values: Any) -> None:
-        memory = np.zeros(whole_lanes(words_in(type(self)))) if _memory is None else _memory
-        self._floats = memory.data
-        self._ints = self._floats.cast("B").cast("q")
+        memory = memoryview(bytearray(_bytes_in(type(self)))) if _memory is None else _memory.data.cast("B")
+        self._floats, self._ints = memory.cast("d"), memory.cast("q")
         self._held: dict[str, tuple[Any, ...]] = {}
-        self.address = address_of(memory)
-        self.update(**values)
+        self.address = addressof(c_char.from_buffer(memory))
+        for name, value in values.items():
+            fields_of(type(self))[name].__set__(self, value)
 
     def update(self, **values: Any) -> None:
         fields = fields_of(type(self))
@@ -184,7 +204,9 @@ class Table(Generic[Row]):
 
     def __init__(self, kind: type[Row], count: int) -> None:
         self._kind = kind
-        self.rows: np.ndarray = np.zeros(count, record_type(kind))
+        memory = np.zeros(max(count, 1) * words_in(kind))
+        self.rows: np.ndarray = memory.view(record_type(kind))[:count]
+        self.address = address_of(memory)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -10,7 +10,7 @@ import math
 from ..arrays import FloatArray, IntArray
 from ..compiled import inlined, internal, stage
 from ..dynamics.contact_law import ContactLaw, hold, press, resist_rolling
-from ..dynamics.cores import nearest, support
+from ..dynamics.cores import arc_facing, nearest, support
 from ..native.structs import Struct, Table, Vector
 from ..scalars import clip, dot, length, scaled, turned
 from .chassis import Mounting
@@ -72,7 +72,9 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
     left, right, first = pole.real - shape.reach - outlook, pole.real + shape.reach + outlook, shape.segment
     if not segments[first].start.real <= left < segments[first + 1].start.real:
         shape.segment = first = segment_under(segments, left)
-    lowest = support(arcs, -math.pi / 2 - limb.angle, turned(-to_link)) * rotation
+    shape.lowest_arc = arc_facing(arcs, -math.pi / 2 - limb.angle, shape.lowest_arc)
+    arc = arcs[shape.lowest_arc]
+    lowest = arc.centre * rotation - complex(0.0, arc.radius)
     floor, before, room = pole.imag + lowest.imag - skin, _FAR, outlook
     for index in range(first, len(segments) - 1):
         segment, end = segments[index], segments[index + 1].start

@@ -14,6 +14,7 @@ class Shape(Struct):
     arcs: Table[Arc]
     skin: float
     reach: float  # no part of it is farther from its pole
+    lowest_arc: int  # when it was last looked at
     segment: int  # of the ground, where the search for it last began
 
 

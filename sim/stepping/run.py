@@ -15,7 +15,7 @@ from .stepper import EVENT, FINISHED, MOST_STAGES, STEP_TOO_SMALL, Stepper, adva
 from .system import find_room
 
 _BATCH = 4000  # steps in one compiled call
-_INSTANTS = 4096  # in a block, at most
+_INSTANTS = 1024  # in a block, at most
 # A run may take this many steps, and so many more for each simulated second. So it can't hang.
 _FREE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 200_000
