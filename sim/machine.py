@@ -17,8 +17,11 @@ from .mechanisms.spec import MechanismSpec
 from .model_choice import choose_model
 from .motors.base import Motor, Setting
 from .mounting.spec import MountingSpec
+from .recent import recent
 from .scenario.load import Scenario
 from .scenario.schema import ScenarioSpec
+
+_PLACING = MountingSpec.model_fields.keys() - {"gear"}
 
 
 class Mount(NamedTuple):
@@ -134,7 +137,7 @@ def build_machine(scenario: Scenario) -> Machine:
         tables: dict[str, MechanismSpec] = {}
         for name, table in spec.mechanisms.items():
             with within(f"mechanisms.{name}"):
-                mechanisms[name] = mechanisms.get(twins[name]) or table.build()
+                mechanisms[name] = mechanisms.get(twins[name]) or _build_mechanism(_Parts(table))
                 tables[name] = table.starting(mechanisms[name])
         mass = sum(table.count * mechanisms[name].mass for name, table in spec.mechanisms.items())
         mass += spec.chassis.mass if spec.chassis else 0.0
@@ -172,6 +175,20 @@ def _build_motor(spec: ScenarioSpec, table: MechanismSpec, model: str, mechanism
 
 def _first_twins(spec: ScenarioSpec) -> dict[str, str]:
     """For each mechanism, the first that has the same parts and gear. They are built and tabulated once."""
-    placing = dict.fromkeys(MountingSpec.model_fields.keys() - {"gear"})
-    parts = {name: vars(table) | placing for name, table in spec.mechanisms.items()}
+    parts = {name: _Parts(table) for name, table in spec.mechanisms.items()}
     return {name: next(other for other in parts if parts[other] == parts[name]) for name in parts}
+
+
+class _Parts:
+    """A mechanism's table. Two are equal if they differ only in where they are and in what drives their shafts."""
+
+    def __init__(self, table: MechanismSpec) -> None:
+        self.table, self._own = table, vars(table) | dict.fromkeys(_PLACING)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Parts) and self._own == other._own
+
+
+@recent
+def _build_mechanism(parts: _Parts) -> Mechanism:
+    return parts.table.build()

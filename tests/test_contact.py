@@ -133,7 +133,8 @@ def test_it_converges_to_the_ideal_model():
     assert usual["height_ripple"] < 0.3e-3
     stiff = figures("rig", CONTACT | {"run.settle": "1 s", "terrain.stiffness": "240000 N/mm"})
     assert stiff["height_ripple"] < 0.01e-3
-    assert stiff["speed_ripple"] < 0.003
+    # The dip at each handover goes as the root of the sinkage. It is too brief for samples 1 ms apart to show.
+    assert stiff["speed_ripple"] == approx(usual["speed_ripple"] / 10, rel=0.05)
 
 
 def test_a_round_wheel_rolls_without_bumps():

@@ -1,7 +1,7 @@
 """The summary's figures: which ones a machine has, their units, and their dotted keys."""
 
 from collections.abc import Collection, Mapping
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any
 
 from ...sim.errors import suggest
@@ -9,6 +9,7 @@ from ...sim.inputs.units import from_si
 from ...sim.machine import Machine, Mount
 from ...sim.mechanisms.base import Mechanism
 from ...sim.mechanisms.extent import swept_radius
+from ...sim.recent import recent
 from .loads import has_own_torque
 from .topic import topics
 
@@ -147,7 +148,7 @@ def pretty_unit(unit: str) -> str:
     return {"deg": "°", "1": ""}.get(unit, unit.replace("^2", "²").replace("^3", "³").replace(" ", "·"))
 
 
-@lru_cache(maxsize=4)
+@recent
 def geometry(mechanism: Mechanism) -> Mapping[str, float]:
     """The figures that need no run."""
     gait = mechanism.gait

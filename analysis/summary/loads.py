@@ -58,7 +58,7 @@ def causes(window: Window, view: MountWindow) -> list[tuple[FloatArray, float]]:
     machine, chassis, speed = window.machine, window.chassis, view.speed
     weight = machine.mass * STANDARD_GRAVITY
     found = [
-        (view.read("shaft/torque"), 1e-5 * weight * machine.reach),
+        (view.read("shaft/torque"), 1e-5 * weight * machine.height_of(view.mount)),
         (view.read("carrier/acceleration"), 0.1 * float(np.max(speed * speed)) + 1e-6),
         (speed, 1e-6),
     ]

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..mechanisms.base import Gait, Mechanism
 from ..mechanisms.reduction import reduce_inertia
 from ..mounting.gear import GearSpec
+from ..recent import recent
 from .gear import Gear, Shape
 from .sectors import split_into_sectors
 
@@ -93,7 +94,12 @@ LAWS: dict[str, Callable[[Duty], Shape]] = {law.__name__: law for law in (circul
 def build_gear(spec: GearSpec | None, mechanism: Mechanism, propelled_mass: float) -> Gear:
     """Without a spec, the shaft turns the carrier directly. Errors have keys relative to `gear`."""
     spec = spec or GearSpec()
-    gear = Gear(LAWS[spec.law](Duty(spec, mechanism, propelled_mass)), spec.ratio)
+    return _cut_gear(Duty(spec, mechanism, propelled_mass if spec.law == "balanced" else 0.0))
+
+
+@recent
+def _cut_gear(duty: Duty) -> Gear:
+    gear = Gear(LAWS[duty.spec.law](duty), duty.spec.ratio)
     _check_closure(gear)
     return gear
 

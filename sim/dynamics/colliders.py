@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..inputs.units import spell
 from ..machine import Machine, Mount
 from ..mechanisms.base import FRAME, Foot, Link, Mechanism
-from .shapes import Core, box_core, foot_core, plate_core, polygon_core
+from .shapes import Core, box_core, foot_core, plate_core, polygon_core, round_core
 from .sizes import standing_sinkage, standing_weight
 
 _SKIN_SHARE = 0.03  # of the hub height
@@ -61,9 +61,10 @@ def box_collider(machine: Machine) -> Collider | None:
 
 
 def _foot(machine: Machine, name: str, foot: Foot, skin: float) -> Collider:
-    core = foot_core(foot, skin)
-    if machine.model != "ideal":
-        _check_depth(machine, core)
+    if machine.model == "ideal":  # It needs only a place to say that the foot is.
+        core = round_core(foot.centre if foot.sole is None else complex(foot.sole[len(foot.sole) // 2]), 0.0)
+    else:
+        _check_depth(machine, core := foot_core(foot, skin))
     return Collider(f"contacts/{name}/", foot.link, [core], 2 * min(skin, core.skin), foot.width)
 
 

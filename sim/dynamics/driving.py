@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -33,7 +32,6 @@ class Driving:
 
     def __init__(self, machine: Machine, assembly: MachineAssembly, posed_links: Mapping[str, Sequence[str]]) -> None:
         self.machine, self._assembly, self._posed = machine, assembly, posed_links
-        self._gear_table, self._body_table = cache(gear_table), cache(body_table)
         self.drives: dict[str, Drive] = {}
         self.trains: dict[str, Train] = {}  # by the name of each root
         self.tables: dict[str, Tabulated] = {}  # of each body
@@ -66,8 +64,8 @@ class Driving:
     def _add_drive(self, mount: Mount) -> None:
         assembly, mechanism, gear, count = self._assembly, mount.mechanism, mount.gear, mount.spec.count
         in_space, path = self.machine.model == "spatial", f"mechanisms/{mount.name}/"
-        by_shaft = self._gear_table(gear, mechanism)
-        self.tables[mount.name] = body = self._body_table(mechanism, tuple(self._posed[mount.name]), in_space)
+        by_shaft = gear_table(gear, mechanism, assembly.is_ideal)
+        self.tables[mount.name] = body = body_table(mechanism, tuple(self._posed[mount.name]), self.machine.model)
         self.drives[mount.name] = drive = Drive(
             count=count, flywheel=count * mount.spec.flywheel, gearing=Gearing(), body=Body(),
             gear_table=spline_of(*by_shaft), body_table=spline_of(*body),

@@ -10,6 +10,7 @@ from ..kinematics.splines import ORDER, tabulate
 from ..mechanisms.base import Action, Mechanism, Poses, Rub
 from ..mechanisms.reduction import generalised_force, scaled, spring_loads
 from ..native.structs import whole_lanes
+from ..recent import recent
 from .joint_loads import JointSystem
 from .lookup import paged
 from .tables import Tabulated, breaks_of
@@ -36,6 +37,7 @@ class FrictionTable(NamedTuple):
     fed_back: list[int]  # the rubs whose own resistance is large enough to load the joints
 
 
+@recent
 def friction_table(mechanism: Mechanism, touching: Sequence[str], is_ideal: bool) -> FrictionTable:
     breaks = breaks_of(mechanism)
     somewhere = (breaks[:1] + breaks[1:2]) / 2

@@ -1,7 +1,7 @@
 """Assembling a machine's friction, and ending a run in which a slider wedges."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def rubbing_mechanisms(
     driving: Driving, assembly: MachineAssembly, touching: Mapping[str, Sequence[str]]
 ) -> dict[str, Rubbing]:
     """Those with any friction, by name. `touching` lists each one's links that the ground can load."""
-    found, table_of = {}, cache(friction_table)
+    found = {}
     for mount in driving.machine.in_drive_order:
         efficiency, drive, links = mount.gear_efficiency, driving.drives[mount.name], tuple(touching[mount.name])
         if not (mount.mechanism.has_friction or efficiency < 1 or driving.rolls_with_resistance()):
@@ -50,7 +50,7 @@ def rubbing_mechanisms(
             path = f"mechanisms/{mount.name}/shaft/gear_friction"
             assembly.columns.add_field(path, "N m", drive, "gear_friction", 1 / mount.spec.count)
         if mount.mechanism.has_friction:
-            _add_rubs(assembly, mount, rubbing, table_of(mount.mechanism, links, assembly.is_ideal))
+            _add_rubs(assembly, mount, rubbing, friction_table(mount.mechanism, links, assembly.is_ideal))
         if _can_wedge(rubbing):
             train = next(train for train in driving.trains.values() if drive in train.drives)
             guide = _Guide(system=assembly.system, train=train, rubbing=rubbing)

@@ -20,15 +20,11 @@ class Core(NamedTuple):
     marker: complex  # the middle of the sole, from the pole
     skin: float
     arcs: Table[Arc]
-
-    @property
-    def reach(self) -> float:
-        """No part of it is farther from its pole."""
-        return float(np.abs(self.arcs.rows["start"]).max()) * (1 + 4 * _BULGE) + self.skin
+    reach: float  # no part of it is farther from its pole
 
 
 def round_core(centre: complex, radius: float) -> Core:
-    return Core(centre, 0j, radius, Table(Arc, 1))
+    return Core(centre, 0j, radius, Table(Arc, 1), radius)
 
 
 def foot_core(foot: Foot, skin: float) -> Core:
@@ -36,21 +32,24 @@ def foot_core(foot: Foot, skin: float) -> Core:
     if foot.sole is None or foot.normals is None:
         return round_core(foot.centre, foot.radius)
     normals = np.exp(1j * foot.normals)
-    radii = np.abs(np.diff(foot.sole)) / np.abs(np.diff(normals))
+    turns = normals[1:] - normals[:-1]
+    radii = np.abs((foot.sole[1:] - foot.sole[:-1]) / turns)
     skin = min(skin, 0.9 * float(radii.min()))
     # Arcs of these radii are laid end to end, so that the outline has no step, however small.
-    points = np.append(0, np.cumsum((radii - skin) * np.diff(normals)))
+    points = np.concatenate([[0], np.cumsum((radii - skin) * turns)])
     middle = len(points) // 2
     points += foot.sole[middle] - skin * normals[middle] - points[middle]
     chord = points[0] - points[-1]
     back = foot.normals[-1] + (np.angle(-1j * chord) - foot.normals[-1]) % (2 * np.pi)
     pole = complex(points.mean())
-    arcs = _ring(
-        np.append(foot.normals, [back - _FACE_ANGLE, back + _FACE_ANGLE]),
-        np.append(points, [points[-1], points[0]]) - pole,
-        np.append(radii - skin, [0, abs(chord) / (2 * np.sin(_FACE_ANGLE)), 0]),
+    core = _ring(
+        pole,
+        skin,
+        np.concatenate([foot.normals, [back - _FACE_ANGLE, back + _FACE_ANGLE]]),
+        np.concatenate([points, [points[-1], points[0]]]) - pole,
+        np.concatenate([radii - skin, [0, abs(chord) / (2 * np.sin(_FACE_ANGLE)), 0]]),
     )
-    return Core(pole, complex(foot.sole[middle]) - pole, skin, arcs)
+    return core._replace(marker=complex(foot.sole[middle]) - pole)
 
 
 def box_core(size: tuple[float, float], centre: complex, skin: float) -> Core:
@@ -70,7 +69,7 @@ def polygon_core(corners: ComplexArray, skin: float) -> Core:
     facing = facing[0] + (facing - facing[0]) % (2 * np.pi)
     starts, radii = np.repeat(corners, 2) - pole, np.zeros(2 * len(corners))
     starts[1::2], radii[::2] = ends - pole, np.abs(ends - corners) / (2 * np.sin(_FACE_ANGLE))
-    return Core(pole, 0j, skin, _ring((facing[:, None] + [-_FACE_ANGLE, _FACE_ANGLE]).ravel(), starts, radii))
+    return _ring(pole, skin, (facing[:, None] + [-_FACE_ANGLE, _FACE_ANGLE]).ravel(), starts, radii)
 
 
 def plate_core(outline: ComplexArray, skin: float) -> Core:
@@ -87,11 +86,10 @@ def plate_core(outline: ComplexArray, skin: float) -> Core:
     return polygon_core(centre + arms * max(1 - skin / np.abs(arms).min(), 0.2), skin)
 
 
-def _ring(angles: FloatArray, starts: ComplexArray, radii: FloatArray) -> Table[Arc]:
-    table = Table(Arc, len(angles))
-    arcs, bearings = table.rows, np.angle(starts)
-    arcs["angle"], arcs["normal"], arcs["start"], arcs["radius"] = angles, np.exp(1j * angles), starts, radii
-    arcs["centre"] = starts - radii * arcs["normal"]
-    arcs["bearing"] = bearings[0]
-    arcs["bearing"][1:] += np.cumsum((bearings[1:] - bearings[:-1]) % (2 * np.pi))
-    return table
+def _ring(pole: complex, skin: float, angles: FloatArray, starts: ComplexArray, radii: FloatArray) -> Core:
+    table, normals, bearings = Table(Arc, len(angles)), np.exp(1j * angles), np.arctan2(starts.imag, starts.real)
+    bearings[1:] += 2 * np.pi * np.cumsum(bearings[1:] < bearings[:-1])
+    arcs = table.rows
+    arcs["angle"], arcs["normal"], arcs["start"], arcs["radius"] = angles, normals, starts, radii
+    arcs["centre"], arcs["bearing"] = starts - radii * normals, bearings
+    return Core(pole, 0j, skin, table, float(np.abs(starts).max()) * (1 + 4 * _BULGE) + skin)

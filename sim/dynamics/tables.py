@@ -11,9 +11,11 @@ from ..kinematics.splines import ORDER, merge_breaks, tabulate
 from ..mechanisms.base import Mechanism
 from ..mechanisms.reduction import generalised_force, reduce_inertia, spring_loads
 from ..native.structs import LANES, Struct, fields_of, record_type
+from ..recent import recent
 from .lookup import page_of, paged
 
 LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
+_TOLERANCE = {True: 1e-12, False: 1e-8}  # in the ideal model, and in the others
 BODY_PAGES, RARE_PAGE, FIRST_POSE_PAGE = 2, 2, 3
 
 
@@ -88,7 +90,8 @@ def fixed_table() -> Tabulated:
     return Tabulated(np.array([0.0, 1.0]), paged(coefficients))
 
 
-def gear_table(gear: Gear, mechanism: Mechanism) -> Tabulated:
+@recent
+def gear_table(gear: Gear, mechanism: Mechanism, is_ideal: bool) -> Tabulated:
     gait = mechanism.gait
 
     def columns(theta: FloatArray) -> FloatArray:
@@ -100,11 +103,12 @@ def gear_table(gear: Gear, mechanism: Mechanism) -> Tabulated:
         return page_of(Gearing, len(theta), **found)
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
-    table = tabulate(columns, gear.shaft_angle(breaks))
+    table = tabulate(columns, gear.shaft_angle(breaks), ORDER, _TOLERANCE[is_ideal])
     return Tabulated(table.x, paged(table.c))
 
 
-def body_table(mechanism: Mechanism, posed_links: Sequence[str], in_space: bool) -> Tabulated:
+@recent
+def body_table(mechanism: Mechanism, posed_links: Sequence[str], model: str) -> Tabulated:
     """`Body`, `Rare`, and a `Pose` for each of `posed_links`."""
 
     def columns(phi: FloatArray) -> FloatArray:
@@ -118,7 +122,7 @@ def body_table(mechanism: Mechanism, posed_links: Sequence[str], in_space: bool)
         body["spring_torque"], rare = generalised_force(mechanism, poses, springs), {}
         if mechanism.one_way_loads:
             rare = {name: loads(heading) - body["load_torque"] for name, heading in _HEADINGS}
-        if in_space:
+        if model == "spatial":
             centres = [(link.mass, poses[name].point(link.centre)) for name, link in mechanism.links.items()]
             rare["square"] = sum(mass * centre.position**2 for mass, centre in centres)
             rare["square_1"] = sum(2 * mass * centre.position * centre.velocity for mass, centre in centres)
@@ -129,7 +133,7 @@ def body_table(mechanism: Mechanism, posed_links: Sequence[str], in_space: bool)
             pages.append(page_of(Pose, len(phi), pole=pole, rotation=pose.rotation, **motion))
         return np.hstack(pages)
 
-    table = tabulate(columns, breaks_of(mechanism))
+    table = tabulate(columns, breaks_of(mechanism), ORDER, _TOLERANCE[model == "ideal"])
     return Tabulated(table.x, paged(table.c))
 
 

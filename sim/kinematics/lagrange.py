@@ -4,8 +4,10 @@ Derivatives are by one parameter. A mechanism gives them by its input angle, and
 those into derivatives by time.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +24,12 @@ class PointMotion:
     position: ComplexArray
     velocity: ComplexArray
     acceleration: ComplexArray
+
+    def timed(self, rate: FloatArray | float, rate_change: FloatArray | float) -> "PointMotion":
+        """From derivatives by φ to derivatives by time:  ż = z′φ̇,  z̈ = z″φ̇² + z′φ̈"""
+        return PointMotion(
+            self.position, self.velocity * rate, self.acceleration * rate**2 + self.velocity * rate_change
+        )
 
     @property
     def curvature(self) -> FloatArray:
@@ -77,38 +85,37 @@ class LinkMotion:
         return self.pole.position + _ratio(self.pole.acceleration, self.spin**2 - 1j * self.spin_rate)
 
     def timed(self, rate: FloatArray | float, rate_change: FloatArray | float) -> "LinkMotion":
-        """From derivatives by φ to derivatives by time:  ż = z′φ̇,  z̈ = z″φ̇² + z′φ̈"""
-        pole = self.pole
-        return LinkMotion(
-            self.drawn_pole,
-            PointMotion(pole.position, pole.velocity * rate, pole.acceleration * rate**2 + pole.velocity * rate_change),
-            self.angle,
-            self.spin * rate,
-            self.spin_rate * rate**2 + self.spin * rate_change,
-        )
+        spin_rate = self.spin_rate * rate**2 + self.spin * rate_change
+        return LinkMotion(self.drawn_pole, self.pole.timed(rate, rate_change), self.angle, self.spin * rate, spin_rate)
+
+    def carry_point(self, inner: PointMotion) -> PointMotion:
+        """The motion of a point that moves as `inner` relative to this link. It gains the Coriolis term 2iωv."""
+        under, velocity = self.point(inner.position), inner.velocity * self.rotation
+        acceleration = under.acceleration + 2j * self.spin * velocity + inner.acceleration * self.rotation
+        return PointMotion(under.position, under.velocity + velocity, acceleration)
 
     def carry(self, inner: "LinkMotion") -> "LinkMotion":
-        """The motion of a link that moves as `inner` relative to this one. It gains the Coriolis term 2iωv."""
-        under = self.point(inner.pole.position)
-        relative_velocity = inner.pole.velocity * self.rotation
-        relative_acceleration = inner.pole.acceleration * self.rotation
-        return LinkMotion(
-            inner.drawn_pole,
-            PointMotion(
-                under.position,
-                under.velocity + relative_velocity,
-                under.acceleration + 2j * self.spin * relative_velocity + relative_acceleration,
-            ),
-            self.angle + inner.angle,
-            self.spin + inner.spin,
-            self.spin_rate + inner.spin_rate,
-        )
+        """Likewise, of a link."""
+        turning = self.angle + inner.angle, self.spin + inner.spin, self.spin_rate + inner.spin_rate
+        return LinkMotion(inner.drawn_pole, self.carry_point(inner.pole), *turning)
 
 
 def with_rotation(motion: LinkMotion, rotation: ComplexArray) -> LinkMotion:
     """Spares the sines and cosines of an angle whose rotation is known already."""
     vars(motion)["rotation"] = rotation
     return motion
+
+
+def stacked(motions: Sequence[LinkMotion]) -> LinkMotion:
+    """Several links as one, each a row of its arrays. Its drawn points are columns."""
+    poles = [motion.pole for motion in motions]
+    pole = PointMotion(*(np.array([getattr(each, name) for each in poles]) for name in vars(poles[0])))
+    drawn, *turning, rotation = (
+        np.array([getattr(each, name) for each in motions])
+        for name in ("drawn_pole", "angle", "spin", "spin_rate", "rotation")
+    )
+    drawn_poles: Any = drawn[:, None]
+    return with_rotation(LinkMotion(drawn_poles, pole, *turning), rotation)
 
 
 def _ratio(top: ComplexArray, bottom: FloatArray | ComplexArray) -> ComplexArray:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import FloatArray, dot
+from ..recent import recent
 from .base import Mechanism
 
 _ANGLES = 48
@@ -31,6 +32,7 @@ def _farthest(mechanism: Mechanism, phi: FloatArray, outline_points: int) -> Flo
     return np.sqrt(np.max(found, axis=0).clip(0))
 
 
+@recent
 def swept_radius(mechanism: Mechanism, exact: bool = False) -> float:
     """The farthest that any part gets from the hub: to a few percent, or `exact` to about 1e-7."""
     low, high = mechanism.span

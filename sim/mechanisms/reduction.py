@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, cross, dot
+from ..kinematics.lagrange import PointMotion, stacked
 from .base import Action, Mechanism, Poses
 
 
@@ -23,19 +24,30 @@ class ReducedInertia(NamedTuple):
     inertia_1: FloatArray
 
 
+class MovingMasses(NamedTuple):
+    """Each link is a row, in the order of `links`."""
+
+    mass: FloatArray
+    inertia: FloatArray
+    centres: PointMotion
+    spin: FloatArray
+    spin_rate: FloatArray
+
+
+def moving_masses(mechanism: Mechanism, poses: Poses) -> MovingMasses:
+    links = stacked([poses[name] for name in mechanism.links])
+    mass, inertia, centre = np.array([(each.mass, each.inertia, each.centre) for each in mechanism.links.values()]).T[
+        ..., None
+    ]
+    return MovingMasses(mass.real, inertia.real, links.point(centre), links.spin, links.spin_rate)
+
+
 def reduce_inertia(mechanism: Mechanism, poses: Poses) -> ReducedInertia:
-    links = mechanism.links
-    mass = np.array([link.mass for link in links.values()])
-    own = np.array([link.inertia for link in links.values()])
-    centres = [poses[name].point(link.centre) for name, link in links.items()]
-    z = np.array([centre.position for centre in centres])
-    z_1 = np.array([centre.velocity for centre in centres])
-    z_2 = np.array([centre.acceleration for centre in centres])
-    spin = np.array([poses[name].spin for name in links])
-    spin_1 = np.array([poses[name].spin_rate for name in links])
+    mass, own, centres, spin, spin_1 = moving_masses(mechanism, poses)
+    z, z_1, z_2 = centres.position, centres.velocity, centres.acceleration
 
     def total(weights: FloatArray, terms: np.ndarray) -> np.ndarray:
-        return (weights[:, None] * terms).sum(axis=0)
+        return (weights * terms).sum(axis=0)
 
     return ReducedInertia(
         total(mass, z),

@@ -170,14 +170,11 @@ class SpatialMountWindow(MountWindow):
         return plus(self._hub_place, self.to_world(in_plane, 0.0))
 
     @cached_property
-    def centres(self) -> dict[str, PointMotion]:
+    def _all_centres(self) -> PointMotion:
         """Roll and yaw, w, fling each outward by a further w×(w×r)."""
-        found, tilting = {}, _flat(self._spin)
-        for name, link in self.mechanism.links.items():
-            seen = self.link(name).point(link.centre)
-            flung = -1j * tilting * cross(tilting, self.poses[name].position(link.centre)) * self.frame.rotation
-            found[name] = PointMotion(seen.position, seen.velocity, seen.acceleration + flung)
-        return found
+        seen, tilting = self.frame.carry_point(self._masses.centres), _flat(self._spin)
+        flung = -1j * tilting * cross(tilting, self._masses.centres.position) * self.frame.rotation
+        return PointMotion(seen.position, seen.velocity, seen.acceleration + flung)
 
     def _own_load(self, path: str) -> tuple[Any, Any, Any]:
         """Force, place and moment, in the hub frame."""

@@ -16,10 +16,11 @@ from ..scenario.load import Scenario
 from ..stepping.columns import Column
 from .channels import Channel, list_channels
 from .in_space import new_window
-from .store import Rows, Store
+from .store import MemoryStore, Rows, Store, window_on
 from .window import Reader, Window
 
 _WINDOW = 8192  # samples: few enough that memory doesn't grow with the run, and that they stay in cache
+_GATHERED = 1000
 _MOST_MOMENTS = 3 * _WINDOW // 2
 
 
@@ -100,6 +101,8 @@ class Recording:
         return settle if times[0] < settle < times[-1] else float(times[-1])
 
     def window(self, rows: Rows) -> Window:
+        if isinstance(self._store, MemoryStore) and isinstance(rows, np.ndarray) and len(rows) < _GATHERED:
+            return window_on(self._store.gather(rows), self.machine, self.recorded)
         return new_window(self.machine, cache(self._reader(rows)), self.recorded)
 
     def _reader(self, rows: Rows) -> Reader:

@@ -1,7 +1,7 @@
 """Where a result's numbers are kept: the interface, and the form in memory."""
 
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -52,7 +52,17 @@ def from_sheet(sheet: FloatArray, column: Column, rows: Rows = slice(None)) -> F
 
 
 def window_on(sheet: FloatArray, machine: Machine, columns: Mapping[str, Column]) -> Window:
-    return new_window(machine, cache(lambda path: from_sheet(sheet, columns[path])), columns)
+    return new_window(machine, _View(sheet, columns).__getitem__, columns)
+
+
+class _View(dict[str, FloatArray]):
+    def __init__(self, sheet: FloatArray, columns: Mapping[str, Column]) -> None:
+        self._sheet, self._columns = sheet, columns
+
+    def __missing__(self, path: str) -> FloatArray:
+        _, width, first = self._columns[path]
+        self[path] = self._sheet[first] if width == 1 else self._sheet[first : first + width].T
+        return self[path]
 
 
 class MemoryStore:
@@ -88,6 +98,13 @@ class MemoryStore:
 
     def read(self, path: str, rows: Rows) -> FloatArray:
         return from_sheet(self.sheet[:, : self.samples], self._columns[path], rows)
+
+    def gather(self, rows: IntArray) -> FloatArray:
+        """A sheet of these samples and instants. For a few rows that is faster than reading each channel."""
+        between = np.flatnonzero(rows >= self.samples)
+        sheet = self.sheet.take(np.minimum(rows, self.samples - 1) % self.samples, axis=1)
+        sheet[:, between] = self._instants.take(rows[between] - self.samples, axis=1)
+        return sheet
 
     def read_instants(self, path: str, places: IntArray) -> FloatArray:
         return from_sheet(self._instants, self._columns[path], places)

@@ -13,7 +13,7 @@ from ..dynamics.rub_channels import rub_channels
 from ..kinematics.lagrange import LinkMotion, PointMotion
 from ..machine import Machine, Mount
 from ..mechanisms.base import FRAME, Action, Joint, Poses
-from ..mechanisms.reduction import generalised_force, scaled, spring_loads
+from ..mechanisms.reduction import MovingMasses, generalised_force, moving_masses, scaled, spring_loads
 
 _SLIDE = ("travel", "speed", "acceleration")
 Reader = Callable[[str], FloatArray]
@@ -110,8 +110,22 @@ class MountWindow:
         return self.link(link).point(drawn)
 
     @cached_property
+    def _masses(self) -> MovingMasses:
+        """In the hub frame, with derivatives by time."""
+        mass, inertia, centres, spin, spin_rate = moving_masses(self.mechanism, self.poses)
+        _, rate, rate_change = self._carrier
+        return MovingMasses(
+            mass, inertia, centres.timed(rate, rate_change), spin * rate, spin_rate * rate**2 + spin * rate_change
+        )
+
+    @cached_property
+    def _all_centres(self) -> PointMotion:
+        return self.frame.carry_point(self._masses.centres)
+
+    @cached_property
     def centres(self) -> dict[str, PointMotion]:
-        return {name: self.link(name).point(link.centre) for name, link in self.mechanism.links.items()}
+        rows = zip(self.mechanism.links, *vars(self._all_centres).values(), strict=True)
+        return {name: PointMotion(*motion) for name, *motion in rows}
 
     @cached_property
     def contacts(self) -> dict[str, Contact]:
@@ -144,20 +158,17 @@ class MountWindow:
         return sum((contact.force for contact in self.touches), np.zeros(len(self.phi), complex))
 
     @cached_property
-    def _unbalanced(self) -> dict[str, Wrench]:
-        """For each link, in the world: m·a and I·ε, less its weight and the ground's load."""
-        found = {
-            name: (
-                link.mass * (self.centres[name].acceleration - self.gravity),
-                link.inertia * self.link(name).spin_rate,
-            )
-            for name, link in self.mechanism.links.items()
-        }
+    def _unbalanced(self) -> Wrench:
+        """A row for each link, in the world: m·a and I·ε, less its weight and the ground's load."""
+        masses, centres, names = self._masses, self._all_centres, list(self.mechanism.links)
+        forces = masses.mass * (centres.acceleration - self.gravity)
+        couples = masses.inertia * (masses.spin_rate + self.frame.spin_rate)
         for contact in self.touches:
             if contact.link != FRAME:
-                (force, couple), arm = found[contact.link], contact.position - self.centres[contact.link].position
-                found[contact.link] = force - contact.force, couple - contact.moment - cross(arm, contact.force)
-        return found
+                row = names.index(contact.link)
+                forces[row] -= contact.force
+                couples[row] -= contact.moment + cross(contact.position - centres.position[row], contact.force)
+        return forces, couples
 
     @cached_property
     def working_loads(self) -> list[Action]:
@@ -183,10 +194,8 @@ class MountWindow:
 
     @cached_property
     def _reactions(self) -> list[FloatArray]:
-        mechanism, to_hub = self.mechanism, self.frame.rotation.conj()
-        needed: dict[str, Wrench] = {
-            name: (force * to_hub, couple) for name, (force, couple) in self._unbalanced.items()
-        }
+        mechanism, (forces, couples) = self.mechanism, self._unbalanced
+        needed = dict(zip(mechanism.links, zip(forces * self.frame.rotation.conj(), couples, strict=True), strict=True))
         for link, point, force, couple in (*self.working_loads, *self.friction_loads):
             if link in needed:
                 if np.any(force):
@@ -226,20 +235,14 @@ class MountWindow:
     @cached_property
     def shaking_force(self) -> ComplexArray:
         """Σ m·a of the moving parts relative to the chassis: S″φ̇² + S′φ̈"""
-        _, rate, rate_change = self._carrier
-        total = np.zeros(len(rate), complex)
-        for name, link in self.mechanism.links.items():
-            centre = self.poses[name].point(link.centre)
-            total += link.mass * (centre.acceleration * rate**2 + centre.velocity * rate_change)
-        return total * self.frame.rotation
+        return (self._masses.mass * self._masses.centres.acceleration).sum(axis=0) * self.frame.rotation
 
     @cached_property
     def pitching_moment(self) -> FloatArray:
         """About the hub: the moment of the ground's load and the parts' weight, less Σ (r × m·a + I·ε)"""
-        hub, total = self.mechanism.place(self.mechanism.input_point, self.poses), np.zeros(len(self.phi))
-        hub = self.frame.position(hub)
-        for name, (force, couple) in self._unbalanced.items():
-            total -= cross(self.centres[name].position - hub, force) + couple
+        hub = self.frame.position(self.mechanism.place(self.mechanism.input_point, self.poses))
+        forces, couples = self._unbalanced
+        total = -(cross(self._all_centres.position - hub, forces) + couples).sum(axis=0)
         for contact in self.touches:
             if contact.link == FRAME:
                 total += cross(contact.position - hub, contact.force) + contact.moment

@@ -111,8 +111,9 @@ def read_source(scenario: ScenarioLike) -> Source:
 
 def locate(scenario: str | os.PathLike[str]) -> Path:
     """The file that a SCENARIO argument means. The user's own file wins over an example."""
-    name, bundled = os.fspath(scenario), examples()
-    if name in bundled and not os.path.isfile(name):
+    if os.path.isfile(name := os.fspath(scenario)):
+        return Path(name)
+    if name in (bundled := examples()):
         return bundled[name]
     if not os.path.exists(name):
         fix = suggest(Path(name).stem, bundled, "bundled examples")
