@@ -38,7 +38,8 @@ def rising(pairs: Sequence[tuple[float, Any]]) -> Sequence[tuple[float, Any]]:
     return pairs
 
 
-_Place, _Value = TypeVar("_Place"), TypeVar("_Value")
+_Place = TypeVar("_Place")
+_Value = TypeVar("_Value")
 PairsOf = Annotated[tuple[Annotated[tuple[_Place, _Value], PAIR], ...], AfterValidator(rising)]
 
 
