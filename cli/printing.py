@@ -17,14 +17,14 @@ def print_summary(result: "Result", as_json: bool) -> int:
     from ..sim.results.result import recording_of
     from .figure_tables import BLOW, machine_tables, mechanism_tables
     from .strength_table import print_strength
-    from .twins import twins
+    from .twins import said_once, twins
 
-    summary = summarize(result)
+    summary, machine = summarize(result), recording_of(result).machine
+    groups = twins(machine)
     if as_json:
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
-        machine = recording_of(result).machine
-        units, figures, groups = figure_units(machine), flatten(summary), twins(machine)
+        units, figures = figure_units(machine), flatten(summary)
         print(printable(f"{summary['title']}\n{summary['status'].capitalize()}, {summary['model']} model"))
         shown = {key: unit for key, unit in units.items() if key in figures and not is_part_figure(key)}
         for heading, rows in [*machine_tables(figures, shown), *mechanism_tables(figures, shown, groups)]:
@@ -36,7 +36,7 @@ def print_summary(result: "Result", as_json: bool) -> int:
         if "limits" in summary:
             print(f"\nLimits: {'all met' if summary['limits_met'] else 'NOT MET'}")
             print_table([verdict_row(key, limit, units[key]) for key, limit in summary["limits"].items()])
-    warn(summary["warnings"])
+    warn(said_once(summary["warnings"], groups))
     return 1 if summary["status"] != "complete" else 0 if summary.get("limits_met", True) else 3
 
 

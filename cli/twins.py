@@ -1,5 +1,6 @@
 """Identical mechanisms are printed once."""
 
+import re
 from collections.abc import Mapping
 
 from ..sim.machine import Machine
@@ -33,3 +34,16 @@ def merged_rows(rows: Mapping[str, list[Row]], names: list[str]) -> list[Row]:
         (words, number, rest if own == names else f"{rest}  (of {listing(own)})")
         for (words, number, rest), own in owners.items()
     ]
+
+
+def said_once(sentences: list[str], twins: Mapping[str, list[str]]) -> list[str]:
+    """Without those that repeat an earlier one of a twin."""
+    found: dict[str, tuple[str, list[str]]] = {}  # by its pattern: the first such sentence, and whose the others are
+    for sentence in sentences:
+        pattern, name = sentence, ""
+        for heading, names in twins.items():
+            named = [each for each in names if re.search(rf"(?<![\w-]){re.escape(each)}(?![\w-])", sentence)]
+            if len(named) == 1 and not name:
+                pattern, name = re.sub(rf"\b{re.escape(named[0])}\b", "\0", sentence) + heading, named[0]
+        found.setdefault(pattern, (sentence, []))[1].append(name)
+    return [first + f" So too for {listing(names[1:])}." * any(names[1:]) for first, names in found.values()]

@@ -116,6 +116,13 @@ def test_a_rocker_with_rough_pins_jams_just_short_of_its_limit():
     assert "its joints wedge" in summarize(result)["warnings"][0]
 
 
+@pytest.mark.parametrize("model", ["ideal", "contact"])
+def test_a_cam_mover_whose_guides_wedge_ends_as_jammed(model):
+    guide = {"from": "200 mm", "to": "225 mm", "friction": 0.5}
+    summary = summarize(simulate(case("cam", drive(guide=guide) | {"run.model": model})))
+    assert (summary["status"], summary["mechanisms"]["drive"]["peak_cam_force"]) == ("jammed", None)
+
+
 def test_a_corner_in_the_friction_leaves_the_steps_long():
     loaded = rough_linkage("stephenson", PUSHED)
     run = prepare(loaded, build_machine(loaded)).run

@@ -9,6 +9,7 @@ from pytest import approx
 from support import case, figures, plane, run
 
 from walkwheel.analysis import summarize
+from walkwheel.analysis.summary.figures import flatten
 from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.machine import build_machine
 
@@ -197,7 +198,8 @@ def test_a_mirrored_linkage_gives_the_mirrored_motion_and_the_same_loads(tmp_pat
     for path in ("points/E/position", "points/B/acceleration", "joints/B/rod/force", "joints/O/frame/force"):
         assert plane(mirrored[OWN + path]) == approx(-plane(plain[OWN + path]).conj(), rel=1e-4, abs=1e-4)
     assert mirrored[OWN + "carrier/torque"] == approx(plain[OWN + "carrier/torque"], abs=1e-3)
-    assert summarize(mirrored)["mechanisms"]["it"] == approx(summarize(plain)["mechanisms"]["it"], rel=1e-4)
+    one, other = (flatten(summarize(each)["mechanisms"]["it"]) for each in (plain, mirrored))
+    assert other == approx(one, rel=1e-4)
 
 
 @pytest.mark.parametrize("mirror", [False, True])

@@ -99,3 +99,9 @@ def test_two_movers_get_a_column_each_and_a_blow_is_marked(tmp_path):
     assert re.search(r"kerb +cleared\n", text)
     assert text.count(" *\n") == len({key.split(".")[-1] for key in summary["blows"]}) > 0
     assert ("* Set by a blow" in text, "Joint loss" in text) == (True, False)
+
+
+def test_a_warning_that_each_leg_gets_is_printed_once(tmp_path):
+    keys = ("--set", "mechanisms.press.crankshaft.throws=3", "--set", "mechanisms.press.sliders.ram.friction=5")
+    text = printed("run", CASES / "press.toml", "-o", tmp_path / "press.h5", *keys)
+    assert re.findall(r"The loads in (\S+) .* So too for (.*)\.", text) == [("press", "press-2 and press-3")]

@@ -113,6 +113,14 @@ def _feed_back(rubbing: Rubbing) -> None:
 
 
 @internal
+def _sum_causes(rubbing: Rubbing) -> None:
+    _clear(rubbing.loads, rubbing.lanes)
+    for row in range(len(rubbing.causes)):
+        if rubbing.causes[row] != 0:
+            _add_row(rubbing, row, rubbing.causes[row], rubbing.loads)
+
+
+@internal
 def _resist(rubbing: Rubbing) -> float:
     """The torque of one copy's rubs against the carrier."""
     drive, causes, loads, table = rubbing.drive, rubbing.causes, rubbing.loads, rubbing.table
@@ -120,16 +128,17 @@ def _resist(rubbing: Rubbing) -> float:
     causes[RATE_SQUARED], causes[RATE_CHANGE] = drive.phi_rate * drive.phi_rate, drive.phi_acceleration
     causes[STEADY], causes[FORWARD], causes[BACKWARD] = 1.0, max(drive.heading, 0.0), max(-drive.heading, 0.0)
     _read_row(rubbing, table.pages * LANES // rubbing.lanes - 1, rubbing.rates)
-    _clear(loads, rubbing.lanes)
-    for row in range(len(causes)):
-        if causes[row] != 0:
-            _add_row(rubbing, row, causes[row], loads)
+    _sum_causes(rubbing)
     if rubbing.has_feedback:
         _feed_back(rubbing)
+    # Past a wedge there is no answer. First-order friction stays finite, so that a step can get there and find it.
+    is_wedged = rubbing.margin <= 0
+    if is_wedged:
+        _sum_causes(rubbing)
     torque = 0.0
     for lane in range(len(rubbing.rubs)):
         rub, rate = rubbing.rubs[lane], rubbing.rates[lane]
-        if not rub.wedges:
+        if is_wedged or not rub.wedges:
             first, second = loads[rub.first_load], loads[rub.second_load]
             dry = math.copysign(rub.friction * math.sqrt(first * first + second * second), rate) * drive.heading
             rub.resistance = -dry - rub.damping * rate * drive.phi_rate
