@@ -98,17 +98,20 @@ def test_a_design_is_edited_compared_saved_and_downloaded(context, server, cli, 
 
 
 def test_figures_whose_charts_never_came_give_way_to_the_last_good_run(context, server):
-    tab = Tab(context, server, "rig").until()
-    before, design = tab.page.inner_text("#figures"), {"name": "rig", "text": tab.text.replace("360 mm", "400 mm")}
-    _, answer = server.request(f"/api/run?token={server.token}", json.dumps({"design": design}))
-    (figures,) = (line for line in answer.splitlines() if line.startswith(b'{"figures"'))
-    tab.page.evaluate("""new MutationObserver(() => (window.seen ??= byId("figures").innerText))
-        .observe(byId("figures"), { subtree: true, characterData: true })""")
-    tab.page.route("**/api/run?*", lambda route: route.fulfill(body=figures + b"\n"))
-    tab.page.evaluate("studio.runner.again()")
-    tab.until("offline")
-    assert "Hub height\n360" in tab.page.evaluate("seen") and "Hub height\n320" in before
-    assert tab.page.inner_text("#figures") == before and not tab.faults
+    with opened(context, server, "ahead.toml", RIG) as tab:
+        before, design = (
+            tab.page.inner_text("#figures"),
+            {"name": "ahead.toml", "text": RIG.replace("360 mm", "400 mm")},
+        )
+        _, answer = server.request(f"/api/run?token={server.token}", json.dumps({"design": design}))
+        (figures,) = (line for line in answer.splitlines() if line.startswith(b'{"figures"'))
+        tab.page.evaluate("""new MutationObserver(() => (window.seen ??= byId("figures").innerText))
+            .observe(byId("figures"), { subtree: true, characterData: true })""")
+        tab.page.route("**/api/run?*", lambda route: route.fulfill(body=figures + b"\n"))
+        tab.page.evaluate("studio.runner.again()")
+        tab.until("offline")
+        assert "Hub height\n360" in tab.page.evaluate("seen") and "Hub height\n320" in before
+        assert tab.page.inner_text("#figures") == before
 
 
 def test_errors_undo_limits_and_a_long_run(context, server, cli):

@@ -215,6 +215,10 @@ def test_no_path_or_link_leads_out_of_the_folder(folder):
     for name in ("../outside.csv", "..\\outside.csv", str(outside), "link.csv", "up/outside.csv", "../absent.csv"):
         with pytest.raises(InputError, match=r"terrain\.profile\.file: .* leads outside"):
             load(name)
+    for path in (("terrain", "surface"), ("steering", "path"), ("mechanisms", "left_rear", "motor", "schedule")):
+        text = edited(TEXTS["headland"], *path, value={"file": "link.csv"})
+        with pytest.raises(InputError, match="leads outside"):
+            folder.load(Design("a.toml", text))
     for name in ("link.toml", "a.toml", "../outside.csv"):
         with pytest.raises(InputError, match=r"leads outside|can't be the name"):
             drafts.update(name, Changes(RIG, text="overwritten"))

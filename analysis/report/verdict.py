@@ -63,12 +63,8 @@ def verdict(survey: Survey) -> Verdict:
     else:
         tone, headline = "caution" if warnings else "plain", f"The run is complete{but or ', with no warnings'}"
         detail = f"{ran}. It has no [limits], so there is no pass or fail."
-    outcomes = {
-        name: obstacle.get("outcome", "cleared" * obstacle["cleared"])
-        for name, obstacle in summary.get("obstacles", {}).items()
-    }
     for outcome, words in _OUTCOMES.items():
-        if names := [f"“{name}”" for name, own in outcomes.items() if own == outcome]:
+        if names := [f"“{name}”" for name, own in summary.get("obstacles", {}).items() if own["outcome"] == outcome]:
             detail += " " + words.format(f"the obstacle{'s' * (len(names) > 1)} {', '.join(names)}")
     advice = (flywheel_advice(survey, name) for name in survey.mounts if survey.ripple_limit(name))
     smooth = [*_smooth(survey), *(each.wanted for each in advice if each)]
