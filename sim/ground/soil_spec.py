@@ -27,8 +27,12 @@ def _modulus_unit(exponent: float, extra: int) -> str:
 
 
 def _named_soil(name: object) -> dict[str, Any]:
-    exponent, cohesive, frictional, cohesion, angle = _WONG[choose(name, _WONG)]
-    return {"n": exponent, "cohesion": f"{cohesion} kPa", "friction_angle": f"{angle} deg"} | {
+    exponent, cohesive, frictional, cohesion, angle = _WONG[name := choose(name, _WONG)]
+    return {
+        "n": exponent,
+        "cohesion": f"{cohesion} kPa",
+        "friction_angle": f"{angle} deg",
+        **({"density": "300 kg/m^3"} if name == "snow" else {}),
         "kc": f"{cohesive} {_modulus_unit(exponent, 1)}",
         "kphi": f"{frictional} {_modulus_unit(exponent, 2)}",
     }
@@ -60,7 +64,11 @@ class SoilSpec(Spec):
     """Of internal friction."""
     shear_length: Annotated[float, quantity("mm", least=1e-3, most=0.5)] = 0.025
     """Janosi's K. The default is a typical value."""
-    spacing: Annotated[float, quantity("mm", least=1e-4, most=0.05)] | None = None
+    slip_sinkage: Annotated[float, quantity("", least=0, most=0.95)] = 0.0
+    """The share of its bearing pressure that fully sheared soil loses, so that a slipping foot digs in."""
+    density: Annotated[float, quantity("kg/m^3", least=10, most=1e4)] = 1600.0
+    """With the strength, it sets what a print's wall can hold. The default is a typical value."""
+    spacing: Annotated[float, quantity("mm", least=1e-6, most=0.05)] | None = None
     """Of the columns. By default it follows the foot."""
 
     @model_validator(mode="before")

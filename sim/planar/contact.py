@@ -20,7 +20,8 @@ from .crowds import build_crowd
 from .floating import Floating, Slide, eliminate_slides, place_floating, solve_floating, until_overturned
 from .hard_ground import Crowd, HardGround, limit_travel, touch_hard_ground
 from .limbs import Limb
-from .soil import Soil, SoilFoot, commit_soil, limit_soil_step, touch_soil
+from .soil import Soil
+from .soil_assembly import add_soil
 from .start import holding_grip, match_speeds, set_down
 from .terrain import Terrain, room_on_ground
 from .vehicle import Vehicle
@@ -85,21 +86,8 @@ class ContactModel:
             limb.rolling_slot = slot
 
     def _soil(self) -> Soil | None:
-        spec, assembly = self.vehicle.machine.spec.terrain.soil, self.vehicle.assembly
-        if spec is None:
-            return None
-        soil = Soil(
-            feet=[SoilFoot(limb=limb, width=collider.width) for limb, collider in self._colliders if collider.is_foot],
-            spacing=spec.column_spacing, exponent=spec.n, cohesive=spec.kc, frictional=spec.kphi,
-            cohesion=spec.cohesion, friction=np.tan(spec.friction_angle), shear_length=spec.shear_length,
-            compaction_slot=assembly.term("compaction_loss"), shear_slot=assembly.term("shear_loss"),
-        )  # fmt: skip
-        for foot in soil.feet:
-            foot.limb.is_always_placed = True
-        assembly.add(Phase.LOAD, touch_soil, soil)
-        assembly.on_commit(commit_soil, soil)
-        assembly.on_review(limit_soil_step, soil)
-        return soil
+        feet = [(limb, collider) for limb, collider in self._colliders if collider.is_foot]
+        return add_soil(self.vehicle.machine, self.vehicle.assembly, feet)
 
 
 def assemble(machine: Machine) -> Model:

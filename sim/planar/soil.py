@@ -7,18 +7,19 @@ an accepted step, so the rates stay a pure function of time and state.
 import math
 
 from ..arrays import IntArray
-from ..compiled import internal, stage
+from ..compiled import inlined, internal, stage
 from ..dynamics.cores import arc_facing
 from ..ground.rut import STEEPEST
 from ..native.structs import Slot, Struct, Table, Vector
-from ..scalars import clip, scaled, turned
+from ..scalars import clip, cross, dot, scaled, turned
 from .limbs import Limb, add_load, bear
 
 _LONGEST_STEP = 2e-3  # s
 # Numerical choices, not properties of a soil.
-_UNLOADING_STIFFNESS = 1e9  # Pa/m
+UNLOADING_STIFFNESS = 1e9  # Pa/m
 _PRESSURE_DAMPING = 3.0  # s/m
 _SHEAR_DAMPING = 1.0  # s/m
+_LETTING_GO = 1e-3  # m/s
 _SKIRT_ANGLE = math.atan(STEEPEST)
 
 
@@ -39,10 +40,19 @@ class Column(Struct):
 
 
 class SoilFoot(Struct):
+    """With sums over the columns that it is in."""
+
     limb: Limb
     width: float
-    hard_force: complex  # the limb's load before the soil's is added
-    hard_couple: float
+    force: complex
+    couple: float  # about its pole
+    pressing: float  # N of pressure
+    centre: complex  # the moment of that
+    compaction: float  # W
+    shearing: float
+    cohesion: float  # N that the soil can hold sideways: by its cohesion, and by each wall of the print
+    wall_behind: float
+    wall_ahead: float
 
 
 class Soil(Struct):
@@ -59,6 +69,9 @@ class Soil(Struct):
     cohesion: float
     friction: float  # tan φ
     shear_length: float
+    slip_sinkage: float
+    passive_pressure: float  # Rankine's, at the surface
+    passive_gradient: float  # and its growth with depth
     compaction_slot: Slot
     shear_slot: Slot
 
@@ -106,45 +119,88 @@ def _sink_one_side(soil: Soil, index: int, side: int) -> None:
             column.foot, column.depth, column.slope, column.point = index, depth, slope, point
 
 
-@stage
-def touch_soil(soil: Soil, time: float, state: Vector, rates: Vector) -> None:
+@inlined
+def _press(soil: Soil, column: Column, time: float) -> None:
     """With z the depth of the deepest foot, m its slope, b its width and v its velocity:
 
-    B = (k_c/b + k_φ)·zⁿ        p = min(B, min(B, k_e·(z − z_p))·max(0, 1 + α·(m·v_x − v_y)))
     u′ = s + (u − s)·exp(−|j|/K), with j the slide since the last step and s its sign
+    B = (k_c/b + k_φ)·zⁿ·(1 − w·|u′|)        p = min(B, min(B, k_e·(z − z_p))·max(0, 1 + α·(m·v_x − v_y)))
     τ = (min(c, p) + p·tan φ)·clip(u′ + β·v_t, −1, 1)        F = b·dx·(−p·m − τ, p − τ·m)
     """
+    foot, now, slope = soil.feet[column.foot], soil.feet[column.foot].limb, column.slope
+    arm = column.point - now.pole
+    velocity = now.velocity + scaled(turned(arm), now.spin)
+    sinking, dragging = slope * velocity.real - velocity.imag, velocity.real + slope * velocity.imag
+    sliding = dragging / math.sqrt(1 + slope**2)
+    sign, slide = math.copysign(1.0, sliding), abs(sliding * (time - soil.committed_at))
+    remembered = column.shear if column.shear_at == soil.committed_at else 0.0
+    column.next_shear = sign + (remembered - sign) * math.exp(-slide / soil.shear_length)
+    bearing = (soil.cohesive / foot.width + soil.frictional) * column.depth**soil.exponent
+    bearing *= 1 - soil.slip_sinkage * abs(column.next_shear)
+    column.next_sinkage = column.depth - bearing / UNLOADING_STIFFNESS
+    elastic = min(bearing, UNLOADING_STIFFNESS * (column.depth - column.sinkage))
+    pressure = min(bearing, elastic * max(0.0, 1 + _PRESSURE_DAMPING * sinking))
+    cohesion, area = min(soil.cohesion, pressure), foot.width * soil.spacing
+    shear = (cohesion + pressure * soil.friction) * clip(column.next_shear + _SHEAR_DAMPING * sliding, -1.0, 1.0)
+    force = scaled(complex(-pressure * slope - shear, pressure - shear * slope), area)
+    add_load(now, arm, 0j, elastic * area, sliding)
+    foot.force += force
+    foot.couple += cross(arm, force)
+    foot.pressing += area * pressure
+    foot.centre += scaled(arm, area * pressure)
+    foot.compaction += area * pressure * sinking
+    foot.shearing += area * shear * dragging
+    foot.cohesion += area * cohesion
+    passive = area * min(pressure, soil.passive_pressure + soil.passive_gradient * column.depth)
+    foot.wall_behind += passive * max(-slope, 0.0)
+    foot.wall_ahead += passive * max(slope, 0.0)
+
+
+@inlined
+def _give_way(soil: Soil, foot: SoilFoot) -> None:
+    """A print holds |H| ≤ c·A + V·tan φ + the passive force of the wall that it is pushed against.
+
+    Past that, only a share of the columns' force stays. The rest of V is carried by soil that slides along with the
+    foot, at tan φ. That soil can't lift a foot, which would create energy, so it lets go of one that rises.
+    """
+    heading, load = math.copysign(1.0, foot.force.real), foot.force.imag
+    excess = abs(foot.force.real) - soil.friction * load
+    strength = foot.cohesion + (foot.wall_behind if heading > 0 else foot.wall_ahead)
+    if excess <= strength:
+        return
+    held, arm = strength / excess, scaled(foot.centre, 1 / foot.pressing)
+    velocity, along = foot.limb.velocity + scaled(turned(arm), foot.limb.spin), complex(heading * soil.friction, 1.0)
+    yielding = max(-dot(along, velocity), 0.0)
+    carried = (1 - held) * max(load, 0.0) * min(yielding / _LETTING_GO, 1.0)
+    pressing_down = clip(-velocity.imag, 0.0, yielding)
+    foot.force = scaled(foot.force, held) + scaled(along, carried)
+    foot.couple = held * foot.couple + carried * cross(arm, along)
+    foot.compaction = held * foot.compaction + carried * pressing_down
+    foot.shearing = held * foot.shearing + carried * (yielding - pressing_down)
+
+
+@stage
+def touch_soil(soil: Soil, time: float, state: Vector, rates: Vector) -> None:
     for entry in range(soil.touched_count):
         soil.columns[soil.touched[entry]].foot = -1
     soil.touched_count = 0
     for index in range(len(soil.feet)):
         foot = soil.feet[index]
-        foot.hard_force, foot.hard_couple = foot.limb.force, foot.limb.couple
+        foot.force = foot.centre = 0j
+        foot.couple = foot.pressing = foot.compaction = foot.shearing = 0.0
+        foot.cohesion = foot.wall_behind = foot.wall_ahead = 0.0
         for side in range(-1, 2, 2):
             _sink_one_side(soil, index, side)
     for entry in range(soil.touched_count):
-        column = soil.columns[soil.touched[entry]]
-        foot, now, slope = soil.feet[column.foot], soil.feet[column.foot].limb, column.slope
-        arm = column.point - now.pole
-        velocity = now.velocity + scaled(turned(arm), now.spin)
-        sinking, dragging = slope * velocity.real - velocity.imag, velocity.real + slope * velocity.imag
-        bearing = (soil.cohesive / foot.width + soil.frictional) * column.depth**soil.exponent
-        elastic = min(bearing, _UNLOADING_STIFFNESS * (column.depth - column.sinkage))
-        pressure = min(bearing, elastic * max(0.0, 1 + _PRESSURE_DAMPING * sinking))
-        sliding = dragging / math.sqrt(1 + slope**2)
-        sign, slide = math.copysign(1.0, sliding), abs(sliding * (time - soil.committed_at))
-        remembered = column.shear if column.shear_at == soil.committed_at else 0.0
-        column.next_shear = sign + (remembered - sign) * math.exp(-slide / soil.shear_length)
-        column.next_sinkage = column.depth - bearing / _UNLOADING_STIFFNESS
-        strength = min(soil.cohesion, pressure) + pressure * soil.friction
-        shear = strength * clip(column.next_shear + _SHEAR_DAMPING * sliding, -1.0, 1.0)
-        area = foot.width * soil.spacing
-        force = complex(-pressure * slope - shear, pressure - shear * slope)
-        add_load(now, arm, scaled(force, area), elastic * area, sliding)
-        rates[soil.compaction_slot] += now.mounting.drive.count * area * pressure * sinking
-        rates[soil.shear_slot] += now.mounting.drive.count * area * shear * dragging
+        _press(soil, soil.columns[soil.touched[entry]], time)
     for foot in soil.feet:
-        bear(foot.limb, foot.limb.force - foot.hard_force, foot.limb.couple - foot.hard_couple)
+        if foot.pressing > 0:
+            _give_way(soil, foot)
+            foot.limb.force += foot.force
+            foot.limb.couple += foot.couple
+            bear(foot.limb, foot.force, foot.couple)
+            rates[soil.compaction_slot] += foot.limb.mounting.drive.count * foot.compaction
+            rates[soil.shear_slot] += foot.limb.mounting.drive.count * foot.shearing
 
 
 @stage

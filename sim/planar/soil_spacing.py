@@ -1,0 +1,40 @@
+"""The spacing of the soil's columns that suits a machine: a set number of them under its shortest print."""
+
+import math
+
+import numpy as np
+
+from ..dynamics.sizes import standing_weight
+from ..ground.soil_spec import SoilSpec
+from ..machine import Machine
+from ..mechanisms.base import Foot
+from .soil import UNLOADING_STIFFNESS
+
+_COLUMNS_IN_PRINT = 24
+_FINEST = 4e-6  # m
+
+
+def fitting_spacing(machine: Machine) -> float:
+    """It falls by halves, so that like designs in a study or a fit share one row of columns."""
+    soil, load = machine.spec.terrain.soil, standing_weight(machine)
+    assert soil is not None
+    feet = [foot for mount in machine.mounts.values() for foot in mount.mechanism.feet.values()]
+    # A soil that bears at once has a sharp edge to its pressure, which needs finer columns.
+    coarsest = 0.005 if soil.n >= 0.5 else 0.001
+    shortest = min((_print_length(foot, soil, load) for foot in feet), default=math.inf)
+    wanted = float(np.clip(shortest / _COLUMNS_IN_PRINT, 2 * _FINEST, coarsest))
+    return coarsest / 2 ** math.ceil(math.log2(coarsest / wanted))
+
+
+def _print_length(foot: Foot, soil: SoilSpec, load: float) -> float:
+    """Of the foot at rest, taken as a disc of its sole's middling radius."""
+    radius = foot.radius
+    if foot.sole is not None and foot.normals is not None:
+        radius = float(np.median(np.abs(np.diff(foot.sole)) / np.diff(foot.normals)))
+
+    def depth(modulus: float, exponent: float) -> float:
+        shape = math.sqrt(math.pi) * math.gamma(exponent + 1) / math.gamma(exponent + 1.5)  # ∫(1 − x²)ⁿ dx
+        return (load / (foot.width * modulus * shape * math.sqrt(2 * radius))) ** (1 / (exponent + 0.5))
+
+    deepest = max(depth(soil.kc / foot.width + soil.kphi, soil.n), depth(UNLOADING_STIFFNESS, 1))
+    return 2 * math.sqrt(2 * radius * min(deepest, radius / 2))
