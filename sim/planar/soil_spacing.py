@@ -10,20 +10,21 @@ from ..machine import Machine
 from ..mechanisms.base import Foot
 from .soil import UNLOADING_STIFFNESS
 
-_COLUMNS_IN_PRINT = 24
+# Columns in a print. A shoe's tip meets them one by one, and each shows as a tooth in its torque.
+_UNDER_DISC, _UNDER_SHOE, _PLENTY = 24, 64, 256
 _FINEST = 4e-6  # m
 
 
 def fitting_spacing(machine: Machine) -> float:
-    """It falls by halves, so that like designs in a study or a fit share one row of columns."""
+    """It goes by halves, so that like designs in a study or a fit share one row of columns."""
     soil, load = machine.spec.terrain.soil, standing_weight(machine)
     assert soil is not None
-    feet = [foot for mount in machine.mounts.values() for foot in mount.mechanism.feet.values()]
     # A soil that bears at once has a sharp edge to its pressure, which needs finer columns.
-    coarsest = 0.005 if soil.n >= 0.5 else 0.001
-    shortest = min((_print_length(foot, soil, load) for foot in feet), default=math.inf)
-    wanted = float(np.clip(shortest / _COLUMNS_IN_PRINT, 2 * _FINEST, coarsest))
-    return coarsest / 2 ** math.ceil(math.log2(coarsest / wanted))
+    usual, wanted = 0.005 if soil.n >= 0.5 else 0.001, []
+    for foot in (foot for mount in machine.mounts.values() for foot in mount.mechanism.feet.values()):
+        length, fewest = _print_length(foot, soil, load), _UNDER_DISC if foot.sole is None else _UNDER_SHOE
+        wanted.append(np.clip(usual, length / _PLENTY, length / fewest))
+    return usual * 2 ** math.floor(math.log2(max(min(wanted, default=usual), 2 * _FINEST) / usual))
 
 
 def _print_length(foot: Foot, soil: SoilSpec, load: float) -> float:
