@@ -84,10 +84,5 @@ class SoilSpec(Spec):
                 return _named_soil(table[key]) | {own.lower(): value for own, value in table.items()}
         return table
 
-    @property
-    def column_spacing(self) -> float:
-        """A soil that bears at once leaves short, shallow prints, which need finer columns."""
-        return self.spacing or (0.005 if self.n >= 0.5 else 0.001)
-
 
 Soil = Annotated[SoilSpec, written_as(word(*SOILS), SoilSpec)]

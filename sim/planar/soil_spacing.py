@@ -11,7 +11,7 @@ from ..mechanisms.base import Foot
 from .soil import UNLOADING_STIFFNESS
 
 # Columns in a print. A shoe's tip meets them one by one, and each shows as a tooth in its torque.
-_UNDER_DISC, _UNDER_SHOE, _PLENTY = 24, 64, 256
+_UNDER_DISC, _UNDER_SHOE, _PLENTY = 24, 80, 320
 _FINEST = 4e-6  # m
 
 
@@ -20,15 +20,14 @@ def fitting_spacing(machine: Machine) -> float:
     soil, load = machine.spec.terrain.soil, standing_weight(machine)
     assert soil is not None
     # A soil that bears at once has a sharp edge to its pressure, which needs finer columns.
-    usual, wanted = 0.005 if soil.n >= 0.5 else 0.001, []
-    for foot in (foot for mount in machine.mounts.values() for foot in mount.mechanism.feet.values()):
-        length, fewest = _print_length(foot, soil, load), _UNDER_DISC if foot.sole is None else _UNDER_SHOE
-        wanted.append(np.clip(usual, length / _PLENTY, length / fewest))
-    return usual * 2 ** math.floor(math.log2(max(min(wanted, default=usual), 2 * _FINEST) / usual))
+    usual = 0.005 if soil.n >= 0.5 else 0.001
+    feet = (foot for mount in machine.mounts.values() for foot in mount.mechanism.feet.values())
+    wanted = min((float(np.clip(usual, *_fitting_range(foot, soil, load))) for foot in feet), default=usual)
+    return usual * 2 ** math.floor(math.log2(max(wanted, 2 * _FINEST) / usual))
 
 
-def _print_length(foot: Foot, soil: SoilSpec, load: float) -> float:
-    """Of the foot at rest, taken as a disc of its sole's middling radius."""
+def _fitting_range(foot: Foot, soil: SoilSpec, load: float) -> tuple[float, float]:
+    """From the print of the foot at rest, taken as a disc of its sole's middling radius."""
     radius = foot.radius
     if foot.sole is not None and foot.normals is not None:
         radius = float(np.median(np.abs(np.diff(foot.sole)) / np.diff(foot.normals)))
@@ -38,4 +37,5 @@ def _print_length(foot: Foot, soil: SoilSpec, load: float) -> float:
         return (load / (foot.width * modulus * shape * math.sqrt(2 * radius))) ** (1 / (exponent + 0.5))
 
     deepest = max(depth(soil.kc / foot.width + soil.kphi, soil.n), depth(UNLOADING_STIFFNESS, 1))
-    return 2 * math.sqrt(2 * radius * min(deepest, radius / 2))
+    length = 2 * math.sqrt(2 * radius * min(deepest, radius / 2))
+    return length / _PLENTY, length / (_UNDER_DISC if foot.sole is None else _UNDER_SHOE)

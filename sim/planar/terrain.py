@@ -19,6 +19,7 @@ from .segments import as_segments
 from .soil import Column, Soil
 
 _FIRST_STRETCH = 16.0  # m
+_FIRST_COLUMNS = 20_000
 
 
 class Laid(Struct):
@@ -40,7 +41,8 @@ class Terrain:
 
     def __init__(self, spec: TerrainSpec, reach: float, chassis: Motion, hard: HardGround, soil: Soil | None) -> None:
         self._spec, self._reach, self._hard, self._soil = spec, reach, hard, soil
-        self._span, self.laid = (-_FIRST_STRETCH / 4, _FIRST_STRETCH), Laid(chassis=chassis)
+        self._first = min(_FIRST_STRETCH, _FIRST_COLUMNS * soil.spacing if soil else math.inf)
+        self._span, self.laid = (-self._first / 4, self._first), Laid(chassis=chassis)
         self._lay()
 
     def extend(self, time: float, state: FloatArray) -> None:
@@ -49,7 +51,7 @@ class Terrain:
         longest = min(MAX_GROUND_LENGTH, MAX_SOIL_COLUMNS * self._soil.spacing if self._soil else math.inf)
         added = min(max(end - start, 2 * abs(x)), longest - (end - start))
         self._span = (start, end + added) if x > 0 else (start - added, end)
-        if not self._span[0] + 1 < x < self._span[1] - 1:
+        if not self._span[0] + self._first / 16 < x < self._span[1] - self._first / 16:
             reason = f"At {time:.6g} s the machine reached the limit on the ground's length. Shorten run.duration."
             raise Stopped("failed", reason)
         self._lay()

@@ -1,23 +1,25 @@
 """What the feet do to soil, and what a towed machine pulls."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ....sim.ground.rut import Rut
+from ....sim.inputs.units import spell
 from ....sim.machine import Machine
+from ....sim.planar.soil_spacing import fitting_spacing
 from ....sim.results.result import recording_of
 from ..topic import Topic
 
+_COARSE = 2  # times the spacing that fits
 _FEWEST_COLUMNS = 10  # that a machine must pass, for a figure per metre to mean anything
 
 
 class Soil(Topic):
     @staticmethod
     def units(machine: Machine) -> dict[str, str]:
-        units = {"soil.sinkage": "mm", "soil.disturbed_share": "%", "soil.compaction_work": "J/m"}
+        units = {"soil.sinkage": "mm", "soil.disturbed_share": "%", "soil.compaction_work": "J/m", "soil.spacing": "mm"}
         return units if machine.spec.terrain.soil else {}
 
     def figures(self) -> dict[str, Any]:
@@ -27,13 +29,13 @@ class Soil(Topic):
         recent = rut.sinkage[rut.pressed_at >= span.time[span.settled]]
         # A machine that no longer presses anything deeper is standing in its prints.
         sinkage = (recent if recent.any() else rut.sinkage).max(initial=0.0)
+        compacted = span.gain(recording_of(self.result), "energy/compaction_loss")
         moves = abs(span.travel) > _FEWEST_COLUMNS * rut.spacing
         return {
             "soil.sinkage": sinkage,
             "soil.disturbed_share": self._disturbed_share(rut) if moves else None,
-            "soil.compaction_work": span.gain(recording_of(self.result), "energy/compaction_loss") / abs(span.travel)
-            if moves
-            else None,
+            "soil.compaction_work": compacted / abs(span.travel) if moves else None,
+            "soil.spacing": float(f"{rut.spacing:.6g}") or None,
         }
 
     def _disturbed_share(self, rut: Rut) -> float:
@@ -52,25 +54,11 @@ class Soil(Topic):
         for name, mount in machine.mounts.items():
             if (gait := mount.mechanism.gait) and rut.sinkage.max(initial=0) >= gait.hub_height:
                 yield f"The hub of {name} is buried in the soil. Only feet meet soil, so the drag is too low."
-        yield from self._about_strength(machine, figures)
-
-    def _about_strength(self, machine: Machine, figures: Mapping[str, Any]) -> Iterator[str]:
-        """Soil shears at c·A + W·tan φ."""
-        soil, chassis, weight = machine.spec.terrain.soil, machine.spec.chassis, machine.mass * machine.gravity
-        assert soil and chassis
-        if figures.get("soil.compaction_work") is None or any(a * b < 0 for a, b in self.span.rolled.values()):
-            return
-        area = 0.0
-        for mount in machine.mounts.values():
-            outlines = [(foot.width, foot.outline()) for foot in mount.mechanism.feet.values()]
-            areas = (width * np.abs(ring - ring[0]).max() for width, ring in outlines)
-            area += mount.spec.count * max(areas, default=0)
-        pull = np.sign(self.span.travel) * (chassis.drawbar + (figures.get("drawbar_pull") or 0.0) - weight.real)
-        strength = soil.cohesion * area - weight.imag * math.tan(soil.friction_angle)
-        if pull > strength:
+        soil = machine.spec.terrain.soil
+        if soil and soil.spacing and soil.spacing > _COARSE * (fitting := fitting_spacing(machine)):
             yield (
-                f"The machine pulls {pull:.3g} N, and the soil under its feet shears at {strength:.3g} N at most. "
-                "The rest comes from the walls of its prints, which never give way in this model."
+                "The soil's columns are too far apart for these feet, so peak loads may be far too high. "
+                f"Remove terrain.soil.spacing, or set it to {spell(fitting, 'mm', 3)}."
             )
 
 
@@ -80,9 +68,6 @@ class Towing(Topic):
         return {"drawbar_pull": "N"} if machine.spec.chassis and machine.spec.chassis.towed is not None else {}
 
     def figures(self) -> dict[str, Any]:
+        impulse = self.span.gain(recording_of(self.result), "chassis/pull_impulse")
         lasted = self.span.end - self.span.start
-        return {
-            "drawbar_pull": self.span.gain(recording_of(self.result), "chassis/pull_impulse") / lasted
-            if lasted > 0
-            else None
-        }
+        return {"drawbar_pull": impulse / lasted if lasted > 0 else None}
