@@ -1,7 +1,13 @@
 """Seeded vehicles of any mass, on soil."""
 
+from pathlib import Path
+
 import numpy as np
 
+from walkwheel.analysis import summarize
+from walkwheel.sim import load_scenario, simulate
+
+TOY = Path(__file__).parent / "faults" / "toy-soil.toml"
 SOILS = ["dry-sand", "sandy-loam", "clayey-soil", "lete-sand", "lean-clay", "heavy-clay"]
 
 
@@ -34,3 +40,15 @@ def vehicle(seed, mass):
         "mechanisms": {"rear": rear, "front": front},
         "terrain.soil": {"name": SOILS[random.integers(len(SOILS))]},
     }
+
+
+def spacing_errors(seed, mass):
+    """The shares by which each peak torque and the cost of transport differ at a quarter of the default spacing."""
+    keys = vehicle(seed, mass)
+    usual = summarize(simulate(load_scenario(TOY, keys)))
+    finer = summarize(
+        simulate(load_scenario(TOY, keys | {"terrain.soil.spacing": f"{usual['soil']['spacing'] / 4} m"}))
+    )
+    pairs = [(usual["cost_of_transport"], finer["cost_of_transport"])]
+    pairs += [[each["mechanisms"][name]["peak_shaft_torque"] for each in (usual, finer)] for name in keys["mechanisms"]]
+    return [abs(coarse / fine - 1) for coarse, fine in pairs]

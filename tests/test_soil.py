@@ -5,10 +5,11 @@ import tomllib
 import numpy as np
 import pytest
 from pytest import approx
+from soil_vehicles import TOY, spacing_errors
 from support import CASES, case, drive, figures, reference, run
 
 from walkwheel.analysis import summarize
-from walkwheel.sim import InputError, open_result, simulate
+from walkwheel.sim import InputError, load_scenario, open_result, simulate
 from walkwheel.sim.results.result import recording_of
 
 SOILS = reference("soils")
@@ -81,8 +82,8 @@ def test_a_mover_leaves_separate_footprints_whatever_the_column_spacing(soil, sh
     usual = figures("rig", overrides | {"terrain.soil": soil})
     assert usual["soil"]["disturbed_share"] == approx(share, abs=0.03)
     assert usual["energy_error"] < 5e-3
-    finer = figures("rig", overrides | {"terrain.soil": {"name": soil, "spacing": "2.5 mm"}})
-    assert finer["cost_of_transport"] == approx(usual["cost_of_transport"], rel=0.03)
+    coarser = figures("rig", overrides | {"terrain.soil": {"name": soil, "spacing": "5 mm"}})
+    assert coarser["cost_of_transport"] == approx(usual["cost_of_transport"], rel=0.03)
 
 
 @pytest.mark.parametrize("mechanism", [None, CAM, wheel(15)], ids=["crank", "cam", "wheel"])
@@ -133,6 +134,7 @@ def test_a_users_own_parameters_give_the_named_soils_run():
     [
         ("mud", "dry-sand, sandy-loam, clayey-soil, heavy-clay, lean-clay, lete-sand, snow"),
         ({"name": "snow", "friction_angle": "80 deg"}, "friction_angle.*at least 0 deg and at most 60 deg"),
+        ({"name": "snow", "slip_sinkage": 1.5}, "slip_sinkage.*at least 0 and at most 0.95"),
         ({"name": "snow", "n": -1}, r"soil\.n.*at least 0.05 and at most 2.5"),
         ({"name": "snow", "kc": "4 kN/m^2"}, r"soil\.kc.*kN/m\^2.6"),
     ],
@@ -142,8 +144,74 @@ def test_a_bad_soil_is_refused_with_what_is_allowed(soil, told):
         case("rig", {"terrain.soil": soil})
 
 
-@pytest.mark.parametrize(("pull", "warned"), [(300, False), (650, True)])
-def test_a_pull_beyond_the_soils_shear_strength_is_warned_of(pull, warned):
+@pytest.mark.parametrize(
+    ("soil", "released"),
+    [
+        ("dry-sand", (0.05109, 141.7, 0.0253, 47.78)),
+        ("sandy-loam", (0.01662, 86.67, 0.0546, 28.14)),
+        ("clayey-soil", (0.01291, 80.11, 0.1492, 26.01)),
+    ],
+)
+def test_without_slip_sinkage_a_wheel_keeps_the_first_releases_figures(soil, released):
+    summary = summarize(simulate(load_scenario("soil-wheel", {"terrain.soil": soil})))
+    found = [summary["soil"][key] for key in ("sinkage", "compaction_work")]
+    found += [summary["mechanisms"]["drive"][key] for key in ("slip", "peak_shaft_torque")]
+    assert found == approx(released, rel=0.01)
+
+
+def test_fully_sheared_soil_bears_as_a_weaker_one():
+    """Spinning, the wheel shears all that it touches. Then (1 − w)·k stands in for Bekker's k."""
+    spinning = {
+        "chassis.towed": "5 mm/s",
+        "mechanisms.wheel.motor.speed": "0.2 m/s",
+        "terrain.soil.shear_length": "1 mm",
+    }
+    sheared, weaker, firm = (
+        figures("soil-bin", spinning | {"terrain.soil.slip_sinkage": share, "terrain.soil.kphi": f"{k} kN/m^3.46"})
+        for share, k in ((0.6, 8000), (0, 3200), (0, 8000))
+    )
+    assert sheared["soil"]["sinkage"] == approx(weaker["soil"]["sinkage"], rel=0.01)
+    assert sheared["soil"]["sinkage"] > 1.4 * firm["soil"]["sinkage"]
+    assert sheared["energy_error"] < 1e-4
+
+
+def test_a_towed_wheel_pulls_the_load_that_gives_it_the_same_slip():
+    loaded = figures("rig", bekkers_wheel("sandy-loam", **{"chassis.drawbar": "200 N"}))
+    towed = figures("rig", bekkers_wheel("sandy-loam", **{"chassis.towed": f"{loaded['mean_speed']} m/s"}))
+    assert towed["drawbar_pull"] == approx(200, rel=0.01)
+    assert towed["mechanisms"]["drive"]["slip"] == approx(1 - loaded["mean_speed"] / (0.3 * np.pi / 10), rel=1e-6)
+    assert "drawbar_pull" not in loaded
+
+
+@pytest.mark.parametrize("load", [{"chassis.drawbar": "380 N"}, {"chassis.towed": "0.1 m/s"}], ids=["free", "towed"])
+def test_a_shoe_holds_no_more_than_shear_and_rankines_passive_force(load):
+    result = simulate(load_scenario("soil", {"terrain.soil": "dry-sand", "run.duration": "6 s"} | load))
+    passive, width, ratios = np.tan(np.radians(45 + 28 / 2)) ** 2, 0.1, []
+    depth = recording_of(result).rut.sinkage.max()
+    wall = width * (1600 * 9.81 * depth**2 * passive / 2 + 2 * 1040 * depth * np.sqrt(passive))
+    for path in (path for path in result if "/contacts/" in path and path.endswith("/force")):
+        pull, weight = result[path].T
+        ratios.append((pull / (1040 * width * 0.3 + weight * np.tan(np.radians(28)) + wall)).max())  # a 300 mm print
+    assert 0.85 < max(ratios) < 1
+    assert summarize(result)["energy_error"] < 1e-4
+    for loss in ("compaction_loss", "shear_loss"):
+        assert np.diff(result[f"energy/{loss}"]).min() >= 0
+
+
+def test_a_mover_cant_pull_far_past_the_soils_strength():
     """718 N × tan 28° is 382 N."""
-    summary = figures("rig", {"terrain.soil": "dry-sand", "chassis.drawbar": f"{pull} N"})
-    assert any("walls of its prints" in warning for warning in summary["warnings"]) == warned
+    summary = figures("rig", {"terrain.soil": "dry-sand", "chassis.drawbar": "650 N"})
+    assert summary["distance"] < 0
+    assert any("pulled backwards" in warning for warning in summary["warnings"])
+
+
+def test_a_toy_gets_columns_that_fit_it_and_coarse_ones_are_warned_of():
+    usual, coarse = (summarize(simulate(load_scenario(TOY, keys))) for keys in ({}, {"terrain.soil.spacing": "5 mm"}))
+    assert usual["mechanisms"]["rear"]["peak_shaft_torque"] == approx(0.012, rel=0.1)
+    told = f"set it to {1000 * usual['soil']['spacing']:.3g} mm"
+    assert [any(told in warning for warning in each["warnings"]) for each in (usual, coarse)] == [False, True]
+
+
+@pytest.mark.parametrize(("seed", "mass"), [(8, 0.02), (3, 4), (14, 5000)])
+def test_a_quarter_of_the_spacing_changes_little(seed, mass):
+    assert max(spacing_errors(seed, mass)) < 0.1

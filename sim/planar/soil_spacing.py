@@ -10,8 +10,8 @@ from ..machine import Machine
 from ..mechanisms.base import Foot
 from .soil import UNLOADING_STIFFNESS
 
-# Columns in a print. A shoe's tip meets them one by one, and each shows as a tooth in its torque.
-_UNDER_DISC, _UNDER_SHOE, _PLENTY = 24, 80, 320
+# Columns in a print. Each shows as a tooth in the torque: most at a shoe's tip, and where little else resists a disc.
+_SINKING_DISC, _RIDING_DISC, _SHOE, _PLENTY = 24, 56, 80, 320
 _FINEST = 4e-6  # m
 
 
@@ -36,6 +36,7 @@ def _fitting_range(foot: Foot, soil: SoilSpec, load: float) -> tuple[float, floa
         shape = math.sqrt(math.pi) * math.gamma(exponent + 1) / math.gamma(exponent + 1.5)  # ∫(1 − x²)ⁿ dx
         return (load / (foot.width * modulus * shape * math.sqrt(2 * radius))) ** (1 / (exponent + 0.5))
 
-    deepest = max(depth(soil.kc / foot.width + soil.kphi, soil.n), depth(UNLOADING_STIFFNESS, 1))
-    length = 2 * math.sqrt(2 * radius * min(deepest, radius / 2))
-    return length / _PLENTY, length / (_UNDER_DISC if foot.sole is None else _UNDER_SHOE)
+    plastic, elastic = depth(soil.kc / foot.width + soil.kphi, soil.n), depth(UNLOADING_STIFFNESS, 1)
+    length = 2 * math.sqrt(2 * radius * min(max(plastic, elastic), radius / 2))
+    fewest = _SHOE if foot.sole is not None else _SINKING_DISC if plastic > elastic else _RIDING_DISC
+    return length / _PLENTY, length / fewest
