@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ..arrays import FloatArray
 from ..dynamics.colliders import Collider, box_collider
 from ..dynamics.contact_law import ContactLaw, add_contact_law, allot_grips
