@@ -268,6 +268,7 @@ def test_a_blow_sets_one_stress_whatever_the_sample():
     force = np.hypot(60 / 73.2 * fine["mechanisms"]["wheel"]["peak_traction"], 60 * 9.81)
     assert strength(coarse, "pin")["shear_stress"] == pytest.approx(force / (np.pi * 0.01**2), rel=0.01)
     assert {"least_safety_factor", "mechanisms.wheel.strength.pin.stress"} <= set(coarse["blows"])
+    assert any("will not hold" in each and "A blow sets" in each for each in coarse["warnings"])
 
 
 def test_a_safety_factor_can_be_limited_only_where_there_is_one(cli):

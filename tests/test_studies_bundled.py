@@ -14,7 +14,7 @@ from walkwheel.scenarios import examples
 from walkwheel.sim import load_scenario, simulate
 
 
-@pytest.mark.parametrize("name", ["cam-study", "log-study", "log-study-wheels"])
+@pytest.mark.parametrize("name", ["cam-study", "leg-study", "log-study", "log-study-wheels"])
 def test_the_command_in_the_opening_comment_passes_every_check(cli, monkeypatch, name):
     class Started(Exception):
         pass
@@ -46,3 +46,13 @@ def test_both_limits_bind_at_the_best_cam_in_the_manual():
     assert 1000 * found["footprint_gap"] == pytest.approx(gap, rel=1e-5)
     assert (gap, math.degrees(gamma.max())) == pytest.approx((53.19, 30), abs=0.005)
     assert found["peak_contact_stress"] == pytest.approx(770e6, rel=1e-4)
+
+
+def test_the_safety_factor_binds_at_the_lightest_leg_in_the_manual():
+    def crossing(diameter):
+        keys = {"mechanisms.rear.leg.section.diameter": f"{diameter} mm", "terrain.obstacles.log.at": "1.4 m"}
+        return summarize(simulate(load_scenario("leg-study", keys)))
+
+    thinner, thicker = crossing(65), crossing(67.5)
+    assert thinner["least_safety_factor"] < 2 < thicker["least_safety_factor"]
+    assert (thinner["limits_met"], thicker["limits_met"]) == (False, True)

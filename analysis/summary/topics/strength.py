@@ -82,4 +82,5 @@ class Strength(Topic):
         factors = {prefix: figures.get(f"{prefix}.safety_factor") or 1.0 for prefix in self._worst}
         if failing := sorted((prefix for prefix in factors if factors[prefix] < 1), key=lambda prefix: factors[prefix]):
             several = f"{len(failing)} parts will not hold. The weakest is"
-            yield f"{several if failing[1:] else 'A part will not hold. It is'} {part_sentence(figures, failing[0])}"
+            weakest = part_sentence({**figures, "blows": self.blows}, failing[0])
+            yield f"{several if failing[1:] else 'A part will not hold. It is'} {weakest}"
