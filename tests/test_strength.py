@@ -252,7 +252,7 @@ def test_a_cam_is_held_to_its_contact_stress():
     assert (strength(summary, "cam")["stress"], summary["least_safety_factor"]) == pytest.approx((hertz, YIELD / hertz))
 
 
-AXLE = {"mechanisms.wheel.bearings": {"diameter": "20 mm", "material": "steel"}}
+AXLE = {"mechanisms.wheel.bearings": {"diameter": "10 mm", "material": "steel"}}
 
 
 def test_the_verdict_names_the_weakest_part_and_says_when_a_blow_sets_its_load():
@@ -266,7 +266,7 @@ def test_a_blow_sets_one_stress_whatever_the_sample():
     coarse, fine = (figures("blow", AXLE | {"run.sample": sample}) for sample in ("100 ms", "1 ms"))
     assert coarse["least_safety_factor"] == pytest.approx(fine["least_safety_factor"], rel=0.01)
     force = np.hypot(60 / 73.2 * fine["mechanisms"]["wheel"]["peak_traction"], 60 * 9.81)
-    assert strength(coarse, "pin")["shear_stress"] == pytest.approx(force / (np.pi * 0.01**2), rel=0.01)
+    assert strength(coarse, "pin")["shear_stress"] == pytest.approx(force / (np.pi * 0.005**2), rel=0.01)
     assert {"least_safety_factor", "mechanisms.wheel.strength.pin.stress"} <= set(coarse["blows"])
     assert any("will not hold" in each and "A blow sets" in each for each in coarse["warnings"])
 
