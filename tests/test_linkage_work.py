@@ -199,7 +199,7 @@ def test_a_mirrored_linkage_gives_the_mirrored_motion_and_the_same_loads(tmp_pat
         assert plane(mirrored[OWN + path]) == approx(-plane(plain[OWN + path]).conj(), rel=1e-4, abs=1e-4)
     assert mirrored[OWN + "carrier/torque"] == approx(plain[OWN + "carrier/torque"], abs=1e-3)
     one, other = (flatten(summarize(each)["mechanisms"]["it"]) for each in (plain, mirrored))
-    assert other == approx(one, rel=1e-4)
+    assert other == {key: value if isinstance(value, str) else approx(value, rel=1e-4) for key, value in one.items()}
 
 
 @pytest.mark.parametrize("mirror", [False, True])
