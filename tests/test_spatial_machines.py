@@ -65,8 +65,11 @@ def test_a_towed_machine_whose_wheels_slip_pulls_with_all_its_friction():
 
 def test_a_skidding_wheel_s_bearing_carries_the_side_force_and_its_couple():
     """The friction μW points along (l, t), and acts at the radius R."""
-    summary = summarize(go(WHEEL, 3, left=speed(15), right=speed(9), run={"settle": "2 s"}))
+    result = go(WHEEL, 3, left=speed(15), right=speed(9), run={"settle": "2 s"})
+    summary = summarize(result)
     side_force = 0.8 * 73.2 * 9.81 * 0.45 / np.hypot(0.7, 0.45)
+    assert result["left_front/loads/lateral_force"][-1] == approx(-side_force, rel=0.02)
+    assert result["left_front/loads/traction"][-1] == approx(side_force * 0.7 / 0.45, rel=0.02)
     for key, arm in (("peak_lateral_force", 1), ("peak_joint_side_force", 1), ("peak_joint_bending", 0.32)):
         # The turn's own centripetal force adds to one pair what it takes from the other.
         assert np.mean([own[key] for own in summary["mechanisms"].values()]) == approx(side_force * arm, rel=0.002)

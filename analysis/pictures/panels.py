@@ -97,7 +97,10 @@ def _standard(result: Result) -> Iterator[tuple[str, str, Column]]:
             own = f"mechanisms/{mount.name}/{path}"
             yield channel_label(own, False), mount.name if len(mounts) > 1 else "", column(own)
     if chassis:
-        yield from of_each("Traction", "loads/ground_force", 0)
+        if machine.model == "spatial":
+            yield from (*of_each("Traction", "loads/traction"), *of_each("Lateral force", "loads/lateral_force"))
+        else:
+            yield from of_each("Traction", "loads/ground_force", 0)
         yield from of_each("Normal force", "loads/ground_force", 1)
         if machine.model == "ideal":
             yield from of_each("Pitching moment", "loads/pitching_moment")

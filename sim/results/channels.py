@@ -19,7 +19,7 @@ _TURNING = (
     ("angular_acceleration", "spin_rate", "rad/s^2"),
 )
 TORQUE_PARTS = ("inertia", "gravity", "ground", "loads", "chains", "friction")
-_Derived = tuple[str, str, int, str | None, Callable[[MountWindow], Any]]  # path, unit, width, group and value
+_Derived = tuple[str, str, int, str | None, Callable[[Any], Any]]  # path, unit, width, group and value
 
 
 class Channel(NamedTuple):
@@ -78,6 +78,8 @@ def _in_space(mount: Mount) -> Iterator[_Derived]:
             yield path, unit, width, group, planar
         elif value := values[path]:
             yield path, unit, 1 if path.endswith("/curvature") else 3, group, value
+    yield "loads/traction", "N", 1, "joints", lambda at: at.ground_force_on_plan.real
+    yield "loads/lateral_force", "N", 1, "joints", lambda at: at.ground_force_on_plan.imag
 
 
 def _derived(mount: Mount) -> Iterator[_Derived]:
