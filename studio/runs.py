@@ -6,7 +6,7 @@ import threading
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -47,7 +47,7 @@ class Runs:
             "view": {"html": view.html, "data": view.data},
             "title": results[-1].scenario.title,
             "summary": view.summaries[-1],
-            "limitable": {key: _bound(figures[key], unit) for key, unit in units.items() if key in figures},
+            "limitable": {key: _bound(key, figures[key], unit) for key, unit in units.items() if key in figures},
         }
 
     def download(self, product: str, design: Design, pinned: Design | None, job: Job) -> bytes:
@@ -124,11 +124,13 @@ def _labels(design: Design, pinned: Design | None) -> list[str] | None:
     return ["Pinned", "Current"] if pinned.name == design.name else [f"Pinned: {pinned.name}", design.name]
 
 
-def _bound(value: Any, unit: str) -> dict[str, Any]:
-    """A new limit on a figure starts at its present value, rounded up so that it is met."""
+def _bound(key: str, value: Any, unit: str) -> dict[str, Any]:
+    """A new limit on a figure starts at its present value, rounded so that it is met."""
     if isinstance(value, bool):
         return {"min": True}
     number = from_si(value, unit) if isinstance(value, int | float) else 0.0
+    if key.endswith("safety_factor"):
+        return {"min": float(Context(2, ROUND_FLOOR).create_decimal(f"{number:.9g}"))}
     rounded = float(Context(2, ROUND_CEILING).create_decimal(f"{max(number, 1e-6) if number >= 0 else number:.9g}"))
     return {"max": f"{rounded:g} {unit}" if unit else rounded}
 

@@ -81,30 +81,44 @@ def distinct_examples():
     return sorted(set(found.values()))
 
 
-def test_every_examples_solids_are_watertight_and_match_their_drawings(tmp_path):
+def leg_volume(outline, shoe, mesh, section):
+    """A shoe is as thick as the whole solid. A tube runs from it to a boss, and is summed in strips."""
+    top = mesh.vertices[mesh.vertices[:, 1] > 0]
+    volume, rest = shoe.area * mesh.extents[2], outline - shoe
+    if section is None:
+        return volume + rest.area * np.ptp(top[:, 2])
+    boss, outer, inner = shapely.Point(0, 0).buffer(top[:, 1].max(), 64), 500 * section.depth, 500 * section.bore
+    edges = np.linspace(-outer, outer, 401)
+    strips = shapely.area(shapely.intersection(rest - boss, shapely.box(edges[:-1], -1e4, edges[1:], 0)))
+    squares = ((edges[:-1] + edges[1:]) / 2) ** 2
+    metal = 2 * (np.sqrt(outer**2 - squares) - np.sqrt(np.maximum(inner**2 - squares, 0)))
+    return volume + (rest & boss).area * np.ptp(top[:, 2]) + strips @ metal
+
+
+def test_every_examples_solids_are_watertight_and_match_their_drawings(tmp_path, monkeypatch):
+    monkeypatch.setattr(gears, "drawing_files", lambda *_: {})  # of the pair, for speed. Each gear has its own
+    seen = set()
     for example in distinct_examples():
-        folder = tmp_path / example
-        write_parts(load_scenario(example), folder)
+        folder, scenario = tmp_path / example, load_scenario(example)
+        write_parts(scenario, folder)
         listed = rows(folder / "parts.csv")
         assert {folder / row["file"] for row in listed} == set(folder.rglob("*.stl"))
         for row in listed:
             path, where = folder / row["file"], (example, row["file"])
+            if path.read_bytes() in seen:
+                continue
+            seen.add(path.read_bytes())
             mesh, thickness = trimesh.load(path), float(row["thickness_mm"])
-            if (path.parent / "links.dxf").exists() and not path.stem.startswith("gear_"):
-                outline = sheet_plates(path.parent)[row["part"]]
-            else:
-                outline = own_drawing(path.parent, path.stem)
+            has_own = path.with_suffix(".dxf").exists()
+            outline = own_drawing(path.parent, path.stem) if has_own else sheet_plates(path.parent)[row["part"]]
             volume = outline.area * thickness
-            if (path.parent / "shoe.dxf").exists() and path.with_suffix(".dxf").exists() and path.stem == "leg":
-                shoe = drawn(path.parent / "shoe.dxf", "SHOE")[0]
-                volume = shoe.area * thickness + (outline - shoe).area * np.ptp(
-                    mesh.vertices[mesh.vertices[:, 1] > 0, 2]
-                )
+            if has_own and path.stem == "leg":
+                section = build_machine(scenario).mounts[row["mechanism"]].mechanism.links["leg0"].section
+                volume = leg_volume(outline, drawn(path.parent / "shoe.dxf", "SHOE")[0], mesh, section)
             assert mesh.is_volume, where
             assert mesh.volume == pytest.approx(volume, rel=0.005), where
-            assert mesh.extents == pytest.approx(
-                [*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0), thickness], abs=0.01
-            )
+            size = [*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0), thickness]
+            assert mesh.extents == pytest.approx(size, abs=0.01), where
             assert float(row["volume_mm3"]) == pytest.approx(mesh.volume, rel=1e-4), where
 
 
