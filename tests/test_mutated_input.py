@@ -95,6 +95,7 @@ SAMPLES = {
     "esri": "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 2\nNODATA_value -9999\n" + "0 0.01 0.03\n" * 3,
     "grid": "x_m,y_m,z_mm\n" + "".join(f"{n % 3},{n // 3},{n}\n" for n in range(9)),
     "gear": _GEAR,
+    "schedule": "time [s],speed [km/h]\n0,0\n0.01,1\n1,2.5\n",
     "lift": "phi_deg,lift_mm\n" + "".join(f"{5 * n},{abs(at) - 50:.3f}\n" for n, at in enumerate(_OUTLINE)),
     "outline": "x_mm,y_mm\n" + "".join(f"{at.real:.3f},{at.imag:.3f}\n" for at in _OUTLINE),
     "load": "angle [deg],fx [N],fy [N]\n0,0,1\n90,5,2\n180,-20,0\n270,3,1\n360,0,1\n",
@@ -188,6 +189,7 @@ def uses():
     cases += [
         document("step", {"terrain.profile": {"file": "erd", "unit": ["m", "mm"], "track": "RElev", "at": "3 m"}}),
         document("rig", {"run.channels": ["chassis"], **drive(joints={"hub": BEARING})}),
+        document("battery", drive(motor__schedule={"file": "schedule"})),
         document("cam", drive(cam={"table": "lift", "start_radius": "50 mm"})),
         document("slider-crank", {"mechanisms.press.target": {"point": "A", "file": "outline"}}),
     ]
