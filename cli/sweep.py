@@ -32,6 +32,9 @@ def command(
         list[str] | None,
         typer.Option("--plot", metavar="FIGURE", help="A figure to draw. Repeatable. Default: those that vary."),
     ] = None,
+    against: Annotated[
+        str | None, typer.Option("--against", metavar="FIGURE", help="A figure for the curves' x axis.")
+    ] = None,
 ) -> None:
     """Run a grid of designs into a table and pictures. A stopped sweep resumes."""
     from ..analysis.studies import sweep
@@ -40,7 +43,8 @@ def command(
     with running("Sweeping") as progress:
         done = sweep(
             base, varied(vary), folder,
-            jobs=jobs, scheduler=scheduler, keep=keep, over=over or (), plot=plot or (), progress=progress,
+            jobs=jobs, scheduler=scheduler, keep=keep, over=over or (), plot=plot or (), against=against,
+            progress=progress,
         )  # fmt: skip
     if done.resumed:
         complain(f"Resumed: {done.resumed:,} of the designs were done already.")

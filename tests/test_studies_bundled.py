@@ -14,7 +14,20 @@ from walkwheel.scenarios import examples
 from walkwheel.sim import load_scenario, simulate
 
 
-@pytest.mark.parametrize("name", ["cam-study", "leg-study", "log-study", "log-study-wheels"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cam-study",
+        "leg-study",
+        "log-study",
+        "log-study-wheels",
+        "energy-study",
+        "energy-study-wheel",
+        "obstacle-study",
+        "obstacle-study-wheels",
+        "slip-study",
+    ],
+)
 def test_the_command_in_the_opening_comment_passes_every_check(cli, monkeypatch, name):
     class Started(Exception):
         pass

@@ -261,3 +261,17 @@ def test_pictures_show_the_figures_in_reading_units(tmp_path, monkeypatch, vary,
     for path in done.files[1:]:
         with Image.open(path) as picture:
             assert len(picture.getcolors(1 << 20)) > 50
+
+
+def test_curves_can_run_along_a_figure(tmp_path, monkeypatch):
+    pages, page = [], charts._page
+    monkeypatch.setattr(charts, "draw_sheet", DRAW)
+    monkeypatch.setattr(charts, "_page", lambda *given: pages.append(page(*given)) or pages[-1])
+    vary = {CRANK: "80 mm,100 mm"}
+    sweep(quick_rig(), vary, tmp_path, executor=Inline(), plot=["mechanisms.drive.hub_height"], against=STRIDE)
+    ((axes,),) = [each.axes for each in pages]
+    assert axes.get_xlabel() == "Stride [mm]"
+    expected = [1000 * stride_of(0.08), 340, 1000 * stride_of(0.1), 320]
+    assert axes.lines[0].get_xydata().ravel() == pytest.approx(expected)
+    with pytest.raises(InputError, match=r"--against.*is for curves"):
+        sweep(quick_rig(), {CRANK: "80 mm"}, tmp_path / "one", executor=Inline(), against=STRIDE)

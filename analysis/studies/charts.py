@@ -23,7 +23,7 @@ from ...sim.output import replacing
 from ..pictures import palette
 from ..pictures.display import axis_range
 from ..pictures.labels import one_line
-from .panels import Panel, Scale, Sheet
+from .panels import MOST_CURVES, Panel, Scale, Sheet
 
 Legend = dict[str, Artist]
 
@@ -42,7 +42,6 @@ _STYLE: Any = {
 }
 _PANEL_INCHES = (3.9, 2.8)
 _GAP, _LINE, _NUMBERS, _BAR = 0.12, 0.18, 0.62, 0.13  # inches: between things; of a title; for an axis's numbers
-_MOST_CURVES = 6
 _MOST_MARKERS = 40
 _MOST_NAMES = 12
 _FEW_VALUES = 3  # each has its own tick
@@ -57,7 +56,9 @@ def draw_sheet(sheet: Sheet, title: str, folder: Path) -> list[Path]:
     else:
         along, across = ((scale.numeric, len(scale.names)) for scale in sheet.scales)
         turned = _turned(sheet) if across > along else sheet
-        if len(turned.scales[1].names) <= _MOST_CURVES:
+        if sheet.against and len(turned.scales[1].names) > MOST_CURVES:
+            turned = _turned(turned)
+        if len(turned.scales[1].names) <= MOST_CURVES:
             drawings["curves.png"] = turned, _curves
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -69,7 +70,8 @@ def draw_sheet(sheet: Sheet, title: str, folder: Path) -> list[Path]:
 
 def _turned(sheet: Sheet) -> Sheet:
     panels = [panel._replace(values=panel.values.T) for panel in sheet.panels]
-    return Sheet(sheet.scales[::-1], panels, sheet.unfinished.T, sheet.outside.T, sheet.note)
+    against = sheet.against and sheet.against._replace(values=sheet.against.values.T)
+    return Sheet(sheet.scales[::-1], panels, sheet.unfinished.T, sheet.outside.T, sheet.note, against)
 
 
 def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]) -> Figure:
@@ -83,14 +85,18 @@ def _page(sheet: Sheet, title: str, draw: Callable[[Axes, Sheet, Panel], Legend]
     for panel in sheet.panels:
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_title(textwrap.fill(panel.title, 42))
-        _mark(axes.xaxis, sheet.scales[0])
+        if sheet.against and draw is _curves:
+            axes.set_xlabel(sheet.against.title)
+        else:
+            _mark(axes.xaxis, sheet.scales[0])
         legend |= draw(axes, sheet, panel)
     lines = (textwrap.fill(text, int(10 * width), max_lines=2) for text in (one_line(title), sheet.note) if text)
     above = _inches(figure.suptitle("\n".join(lines), y=1 - _GAP / (height + 0.9), fontsize=11)).height
     below = 0.0
     if legend:
         series = sheet.scales[1].label if draw is _curves and len(sheet.scales) == 2 else None
-        options: Any = {"title": series, "loc": "lower center", "ncols": int(width / 1.9), "frameon": False}
+        across = max(int(width / max(1.9, 0.8 + 0.07 * max(map(len, legend)))), 1)
+        options: Any = {"title": series, "loc": "lower center", "ncols": across, "frameon": False}
         below = _inches(figure.legend(legend.values(), legend, **options)).y1
     _arrange(figure, rows, columns, (below, height + 0.9 - above - 2 * _GAP), has_bars=draw is _heat_map)
     return figure
@@ -146,6 +152,7 @@ def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
     names = sheet.scales[1].names if len(sheet.scales) == 2 else [""]
     x = along.positions
     for place, name in enumerate(names):
+        x = sheet.against.values.reshape(len(x), -1)[:, place] if sheet.against else x
         colour = palette.series_colour(place)
         y = panel.values.reshape(len(x), -1)[:, place]
         outside, unfinished = (each.reshape(len(x), -1)[:, place] for each in (sheet.outside, sheet.unfinished))
@@ -159,12 +166,12 @@ def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:
         axes.plot(x[unfinished], crosses, "x", color=colour, markersize=4, transform=axes.get_xaxis_transform())
     if sheet.outside.any() and len(x) <= _MOST_MARKERS:
         legend[_OUTSIDE] = _sample(marker="o", markerfacecolor=palette.PAPER)
-    if sheet.unfinished.any():
+    if sheet.unfinished.any() and not sheet.against:
         legend[_UNFINISHED] = _sample(marker="x")
     for bound in panel.bounds:
         legend["limit"] = axes.axhline(bound, color=palette.ALERT, linestyle="--", linewidth=1)
     axes.set_ylim(axis_range(panel.values, np.array([0, panel.top] if panel.top else panel.bounds)))
-    if not along.numeric:
+    if not (along.numeric or sheet.against):
         axes.set_xlim(-0.5, len(x) - 0.5)
     if panel.top == 1:
         axes.set_yticks([0, 1], ["no", "yes"])

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...sim.arrays import FloatArray
+from ...sim.errors import InputError
 from ...sim.inputs.units import from_si, parse_unit
 from ..pictures.display import DisplayUnit
 from ..pictures.labels import one_line
@@ -19,6 +20,7 @@ from .spread import Spread, is_flag, numbers_of
 from .trial import Outcome
 from .values import as_quantity, as_text
 
+MOST_CURVES = 6
 _USUAL_PANELS = 12
 _HEADLINES = (
     "cleared", "least_safety_factor", "mean_speed", "speed_ripple", "cost_of_transport", "peak_shaft_torque",
@@ -27,7 +29,7 @@ _HEADLINES = (
 )  # fmt: skip
 _BOOKKEEPING = ("duration", "energy_error", "limits_met")
 _NOISE = 1e-6  # of a figure's size, or of its reading unit
-_LONGEST_NAME = 28
+_LONGEST_NAME = 32
 
 
 class Scale(NamedTuple):
@@ -53,9 +55,19 @@ class Sheet(NamedTuple):
     unfinished: NDArray[np.bool_]  # where no design ran to its end
     outside: NDArray[np.bool_]  # where a design that did misses a limit
     note: str
+    against: Panel | None = None  # a figure that takes the first key's place along the curves
 
 
-def sheet_of(grid: Grid, remaining: list[int], journal: Journal, wanted: Sequence[str]) -> Sheet | None:
+def check_curves(counts: Sequence[int]) -> None:
+    """Refuses keys with these numbers of values, unless they can be drawn as curves."""
+    varying = sorted(count for count in counts if count > 1)
+    if len(varying) != 1 and (len(varying) != 2 or varying[0] > MOST_CURVES):
+        raise InputError(f"is for curves. Vary one key, or two of which one has at most {MOST_CURVES} values.")
+
+
+def sheet_of(
+    grid: Grid, remaining: list[int], journal: Journal, wanted: Sequence[str], against: str | None = None
+) -> Sheet | None:
     """None unless one or two keys vary, and there is something to draw."""
     shown = [place for place in remaining if grid.shape[place] > 1]
     if len(shown) not in (1, 2):
@@ -72,6 +84,7 @@ def sheet_of(grid: Grid, remaining: list[int], journal: Journal, wanted: Sequenc
     figures = list(wanted) or varying[:_USUAL_PANELS]
     if not figures:
         return None
+    figures = [*figures, against] if against else figures
     spread = Spread(grid, shown, outcomes(), list(dict.fromkeys([*figures, "limits_met"])))
     scales = [_scale(grid.axes[place]) for place in shown]
     order = np.ix_(*(scale.order for scale in scales))
@@ -89,12 +102,13 @@ def sheet_of(grid: Grid, remaining: list[int], journal: Journal, wanted: Sequenc
                 from_si(1.0, unit) if is_flag(figure) else None,
             )
         )
+    along = panels.pop() if against else None
     notes = [f"Over all values of {', '.join(over)}."] * bool(over)
-    if not wanted and len(varying) > len(figures):
-        notes.append(f"{len(figures)} of the {len(varying)} figures that vary: choose others with --plot.")
+    if not wanted and len(varying) > len(panels):
+        notes.append(f"{len(panels)} of the {len(varying)} figures that vary: choose others with --plot.")
     unfinished = spread.complete == 0
     outside = (spread.statistics("limits_met")["share"] < 1) & ~unfinished
-    return Sheet(scales, panels, unfinished[order], outside[order], one_line(" ".join(notes)))
+    return Sheet(scales, panels, unfinished[order], outside[order], one_line(" ".join(notes)), along)
 
 
 def _survey(outcomes: Iterator[tuple[int, Outcome]], units: dict[str, str]) -> tuple[list[str], dict[str, list[float]]]:
@@ -140,7 +154,7 @@ def _name(figure: str, several_mechanisms: bool) -> str:
 
 
 def _scale(axis: Axis) -> Scale:
-    key, names = _short(axis.key, 48), [_short(as_text(value)) for value in axis.values]
+    key, names = _short(axis.key, 48), [_short(name) for name in _names(axis.values)]
     quantities = [each for each in map(as_quantity, axis.values) if each]
     if len(quantities) < len(names) or len({parse_unit(each.unit).powers for each in quantities}) > 1:
         return Scale(key, np.arange(len(names), dtype=float), names, list(range(len(names))), False)
@@ -149,6 +163,21 @@ def _scale(axis: Axis) -> Scale:
     return Scale(
         DisplayUnit(pretty_unit(unit), 1).label(key), positions, [names[at] for at in order], order.tolist(), True
     )
+
+
+def _names(values: Sequence[Any]) -> list[str]:
+    """Tables are named by what tells them apart."""
+    if len(values) < 2 or not all(isinstance(value, dict) for value in values):
+        return [as_text(value) for value in values]
+    own = [
+        {key: each for key, each in table.items() if any(each != other.get(key) for other in values)}
+        for table in values
+    ]
+    names = [
+        ", ".join(each if isinstance(each, str) else f"{key} {as_text(each)}" for key, each in table.items())
+        for table in own
+    ]
+    return names if all(names) and len(set(names)) == len(names) else [as_text(value) for value in values]
 
 
 def _short(text: str, most: int = _LONGEST_NAME) -> str:

@@ -15,7 +15,7 @@ from ...sim.output import InUseError, check_target, clear_leftovers, replacing
 from .family import MOST_READ, Base, Family, check_figure
 from .grid import Grid
 from .journal import Journal, open_journal
-from .panels import sheet_of
+from .panels import check_curves, sheet_of
 from .spread import Spread, numbers_of, remaining_axes
 from .table import KEPT, design_row, read_table, write_table
 from .trial import Outcome, Trial
@@ -56,6 +56,7 @@ def sweep(
     keep: bool = False,
     over: Iterable[str] = (),
     plot: Iterable[str] = (),
+    against: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Sweep:
     """Run every combination of the values in `vary`, and write `folder`/results.csv and pictures of it.
@@ -65,7 +66,8 @@ def sweep(
 
     The designs run on `jobs` processes (default: one for each core), on any `executor`, or on the Dask
     `scheduler` at that address. `keep` saves each design's full result. `over` names varied keys to take shares and
-    extremes over, in spread.csv. `plot` names the figures to draw. `progress` is told the share that is done.
+    extremes over, in spread.csv. `plot` names the figures to draw, and `against` one for the curves' x axis.
+    `progress` is told the share that is done.
 
     Bad input raises `InputError` before any run, and the loss of the workers `StudyError`.
     """
@@ -81,6 +83,10 @@ def sweep(
         for figure in plot:
             if figure != "limits_met":
                 check_figure(figure, specimen.machine)
+    if against:
+        with within("--against"):
+            check_figure(against, specimen.machine)
+            check_curves([grid.shape[place] for place in remaining])
     table = check_target(folder / "results.csv")
 
     with hire(jobs, executor, scheduler) as workers, open_journal(folder, family, grid) as journal:
@@ -96,7 +102,7 @@ def sweep(
         if over:
             files.append(folder / "spread.csv")
             write_table(files[-1], Spread(grid, remaining, journal.outcomes(), list(figures)).rows)
-        if sheet := sheet_of(grid, remaining, journal, plot):
+        if sheet := sheet_of(grid, remaining, journal, plot, against):
             from .charts import draw_sheet
 
             files += draw_sheet(sheet, specimen.scenario.title, folder)
