@@ -54,6 +54,7 @@ lengths = (round(350 + 20 * (count % 5) + count / 1000, 3) for count in range(10
 many = int(sys.argv[1]) if sys.argv[1:] else 1000
 with tempfile.TemporaryDirectory() as folder, Server(folder, "rig") as server, chromium() as browser:
     tab = Tab(browser.new_context(viewport={"width": 1440, "height": 900}), server).until()
+    tab.page.locator("#speed .chart").first.scroll_into_view_if_needed()
     tab.page.wait_for_selector(".chart svg")
     change(tab, 3, 500)
     times, whole = map(sorted, zip(*change(tab, 20, 500), strict=True))

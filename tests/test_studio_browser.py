@@ -93,7 +93,8 @@ def test_a_design_is_edited_compared_saved_and_downloaded(context, server, cli, 
         assert parts.suggested_filename == "mine-parts.zip"
         assert any(name.endswith(".dxf") for name in zipfile.ZipFile(parts.path()).namelist())
         assert [path.name for path in server.folder.glob(".*")] == []
-        page.locator("#speed .chart svg").first.wait_for()
+        page.locator("#energy .chart").scroll_into_view_if_needed()
+        page.locator("#energy .chart svg").first.wait_for()
         assert page.evaluate("document.documentElement.scrollWidth") <= 1024
 
 

@@ -2,6 +2,7 @@
 
 const DOUBLE_CLICK = 500; // ms
 const QUIET = 250; // ms without new data, before the charts that are out of sight are drawn
+const NEAR = 150; // pixels beyond the window, within which a chart counts as in sight
 const PLOT_OPTIONS = {
   displayModeBar: false,
   doubleClick: false,
@@ -59,7 +60,7 @@ class Plot {
 
   get isInSight() {
     const { top, bottom } = this.element.getBoundingClientRect();
-    return bottom > 0 && top < innerHeight;
+    return bottom > -NEAR && top < innerHeight + NEAR;
   }
 
   /** All that a drawing depends on but the data. Empty if the chart is folded away. */
@@ -154,8 +155,8 @@ class Plot {
 
 class Charts {
   /** `onPick` is told a time that is clicked, and returns a function that undoes what it did. */
-  constructor(root, onPick) {
-    Object.assign(this, { root, onPick, plots: new Map(), times: null, time: 0, round: 0, picked: null, resetAt: -Infinity });
+  constructor(root, onPick, isLazy) {
+    Object.assign(this, { root, onPick, isLazy, plots: new Map(), times: null, time: 0, round: 0, picked: null, resetAt: -Infinity });
   }
 
   get timed() {
@@ -194,7 +195,7 @@ class Charts {
       while (round === this.round) {
         const stale = [...this.plots.values()].filter((plot) => plot.isStale);
         const next = stale.find((plot) => plot.isInSight) ?? (hasWaited ? stale[0] : null);
-        if (!stale.length) return;
+        if (!stale.length || (!next && this.isLazy)) return;
         next?.draw();
         hasWaited ||= !next;
         await wait(next ? 0 : QUIET);

@@ -12,10 +12,11 @@ const fitting = (room, size, margin) => Math.max(Math.min(...size.map((side, axi
 const parsed = (html) => Object.assign(document.createElement("template"), { innerHTML: html }).content;
 
 class Viewer {
-  constructor(root) {
+  /** A lazy viewer, whose data change often, draws a chart only when it comes into sight. */
+  constructor(root, { isLazy = false } = {}) {
     Object.assign(this, { root, time: 0, stages: [], shots: [], playing: null, leaving: new AbortController() });
     this.options = { drawn: false, course: false, held: false, orbit: [0, 0] };
-    this.charts = new Charts(root, (time) => this.pick(time));
+    this.charts = new Charts(root, (time) => this.pick(time), isLazy);
     root.classList.add("walkwheel");
     this.listen();
     this.resizing = new ResizeObserver(() => {
@@ -88,6 +89,7 @@ class Viewer {
     });
     this.listenForOrbit(on);
     on(this.root, "toggle", ({ target }) => this.data && (this.paintPoses(target), this.charts.refresh()), true);
+    for (const event of ["scroll", "resize"]) on(window, event, () => this.charts.isLazy && this.charts.refresh(), true);
     on(window, "beforeprint", () => this.layOutForPaper(true));
     on(window, "afterprint", () => this.layOutForPaper(false));
   }

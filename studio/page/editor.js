@@ -14,7 +14,7 @@ class Editor {
     });
     this.form = new Form(byId("form"), this.draft);
     this.source = new SourceText(this.draft);
-    this.viewer = new walkwheel.Viewer(byId("view"));
+    this.viewer = new walkwheel.Viewer(byId("view"), { isLazy: true });
     this.handles = new Handles(this.viewer, this.draft);
     this.pinned = tabStore.get("pinned");
     this.standing = make("p");
