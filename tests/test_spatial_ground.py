@@ -76,6 +76,12 @@ def test_a_wall_at_the_side_holds_a_machine_that_slides_against_it():
     assert ground_force(result, "right")[-1, 2] == approx(-WEIGHT * np.sin(np.radians(10)), rel=0.01)
 
 
+def test_a_wide_wheel_rides_over_a_stone_that_would_fit_between_its_sides():
+    stone = obstacle("stone", at="1 m", diameter="0.3 m", height="0.04 m", span=at(0.37, 0.53))
+    result = go(WHEEL | {"width": "300 mm"}, 2, terrain=stone)
+    assert result["right_front/points/hub/position/y"].max() == approx(0.32 + 0.04, abs=0.004)
+
+
 def test_the_belly_meets_a_stone_that_the_wheels_straddle():
     stone = obstacle("stone", at="1 m", diameter="0.4 m", height="0.25 m")
     summary = summarize(go(WHEEL, 4, chassis={"size": at(1.2, 0.3, 0.6)}, terrain=stone))

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
-from ..arrays import ComplexArray, FloatArray, Plane
+from ..arrays import ComplexArray, FloatArray
 from ..bounds import MAX_GROUND_LENGTH
 from ..errors import InputError
 from ..inputs.fields import PAIR, Angle, Length, Offset, Spec, one_of, quantity, whole
@@ -63,9 +63,10 @@ class ObstacleSpec(Spec):
     def half_span(self) -> float:
         return (self.span[1] - self.span[0]) / 2 if self.span else math.inf
 
-    def own_place(self, place: Plane) -> Plane:
-        """x + iz in its own axes, from `centre`."""
-        return (place - self.centre) / plan_direction(self.heading)
+    @property
+    def least_width(self) -> float:
+        """Across the way, of it or of any of its stones."""
+        return 2 * self.half_span
 
     def shapes(self) -> list[Shape]:
         return [Prism(self.centre, plan_direction(self.heading), self.outline(), self.half_span, self.has_landing)]
@@ -204,6 +205,10 @@ class Stones(_Stony):
         if self.diameter > min(self.length, 2 * self.half_span):
             raise InputError("is more than the field's length or span. Enlarge the field.", "diameter")
         return self
+
+    @property
+    def least_width(self) -> float:
+        return self.diameter / 3
 
     def outline(self) -> ComplexArray:
         return _block(self.length, self._size[1])

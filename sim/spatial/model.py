@@ -27,14 +27,14 @@ from .crowds import build_crowd
 from .drawbar import add_drawbar
 from .feeling import Feeling, Felt, feel
 from .floating import ROOM, Floating, SpatialTrain, eliminate_slides, solve_floating
-from .ground import gravity_of, side_of
+from .ground import gravity_of, narrowest_obstacle, side_of
 from .implement import add_implement
 from .limbs import Crowd, Ground, limit_travel, record_limbs, touch_ground, until_fault
 from .patch import Patch
 from .start import Settling, holding_grip
 from .steering import add_steering
 from .terrain import Terrain, room_on_patch
-from .touches import new_search
+from .touches import Search
 
 
 class SpatialModel:
@@ -50,7 +50,7 @@ class SpatialModel:
         self.crowds = {name: self._crowd(machine.mounts[name]) for name, own in self._colliders.items() if own}
         box = self._box()
         self.chassis.mountings = [*self.mountings.values(), *(crowd.mounting for crowd in box)]
-        self.ground = Ground(law=self.law, chassis=self.chassis, search=new_search(Patch()))
+        self.ground = Ground(law=self.law, chassis=self.chassis, search=Search(patch=Patch()))
         self.ground.crowds = [*self.crowds.values(), *box]
         self._allot_grips()
         self.floating, self.terrain = self._floating(), Terrain(machine, self.ground)
@@ -87,9 +87,8 @@ class SpatialModel:
     def _crowd(self, mount: Mount) -> Crowd:
         name, colliders = mount.name, self._colliders[mount.name]
         pages = [self.driving.pose_page(mount, each.link) for each in colliders]
-        crowd = build_crowd(
-            self.mountings[name], colliders, pages, self.driving.tables[name], self.machine.height_of(mount)
-        )
+        height, spacing = self.machine.height_of(mount), narrowest_obstacle(self.machine) / 2
+        crowd = build_crowd(self.mountings[name], colliders, pages, self.driving.tables[name], height, spacing)
         for limb, collider in zip(crowd.limbs, colliders, strict=True):
             self.assembly.record(limb, f"mechanisms/{name}/{collider.path}")
         return crowd
@@ -101,7 +100,9 @@ class SpatialModel:
             return []
         drive = Drive(count=1, body=Body(), rare=Rare(), body_table=spline_of(*table))
         mounting = Mounting(drive=drive, drawn_hub=(0.0, 0.0, (*self.spec.offset, 0.0)[2]))
-        crowd = build_crowd(mounting, [collider._replace(width=self.spec.size[-1])], [0], table, 0.0)
+        crowd = build_crowd(
+            mounting, [collider._replace(width=self.spec.size[-1])], [0], table, 0.0, collider.step_length
+        )
         self.assembly.record(crowd.limbs[0], f"chassis/{collider.path}")
         return [crowd]
 

@@ -11,9 +11,11 @@ from ..machine import Machine
 from ..native.structs import Struct, Vector
 from .chassis import Chassis
 from .crowds import forget_ground
+from .culling import MOST_NEAR
 from .ground import ground_of
 from .limbs import TOO_FINE, Ground
 from .patch import lay
+from .touches import make_room
 
 _LEEWAYS = (
     64,
@@ -54,8 +56,10 @@ class Terrain:
         leeway = leeway or _LEEWAYS[-2 if self.landscape.cells_in(region(1)) < 10 * _CHEAP_CELLS else -1]
         lay(self._ground.search.patch, self.landscape.mesh(region(leeway)))
         self.laid.update(middle=middle, leeway=leeway * self._reach)
+        most_near = min(len(self._ground.search.patch.kinds), MOST_NEAR)
+        make_room(self._ground.search, most_near)
         for crowd in self._ground.crowds:
-            forget_ground(crowd)
+            forget_ground(crowd, most_near)
 
     def move_on(self, time: float, state: FloatArray) -> None:
         position = self._ground.chassis.position

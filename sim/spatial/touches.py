@@ -9,7 +9,6 @@ import math
 
 from ..compiled import inlined, internal
 from ..native.structs import Struct, Table
-from .culling import MOST_NEAR
 from .patch import Patch, vertex_of
 from .rims import NearFace, Reach, Rim, bearing_point, normal_of, reach_to, slope_of, support_of
 from .vectors import Axes, Vec, along, inner, minus, outer, times, to_own
@@ -56,9 +55,10 @@ class Search(Struct):
     worst_kind: int  # of the faces that are touched
 
 
-def new_search(patch: Patch) -> Search:
-    cells = 4 * MOST_NEAR
-    return Search(patch=patch, touches=Table(Touch, 3 * cells), corners=Table(Corner, cells), edges=Table(Edge, cells))
+def make_room(search: Search, most_near: int) -> None:
+    cells = 4 * most_near
+    if search.edges is None or len(search.edges) < cells:
+        search.update(touches=Table(Touch, 3 * cells), corners=Table(Corner, cells), edges=Table(Edge, cells))
 
 
 @inlined
