@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...sim.arrays import Plane
 from ...sim.mechanisms.base import FRAME, Joint, Mechanism
 from ...sim.mechanisms.joints import Roller
 from ...sim.results.window import MountWindow
@@ -37,7 +38,8 @@ class PinGauge(Gauge):
         τ = F/A,  σ = (F·(t₁ + t₂)/2 + C)/W + S/A,  together √(σ² + 3τ²)
         The bearing's pressure is (F + 6C/t)/(d·t).
         """
-        on_links, forces = defaultdict(complex), [view.load_in(pin)[0] for pin in self._pins]
+        on_links: dict[tuple[str, str], Plane] = defaultdict(complex)
+        forces = [view.load_in(pin)[0] for pin in self._pins]
         for pin, force in zip(self._pins, forces, strict=True):
             on_links[pin.point, pin.links[0]] += force
             on_links[pin.point, pin.links[1]] -= force
