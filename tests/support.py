@@ -8,6 +8,7 @@ from walkwheel.analysis import summarize
 from walkwheel.sim import load_scenario, simulate
 
 CASES = Path(__file__).parent / "cases"
+FAULTS = Path(__file__).parent / "faults"
 REFERENCE = Path(__file__).parent / "reference"
 
 

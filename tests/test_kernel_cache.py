@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 from walkwheel.sim import compiled
+from walkwheel.sim.dynamics import drives, lookup
+from walkwheel.sim.kinematics import splines
+from walkwheel.sim.native import fingerprint, machine_code
 
 
 @pytest.fixture
@@ -39,3 +42,33 @@ def test_with_nowhere_to_cache_it_still_compiles(install, tmp_path, monkeypatch)
     monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
     assert compiled._cache_folder() is None
     assert compiled.entry(lambda x: 2 * x)(21) == 42
+
+
+def test_a_file_that_is_cut_short_is_compiled_again(install, monkeypatch):
+    def treble(x):
+        return 3 * x
+
+    monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
+    compiled._load_symbol.__wrapped__(treble, (float,), False)
+    (file,) = compiled._cache_folder().iterdir()
+    whole, heard = file.read_bytes(), []
+    file.write_bytes(whole[: len(whole) // 2])
+    with compiled.on_compiling(heard.append):
+        assert compiled.entry(treble)(2.0) == 6
+    assert heard == [True, False]
+    assert machine_code.read(file) is not None
+
+
+def test_a_stage_is_known_by_every_constant_and_helper_that_it_reaches(monkeypatch):
+    def digest():
+        fingerprint._describe.cache_clear()
+        return fingerprint.fingerprint([drives.place_shafts.function])
+
+    before = digest()
+    with monkeypatch.context() as patch:
+        patch.setattr(lookup, "ORDER", splines.ORDER - 2)
+        assert digest() != before
+    with monkeypatch.context() as patch:
+        patch.setattr(lookup, "clip", lambda value, low, high: value)
+        assert digest() != before
+    assert digest() == before

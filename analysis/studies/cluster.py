@@ -3,12 +3,13 @@
 import asyncio
 import logging
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from importlib.metadata import version
 from typing import Any
 
 from ...sim.errors import InputError, excerpt
-from .workers import QUEUED, StudyError, Workers
+from .values import check_whole
+from .workers import MAX_JOBS, QUEUED, StudyError, Workers
 
 _CONNECT_SECONDS = 5
 _EMPTY_SECONDS = 60  # that a cluster may be without workers, while they start or restart
@@ -96,3 +97,13 @@ async def _greet(address: str) -> None:
         identity: Any = await peer.identity()
         if identity["type"] != "Scheduler":
             raise ConnectionError
+
+
+def hire(jobs: int | None, executor: Executor | None, scheduler: str | None) -> Workers:
+    if jobs is not None:
+        check_whole(jobs, 1, MAX_JOBS, "--jobs")
+    if scheduler is None:
+        return Workers(jobs, executor)
+    if executor is not None:
+        raise InputError("there is both an executor and a scheduler. Give one.")
+    return Cluster(jobs, scheduler)

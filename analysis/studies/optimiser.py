@@ -15,6 +15,7 @@ from ...sim.errors import InputError, excerpt, within
 from ...sim.output import check_target
 from ...sim.scenario.load import source_of
 from .best_file import write_design
+from .cluster import hire
 from .family import Base, Family, check_figure
 from .goal import Goal, Verdict
 from .grid import MAX_DESIGNS, Grid
@@ -23,7 +24,7 @@ from .space import Space
 from .trial import Outcome, Trial
 from .values import as_text, check_keys, check_whole
 from .without_run import figures_without_run
-from .workers import StudyError, ThisProcess, Workers, hire
+from .workers import StudyError, ThisProcess, Workers
 
 _MOST_CASES = 1000
 _RUNS_FOR_A_KEY = 300

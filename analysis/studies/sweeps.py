@@ -12,6 +12,7 @@ from typing import Any
 
 from ...sim.errors import InputError, within
 from ...sim.output import InUseError, check_target, clear_leftovers, replacing
+from .cluster import hire
 from .family import MOST_READ, Base, Family, check_figure
 from .grid import Grid
 from .journal import Journal, open_journal
@@ -19,7 +20,7 @@ from .panels import check_curves, sheet_of
 from .spread import Spread, numbers_of, remaining_axes
 from .table import KEPT, design_row, read_table, write_table
 from .trial import Outcome, Trial
-from .workers import Workers, hire
+from .workers import Workers
 
 PARTIAL = "results.partial.csv"
 _MOST_PANELS = 36

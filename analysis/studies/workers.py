@@ -11,7 +11,6 @@ from uuid import uuid4
 from ...sim.errors import InputError
 from .pool import Pool, usable_cores
 from .trial import Outcome, Trial, attempt, warm_up
-from .values import check_whole
 
 Tag = TypeVar("Tag")
 
@@ -169,15 +168,3 @@ class ThisProcess(Workers):
 
     def run(self, trials: Iterable[tuple[Tag, Trial | Outcome]]) -> Generator[tuple[Tag, Outcome], None, None]:
         return ((tag, trial if isinstance(trial, Outcome) else attempt(trial)) for tag, trial in trials)
-
-
-def hire(jobs: int | None, executor: Executor | None, scheduler: str | None) -> Workers:
-    if jobs is not None:
-        check_whole(jobs, 1, MAX_JOBS, "--jobs")
-    if scheduler is None:
-        return Workers(jobs, executor)
-    if executor is not None:
-        raise InputError("there is both an executor and a scheduler. Give one.")
-    from .cluster import Cluster
-
-    return Cluster(jobs, scheduler)

@@ -20,6 +20,7 @@ from .scan import NEARNESS, Scan, scan
 from .span import Span, measured_span
 
 Summary = dict[str, Any]
+_NOTHING = 1e-7  # in SI
 
 
 def summarize(result: Result) -> Summary:
@@ -110,7 +111,8 @@ def _blows(recording: Recording, found: Scan) -> list[str]:
     rows = {"peak_acceleration": found.machine.peaks["peak_acceleration"].row}
     for name, mount in recording.machine.mounts.items():
         units, peaks = mount_units(recording.machine, mount), found.mounts[name].peaks
-        rows |= {f"mechanisms.{name}.{key}": peak.row for key, peak in peaks.items() if units.get(key) in LOAD_UNITS}
+        loads = {key: peak for key, peak in peaks.items() if units.get(key) in LOAD_UNITS and peak.size > _NOTHING}
+        rows |= {f"mechanisms.{name}.{key}": peak.row for key, peak in loads.items()}
     (in_blow,) = recording.read(["chassis/in_blow"], np.array(list(rows.values())))
     own = [key for key, is_blow in zip(rows, in_blow, strict=True) if is_blow]
     return own + [key for topic in found.topics for key in topic.blows]

@@ -116,7 +116,7 @@ def _about_mount(result: Result, mount: Mount, figures: dict[str, Any], span: Sp
 
 def _about_measuring(result: Result, span: Span) -> Iterator[str]:
     spec = recording_of(result).machine.spec.run
-    if span.end <= spec.settle:
+    if spec.settle and span.end <= spec.settle:
         yield "The run ended before run.settle, so its figures cover all of it."
     if not span.strides:
         return

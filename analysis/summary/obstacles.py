@@ -35,7 +35,8 @@ def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[st
         if _has_turned_back(recording, direction):
             rows[1] = rows[0]
         parts, outlines = (dot(each, direction) for each in _extents(recording.window(rows)))
-        if parts[:, 1].min() > far:
+        # Just beyond an obstacle, a machine that overturns has done so because of it.
+        if parts[:, 1].min() > far + machine.reach * (recording.ending.status == "overturned"):
             outcome = "cleared"
         elif outlines.max() < near - _slack(recording):
             outcome = "not reached"

@@ -135,7 +135,8 @@ class FileStore:
 
     def has(self, path: str) -> bool:
         with self._reading():
-            return path in self._datasets or path in self._file
+            is_plain = path.isprintable() and not path.startswith(("scenario", "/", ".")) and "//" not in path
+            return is_plain and (path in self._datasets or isinstance(self._file.get(path or "/"), h5py.Dataset))
 
     def read(self, path: str, rows: Rows) -> FloatArray:
         with self._reading():

@@ -76,7 +76,14 @@ class Recording:
 
     def known(self, name: str) -> Pick:
         """The one channel, or component, that a path or a short name stands for."""
-        return one_channel(self.channels, name, self._label)
+        is_stored = isinstance(name, str) and self._store.has(name)
+        return Pick(name, None) if is_stored else one_channel(self.channels, name, self._label)
+
+    def whole(self, path: str) -> FloatArray:
+        """A channel at every sample. One that is stored needs no machine to be built."""
+        if self._store.has(path):
+            return self._store.read(path, slice(None))
+        return np.concatenate([self.read([path], rows)[0] for rows in self.blocks()])
 
     def blocks(self, first: int = 0) -> Iterator[slice]:
         """The samples from `first` to the end, a window's worth at a time."""

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from ..arrays import FloatArray
 from ..display import renderers
 from ..errors import InputError, within
@@ -41,9 +39,7 @@ class Result:
     def __getitem__(self, path: str) -> FloatArray:
         path, axis = self._recording.known(path)
         if path not in self._arrays:
-            self._arrays[path] = np.concatenate(
-                [self._recording.read([path], rows)[0] for rows in self._recording.blocks()]
-            )
+            self._arrays[path] = self._recording.whole(path)
         return self._arrays[path] if axis is None else self._arrays[path][:, axis]
 
     def __contains__(self, path: object) -> bool:

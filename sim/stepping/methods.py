@@ -15,7 +15,6 @@ _STIFF_GRAIN = 0.01  # of the system's grain. Shorter steps are held back by sti
 
 
 def dormand_prince(stepper: Stepper) -> Call:
-    """A corner in a friction force looks like stiffness, and steps that short never err enough to show otherwise."""
     return attempt_pair.on(build_pair(stepper, DORMAND_PRINCE, forgetting=1.0))
 
 

@@ -16,6 +16,9 @@ from ..native.structs import LANES, Struct, Table, Vector, address_of
 from .columns import Columns
 from .system import System, evaluate, run_stages
 
+# Shares of a watched value's largest size so far. A peak may be a sharp corner, so near one the looks come closer.
+_CHANGE, _CHANGE_NEAR_PEAK, _NEAR_PEAK = 0.08, 0.02, 0.75
+
 
 class Sheet(Struct):
     """Zeros, a column after another. Only what isn't zero is written, so an idle channel takes no memory."""
@@ -66,6 +69,7 @@ class Recorder(Struct):
     anchor_time: float
     last_time: float
     last_state: Vector
+    next_look: float  # s after the last instant, if the watched values go on changing as they did
 
 
 def new_sheet(width: int, rows: int) -> FloatArray:
@@ -123,6 +127,14 @@ def _write_row(recorder: Recorder, sheet: Sheet, time: float, state: Vector) -> 
         recorder.is_broken = True
 
 
+@inlined
+def hastened(haste: float, watch: Watch, value: float) -> float:
+    """At least `haste`: the change from the last value to this one, in the changes that one look may span."""
+    size, change = max(abs(value), abs(watch.last)), abs(value - watch.last)
+    allowed = max(watch.scale, size) * (_CHANGE_NEAR_PEAK if size > _NEAR_PEAK * watch.scale else _CHANGE)
+    return change / allowed if change > haste * allowed else haste
+
+
 @internal
 def _swing_door(recorder: Recorder, time: float, is_kept: bool) -> None:
     """Keep the instant before, if the line to this one misses it or an earlier one."""
@@ -140,8 +152,9 @@ def _swing_door(recorder: Recorder, time: float, is_kept: bool) -> None:
             for watch in recorder.watches:
                 watch.now = watch.last
             recorder.anchor_time = recorder.last_time
-    recorder.last_time, per_time = time, 1 / (time - recorder.anchor_time)
+    per_time, haste = 1 / (time - recorder.anchor_time), 0.0
     for watch in recorder.watches:
+        haste = hastened(haste, watch, watch.now)
         watch.last = now = watch.now
         if abs(now) > watch.scale:
             watch.scale = abs(now)
@@ -151,6 +164,8 @@ def _swing_door(recorder: Recorder, time: float, is_kept: bool) -> None:
             rise, slack = now - watch.anchor, recorder.precision * watch.scale
             watch.least_slope = max(watch.least_slope, (rise - slack) * per_time)
             watch.most_slope = min(watch.most_slope, (rise + slack) * per_time)
+    recorder.next_look = (time - recorder.last_time) / haste if haste > 0 and time > recorder.last_time else math.inf
+    recorder.last_time = time
     if is_kept:
         recorder.anchor_time = time
 

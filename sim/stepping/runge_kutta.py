@@ -68,7 +68,7 @@ class Pair(Struct):
     forgetting: float  # the share by which that grows in a step that shows no stiffness
 
 
-def build_pair(stepper: Stepper, tableau: Tableau, forgetting: float = 0.0) -> Pair:
+def build_pair(stepper: Stepper, tableau: Tableau, forgetting: float = 0.02) -> Pair:
     weights = np.zeros((len(tableau.weights) + 1, MOST_STAGES))
     for place, row in enumerate(tableau.weights, 1):
         weights[place, : len(row)] = row
@@ -100,6 +100,7 @@ def _find_stable_step(pair: Pair, errors: Vector) -> None:
     if moved > _STILL:
         pair.stable_step = max(STABLE * stepper.span * math.sqrt(moved / changed), stepper.span / 2)
     else:
+        # A corner in a force looks like stiffness, and steps that short never err enough to show otherwise.
         pair.stable_step *= 1 + pair.forgetting
 
 

@@ -8,15 +8,14 @@ import math
 from ..compiled import entry, inlined, internal
 from ..native.primitives import Call, call, float_at, load_lanes, multiply_add, store_lanes, zero_lanes
 from ..native.structs import LANES, Struct, Vector
-from .recorder import Recorder, copy_state, is_full
+from .recorder import Recorder, copy_state, hastened, is_full
 from .system import System, evaluate, longest_step, nearest_event, run_stages
 
 PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
 MOST_STAGES = 7
 _ROUNDING = 1e-14  # of a state's size, or a guard's: no tolerance can be tighter
 _EVENT_TRIES = 200
-# A step is looked at in pieces, over each of which a watched value changes by about this share of its scale.
-_CHANGE_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES = 0.04, 2.0, 12.0
+_FEWEST_PIECES, _MOST_PIECES = 2.0, 24.0  # in which a step is looked at
 
 
 class Stepper(Struct):
@@ -104,11 +103,9 @@ def _shorten_to_event(stepper: Stepper, room_at_end: float) -> None:
 def _cut_into_pieces(stepper: Stepper) -> None:
     pieces, span = _FEWEST_PIECES, stepper.end - stepper.time
     for watch in stepper.recorder.watches:
-        watch.at_end = value = float_at(watch.address_of_value)
-        change, allowed = abs(value - watch.last), _CHANGE_IN_PIECE * max(watch.scale, abs(value))
-        if change > pieces * allowed:
-            pieces = min(change / allowed, _MOST_PIECES)
-    stepper.piece = max(min(span / pieces, stepper.system.grain), span / 1000, 1e-300)
+        watch.at_end = float_at(watch.address_of_value)
+        pieces = hastened(pieces, watch, watch.at_end)
+    stepper.piece = max(min(span / min(pieces, _MOST_PIECES), stepper.system.grain), span / 1000, 1e-300)
 
 
 @inlined
@@ -117,8 +114,9 @@ def _record_step(stepper: Stepper) -> bool:
     recorder = stepper.recorder
     while not is_full(recorder):
         due = min(recorder.next_sample, recorder.settle)
-        time = recorder.last_time + stepper.piece
-        is_spare = recorder.last_time < time < min(due, stepper.end) - stepper.piece / 2
+        piece = min(stepper.piece, max(recorder.next_look, (stepper.end - stepper.time) / _MOST_PIECES))
+        time = recorder.last_time + piece
+        is_spare = recorder.last_time < time < min(due, stepper.end) - piece / 2
         if not is_spare and due >= stepper.end:
             # Loads may jump at an event, so both sides of it are kept.
             recorder.must_keep = stepper.room <= 0

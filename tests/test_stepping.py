@@ -1,0 +1,131 @@
+"""The stepper on systems that are no machines, and whose answers are known."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.linalg import expm
+from support import figures
+
+from walkwheel.sim.compiled import stage
+from walkwheel.sim.native.structs import Slot, Struct, Vector, recorded
+from walkwheel.sim.stepping import methods
+from walkwheel.sim.stepping.assembly import Assembly, Phase
+from walkwheel.sim.stepping.chebyshev import build_chebyshev
+from walkwheel.sim.stepping.recorder import new_sheet
+from walkwheel.sim.stepping.run import Run, Timing
+
+
+class Oscillator(Struct):
+    """ẍ = push − stiffness·x − damping·ẋ"""
+
+    place_slot: Slot
+    speed_slot: Slot
+    stiffness: float
+    damping: float
+    push: float
+    longest: float
+    evaluations: int
+    place: float = recorded("place", "m")
+
+
+@stage
+def swing(body: Oscillator, time: float, state: Vector, rates: Vector) -> None:
+    body.place, speed = state[body.place_slot], state[body.speed_slot]
+    rates[body.place_slot] = speed
+    rates[body.speed_slot] = body.push - body.stiffness * body.place - body.damping * speed
+    body.evaluations += 1
+
+
+@stage
+def limit(body: Oscillator, time: float, state: Vector, rates: Vector) -> float:
+    return body.longest
+
+
+@stage
+def height(body: Oscillator, time: float, state: Vector, rates: Vector) -> float:
+    return body.place
+
+
+def chebyshev_alone(stepper):
+    method = build_chebyshev(stepper)
+    method.radius = 1.0
+    return method.attempt_own
+
+
+def oscillator(tolerance, longest=math.inf, **law):
+    """It is let go from 1."""
+    assembly = Assembly(tolerance)
+    body = Oscillator(place_slot=assembly.state(1.0, 1.0), speed_slot=assembly.state(1.0), longest=longest, **law)
+    assembly.add(Phase.LOAD, swing, body)
+    assembly.on_review(limit, body)
+    assembly.record(body)
+    return assembly, body
+
+
+def rows_of(assembly, method, duration, sample):
+    """The samples and the instants, each as times and places."""
+    run = Run(assembly, assembly.finish(), Timing(duration, sample), method, 1e-3)
+    blocks = [(each.samples.copy(), each.instants.copy()) for each in run.blocks(new_sheet(2, 100))]
+    assert run.ending.status == "complete"
+    return [np.concatenate(rows, axis=1) for rows in zip(*blocks, strict=True)]
+
+
+def exact(time, stiffness, damping):
+    return expm(time * np.array([[0, 1], [-stiffness, -damping]]))[0, 0]
+
+
+@pytest.mark.parametrize(
+    ("method", "order"), [(chebyshev_alone, 2), (methods.bogacki_shampine, 3), (methods.dormand_prince, 5)]
+)
+def test_each_method_shows_its_order(method, order):
+    """The tolerance is so loose that only the longest step holds it back."""
+    errors = []
+    for step in (0.02, 0.01):
+        (time, place), _ = rows_of(oscillator(1e3, step, stiffness=4.0, damping=0.5)[0], method, 4.0, 0.5)
+        errors.append(np.abs(place - [exact(each, 4.0, 0.5) for each in time]).max())
+    assert math.log2(errors[0] / errors[1]) == approx(order, abs=0.2)
+
+
+def test_strong_damping_costs_chebyshev_steps_far_fewer_evaluations():
+    costs = []
+    for method in (methods.bogacki_shampine, methods.with_chebyshev):
+        assembly, body = oscillator(1e-4, stiffness=1e4, damping=1e4)
+        (_, place), _ = rows_of(assembly, method, 2.0, 1.0)
+        assert place[-1] == approx(exact(2.0, 1e4, 1e4), abs=1e-3)
+        costs.append(body.evaluations)
+    assert costs[1] < costs[0] / 4
+
+
+def test_a_ball_bounces_at_the_times_of_free_fall():
+    (assembly, ball), times = oscillator(1e-9, push=-2.0), []
+
+    def bounce(time, state):
+        times.append(time)
+        state[ball.place_slot], state[ball.speed_slot] = 1e-15, -0.5 * state[ball.speed_slot]
+
+    assembly.event(height, ball, bounce)
+    rows_of(assembly, methods.dormand_prince, 2.8, 1.0)
+    assert times == approx([1, 2, 2.5, 2.75], abs=1e-9)
+
+
+def test_the_instants_hold_a_swing_that_every_sample_misses():
+    assembly, body = oscillator(1e-8, stiffness=(2 * np.pi) ** 2)
+    assembly.columns.watch(body, "place", 0.0)
+    samples, instants = rows_of(assembly, methods.dormand_prince, 3.0, 1.0)
+    assert samples[1] == approx(1, abs=1e-5)
+    assert instants[1].min() == approx(-1, abs=2e-3)
+    assert instants[1] == approx(np.cos(2 * np.pi * instants[0]), abs=1e-5)
+
+
+def test_contact_converges_as_its_tolerance_falls():
+    def results(tolerance):
+        found = figures("step", {"run.tolerance": tolerance, "run.duration": "5 s"})
+        return np.array([found["distance"], found["mechanisms"]["front"]["work"]])
+
+    finest = results(1e-8)
+    default, finer, finer_still = (np.abs(results(each) / finest - 1) for each in (5e-3, 1e-5, 1e-7))
+    assert (default < 2e-3).all()
+    assert (finer < default / 10).all()
+    assert (finer_still < finer / 10).all()
