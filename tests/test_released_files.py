@@ -36,5 +36,6 @@ def test_a_released_file_opens_whole(path):
         then.pop("cost_of_transport", None)  # It counted the start.
     for key, value in then.items():
         assert now[key] == (approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value), key
-    # Its scenario still runs, from the file alone.
-    assert simulate(result.scenario)["chassis/position"] == approx(result["chassis/position"], abs=2e-3)
+    # Its scenario still runs, from the file alone. Version 1's feet had a thinner skin.
+    slack = 5e-3 if path.parent.name == "1" else 2e-3
+    assert simulate(result.scenario)["chassis/position"] == approx(result["chassis/position"], abs=slack)

@@ -32,8 +32,7 @@ class Channel(NamedTuple):
 
 
 def list_channels(machine: Machine, recorded: Mapping[str, Column]) -> dict[str, Channel]:
-    own = {path: Channel(each.unit, each.width) for path, each in recorded.items()}
-    return own | derived_channels(machine) | own
+    return {path: Channel(each.unit, each.width) for path, each in recorded.items()} | derived_channels(machine)
 
 
 def derived_channels(machine: Machine) -> dict[str, Channel]:
@@ -45,7 +44,7 @@ def derived_channels(machine: Machine) -> dict[str, Channel]:
 
 
 def stored_channels(machine: Machine, recorded: Mapping[str, Column]) -> dict[str, Channel]:
-    """The recorded channels are always stored, since all the others can be computed from them."""
+    """Those that can be computed from others are stored only if `run.channels` has their group."""
     groups, channels = machine.spec.run.channels, list_channels(machine, recorded)
     return {path: each for path, each in channels.items() if not each.compute or each.group in groups}
 

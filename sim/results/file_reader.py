@@ -104,7 +104,9 @@ class FileStore:
 
     def recorded(self, machine: Machine) -> Mapping[str, Column]:
         with self._reading():
-            return self._columns if COLUMNS in self._file else self._columns_of_version_1(machine)
+            if COLUMNS not in self._file:
+                return self._columns_of_version_1(machine)
+            return {path: each for path, each in self._columns.items() if "/loads/" not in path or path in self._file}
 
     @cached_property
     def _columns(self) -> dict[str, Column]:

@@ -31,7 +31,7 @@ from .file_reader import COLUMNS, FORMAT, FORMAT_VERSION, INSTANTS, UNFINISHED
 from .store import window_on
 
 BLOCK = 4096 | LANES  # samples in a chunk, and in a sheet
-_INSTANTS_CHUNK = 1024
+_INSTANTS_CHUNK = (8, 256)  # columns and instants
 _SPARE_BYTES = 2_000_000  # kept free, because HDF5 can't close a file on a full disk
 _KEPT_PARTIAL = ("failed", "interrupted")
 
@@ -91,7 +91,7 @@ class FileWriter:
             (width, 0),
             float,
             maxshape=(width, None),
-            chunks=(min(width, 8), _INSTANTS_CHUNK),
+            chunks=_INSTANTS_CHUNK,
             fletcher32=True,
         )
         files = group.create_group("files")
@@ -113,14 +113,13 @@ class FileWriter:
         window = window_on(block.samples, self._machine, self._columns)
         try:
             ground = profile.points.nbytes + (np.size(rut) * 8 if rut else 0)
-            self._make_sure_of_room(ground + 8 * len(block.instants) * (block.instants.shape[1] + _INSTANTS_CHUNK))
+            self._make_sure_of_room(ground + 8 * len(block.instants) * (block.instants.shape[1] + _INSTANTS_CHUNK[1]))
             for path, channel in self._channels.items() if end > self.samples else ():
                 self._datasets[path].resize(end, axis=0)
                 values = channel.compute(window) if channel.compute else window.read(path)
                 if values.any():  # What is never written reads as zero, and takes no room.
                     self._datasets[path][self.samples :] = values
-            self._file[INSTANTS].resize(instants, axis=1)
-            self._file[INSTANTS][:, self._instants :] = block.instants
+            self._append_instants(block.instants)
             if profile is not self._profile:
                 self._write_ground(profile)
             if rut:
@@ -133,6 +132,13 @@ class FileWriter:
         except (OSError, RuntimeError) as error:
             raise Stopped("failed", f"{self.path} {write_problem(error)}") from None
         self.samples, self._instants = end, instants
+
+    def _append_instants(self, instants: FloatArray) -> None:
+        dataset, height = self._file[INSTANTS], _INSTANTS_CHUNK[0]
+        dataset.resize(self._instants + instants.shape[1], axis=1)
+        for first in range(0, len(instants), height):
+            if (part := instants[first : first + height]).any():
+                dataset[first : first + height, self._instants :] = part
 
     def _make_sure_of_room(self, extra: int) -> None:
         """A write that fails inside HDF5 spoils the whole file, so try for the next block's space first."""
