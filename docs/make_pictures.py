@@ -44,7 +44,7 @@ def recipes() -> dict[str, tuple[list[str], str]]:
         "parts-links.png": (jansen, "jansen/**/links.svg"),
         "parts-layers.png": (jansen, "jansen/**/layers.png"),
         "cam-study.png": (sweep_of("cam-study"), "cam-study*/heat_maps.png"),
-        **{f"{name}.png": (sweep_of(name), f"{name}/curves.png") for name in ("log-study", "log-study-wheels")},
+        "slip-study.png": (sweep_of("slip-study"), "slip-study/curves.png"),
     }
 
 

@@ -18,8 +18,8 @@ PENDULUM_RANGES = {
 }
 
 
-def fit_pendulum():
-    return fit(CASES / "pendulum.toml", FOLDER / "pendulum_free_swing.csv", "carrier/angle", PENDULUM_RANGES)
+def fit_pendulum(**options):
+    return fit(CASES / "pendulum.toml", FOLDER / "pendulum_free_swing.csv", "carrier/angle", PENDULUM_RANGES, **options)
 
 
 def soil_bin_rows():

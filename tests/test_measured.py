@@ -9,14 +9,14 @@ pytestmark = pytest.mark.skipif(FOLDER is None, reason="WALKWHEEL_MEASURED doesn
 
 
 def test_the_fitted_pendulum_follows_the_measured_one_for_55_s():
-    found = fit_pendulum()
+    found = fit_pendulum(start="0 s")
     assert np.degrees(found.rms_error) < 1.2
     assert found.comparison.time[-1] == approx(55)
 
 
-def test_the_soil_bin_from_no_slip_to_nine_tenths():
-    rows = [row for row in soil_bin_rows() if row["slip"] > -0.1]
-    assert len(rows) == 15
+def test_the_soil_bin_from_a_slight_skid_to_a_slip_of_nine_tenths():
+    rows = [row for row in soil_bin_rows() if row["slip"] > -0.3]
+    assert len(rows) == 18
     for row in rows:
         sinkage, pull = in_soil_bin(row)
         assert sinkage == approx(row["sinkage_mm"], abs=4), row
