@@ -50,7 +50,7 @@ def test_the_commands_page_has_exactly_the_commands_and_flags():
         assert written <= {spelling for spellings in options for spelling in spellings}, name
 
 
-@pytest.mark.parametrize("name", ["dc-start", "cam", "soil", "step"])
+@pytest.mark.parametrize("name", ["dc-start", "cam", "soil", "step", "headland"])
 def test_every_figure_and_channel_is_described(name):
     result = simulate(load_scenario(name, {"run.duration": "20 ms", "run.settle": "0 s"}))
     figure_names = {
