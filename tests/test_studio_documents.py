@@ -3,6 +3,7 @@
 import copy
 import os
 import tomllib
+from contextlib import nullcontext
 from functools import reduce
 
 import numpy as np
@@ -116,14 +117,17 @@ PLACES = {
 }
 
 
+@pytest.mark.parametrize("example", ["log-wheels", "out-of-step"])
 @pytest.mark.parametrize(
     ("place", "kind"), sorted({each for places in all_tables().values() for each in places if each[0] in PLACES})
 )
-def test_every_kind_that_can_be_added_makes_a_machine(place, kind):
-    text = edited(TEXTS["log-wheels"], *PLACES[place], action="choose", kind=kind)
+def test_every_kind_that_can_be_added_makes_a_machine(place, kind, example):
+    text = edited(TEXTS[example].replace("left_rear", "rear"), *PLACES[place], action="choose", kind=kind)
     assert reduce(dict.__getitem__, PLACES[place], tomllib.loads(text))["kind"] == kind
     assert edited(text, *PLACES[place], action="choose", kind=kind) == text
-    build_machine(load_scenario(tomllib.loads(text)))
+    needs_space = kind.startswith("stone") and example == "log-wheels"
+    with pytest.raises(InputError, match="Give each mechanism its side") if needs_space else nullcontext():
+        build_machine(load_scenario(tomllib.loads(text)))
 
 
 def test_a_copy_outlives_its_original():

@@ -59,6 +59,17 @@ def first_viewpoint(scene: Scene) -> Viewpoint:
     return Viewpoint(level, float(azimuth), float(_ELEVATION + max(rise, 0)))
 
 
+def slope_words(scene: Scene) -> str:
+    """With no horizon in sight, a slope doesn't show."""
+    terrain, words = scene.machine.spec.terrain, []
+    if terrain.slope:
+        words.append(f"{'rises' if terrain.slope > 0 else 'falls'} {abs(np.degrees(terrain.slope)):.3g}° along x")
+    if terrain.side_slope:
+        side = "right" if terrain.side_slope > 0 else "left"
+        words.append(f"falls {abs(np.degrees(terrain.side_slope)):.3g}° to the {side}")
+    return f"The ground {' and '.join(words)}" if words else ""
+
+
 class Flight(NamedTuple):
     """The machine at n samples."""
 

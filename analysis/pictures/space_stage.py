@@ -13,7 +13,7 @@ from .looks import LOOKS, machine_marks
 from .painting import paint_force, paint_scale_bar, pen_for
 from .scene import Scene
 from .scenery import route_of, scenery_of, surround
-from .space import FROM_ABOVE, Eye, bounds, first_viewpoint, flight_of
+from .space import FROM_ABOVE, Eye, bounds, first_viewpoint, flight_of, slope_words
 from .space_painting import GroundPainter, paint_marks, paint_space
 from .stage import SIDE_ROOM, Stage
 
@@ -74,6 +74,7 @@ class SpaceStage(Stage):
         for tail, arrow in zip(places, eye.arrows(self.contacts.forces[:, frame]) * force_scale / scale, strict=True):
             paint_force(brush, tail, arrow)
         self.paint_slips(brush, box, places, frame)
+        brush.readout(slope_words(scene), complex(view.x0, view.y1) + (6 - 13j) * point, 8.5, palette.MUTED)
 
     def _paint_map(self, brush: Brush, box: BboxBase, frame: int) -> None:
         eye, flight, born = self._over_map(box, brush.point), self._flight, self._plan.born

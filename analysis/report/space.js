@@ -143,6 +143,7 @@ class SpaceStage extends Stage {
     });
     if (this.forces.weight) this.drawForces(painter, pixel, now);
     painter.text(`Squares of ${lengthText(this.scenery.tile)}. Drag to turn the view.`, [10, painter.height - 12]);
+    if (this.slopeWords) painter.text(this.slopeWords, [10, painter.height - 29]);
     if (room[0] < painter.width) this.drawMap(painter, room[0], now, time);
   }
 

@@ -8,7 +8,7 @@ from ...sim.arrays import IntArray
 from ..pictures.looks import Mark, in_layers
 from ..pictures.scene import Scene
 from ..pictures.scenery import on_ground, route_of, scenery_of, surround
-from ..pictures.space import bounds, first_viewpoint
+from ..pictures.space import bounds, first_viewpoint, slope_words
 from .packing import packed
 
 _FACES = 24_000
@@ -33,6 +33,7 @@ def space_data(scene: Scene, rows: IntArray, marks: list[Mark]) -> dict[str, Any
         "scenery": {
             key: packed(part) if isinstance(part, np.ndarray) else part for key, part in scenery._asdict().items()
         },
+        "slopeWords": slope_words(scene),
         "surround": surround(scene),
         "route": packed(route_of(scene)),
         "obstacles": [
