@@ -10,7 +10,6 @@ from ...sim.planar.segments import Polyline, as_segments
 from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
 from ...sim.results.window import MountWindow
-from ...sim.spatial.clearance import TiledGround
 
 _OF_INTEREST = 0.05  # of the hub's height, above the least clearance so far
 
@@ -21,8 +20,11 @@ class Clearance:
         self.applies = not self._machine.on_stand
         points = recording.rut.pressed_into(recording.profile.points) if recording.rut else recording.profile.points
         self._ground = Polyline(segments=as_segments(points)) if len(points) > 2 else None
-        is_meshed = self._machine.model == "spatial" and not self._machine.spec.terrain.is_hard_plane
-        self._meshed = TiledGround(self._machine) if is_meshed else None
+        self._meshed = None
+        if self._machine.model == "spatial" and not self._machine.spec.terrain.is_hard_plane:
+            from ...sim.spatial.clearance import TiledGround
+
+            self._meshed = TiledGround(self._machine)
 
     def of(self, view: MountWindow) -> FloatArray:
         """At each row. It is exact only near the least so far, and elsewhere too small."""

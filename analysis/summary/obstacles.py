@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.arrays import ComplexArray, FloatArray, dot
+from ...sim.arrays import ComplexArray, FloatArray, as_complex, dot
 from ...sim.ground.shapes import plan_direction
 from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
@@ -23,7 +23,7 @@ def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[st
     if not machine.spec.terrain.obstacles:
         return {}
     (centre,) = recording.read(["chassis/position"], slice(None))
-    centre = centre[:, 0] + 1j * centre[:, 2] if machine.model == "spatial" else centre[:, 0]
+    centre = as_complex(centre[:, ::2]) if machine.model == "spatial" else centre[:, 0].astype(complex)
     hubs = centre[0] + np.array([complex(mount.hub.real, side_of(mount)) for mount in machine.mounts.values()])
     for name, obstacle in machine.spec.terrain.obstacles.items():
         # The direction is the one across the obstacle, as x + iz.

@@ -51,7 +51,7 @@ class Landscape:
         )
         if not shapes:
             return []
-        anchors = np.array(
+        anchors: ComplexArray = np.array(
             [each.anchor + (_JUST_INSIDE * each.direction if isinstance(each, Prism) else 0) for each in shapes]
         )
         levels = self._bare_height(anchors.real, anchors.imag)

@@ -94,7 +94,7 @@ def _without_flat_lines(
     """Merges the cells on both sides of a line if they are coplanar, and of one kind, all along it."""
     runs, rises = np.diff(places)[:, None], np.diff(heights, axis=0)
     bends = np.abs(rises[:-1] * runs[1:] - rises[1:] * runs[:-1]) >= _FLAT * (runs[:-1] + runs[1:])
-    twisted = _is_twisted(heights).any(axis=1)
+    twisted = np.asarray(_is_twisted(heights).any(axis=1))
     keep = np.ones(len(places), bool)
     keep[1:-1] = bends.any(axis=1) | twisted[:-1] | twisted[1:] | (kinds[:-1] != kinds[1:]).any(axis=1)
     return places[keep], heights[keep], kinds[keep[:-1]]

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import ComplexArray, FloatArray, as_columns
 from .mesh import OBSTACLE, Mesh, Region, as_faces, cells_of
 
 _SIDES, _RINGS = 12, 4  # of a stone
@@ -72,10 +72,10 @@ class Prism:
             return None
         # Its own first and last walls are part of those that run to `end`.
         top = top[int(top[1].real == 0) : len(top) - int(top[-2].real == top[-1].real)] + 1j * level
-        ring = np.append(top, [top[-1].real + 1j * end, 1j * end])
-        ring = ring[::-1] if self.is_hollow else ring  # clockwise
+        ring: ComplexArray = np.append(top, [top[-1].real + 1j * end, 1j * end])
+        ring = np.flip(ring) if self.is_hollow else ring  # clockwise
         index = np.arange(2 * len(ring)).reshape(-1, 2)
-        cap = len(ring) - 1 - triangulate([np.column_stack([ring.real, ring.imag])[::-1].copy()])
+        cap = len(ring) - 1 - triangulate([np.array(as_columns(ring[::-1]), np.double)])
         faces = np.vstack([cells_of(np.vstack([index, index[:1]])), as_faces(2 * cap + 1), as_faces(2 * cap[:, ::-1])])
         places = np.add.outer(ring.real, 1j * sides).ravel()
         return _placed(self.anchor, self.direction, places, np.repeat(ring.imag, 2), faces)

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
+from ..arrays import ComplexArray
 from ..errors import InputError
 from ..inputs.fields import PAIR, File, Spec, Text, quantity
 from ..inputs.files import Reading, UserFile
@@ -58,7 +59,7 @@ class SurfaceSpec(Spec):
             x + 1j * zero.imag,
             x + 1j * (np.mean(extent.across) - np.mean(footprint.across)),
         ):
-            under = np.add.outer(places, probes.ravel() * (1 - 1e-9))
+            under: ComplexArray = np.add.outer(places, probes.ravel() * (1 - 1e-9))
             if len(fitting := places[(sheet.kinds(under.real, under.imag) == GROUND).all(axis=1)]):
                 return complex(fitting[0])
         raise InputError(

@@ -175,11 +175,12 @@ class SpatialModel:
         assembly.on_record(record_chassis, chassis)
         assembly.store("kinetic", chassis, "kinetic")
         assembly.store("potential", chassis, "potential")
-        for name, floor in (("acceleration", 0.01), ("spin_rate", 0.01), ("tilt", 1e-4), ("velocity", 1e-3)):
+        # On a straight run the parts across are only noise, so these floors are higher than in the plane.
+        for name, floor in (("acceleration", 0.2), ("spin_rate", 0.2), ("tilt", 1e-4), ("velocity", 1e-3)):
             assembly.columns.watch(chassis, name, floor)
         for crowd in self.ground.crowds:
             assembly.columns.watch(crowd.mounting, "ground_force", 1e-2 * sizes.weight)
-            assembly.columns.watch(crowd.mounting, "ground_couple", 1e-3 * sizes.weight * sizes.lever)
+            assembly.columns.watch(crowd.mounting, "ground_couple", 1e-2 * sizes.weight * sizes.lever)
 
     def set_down(self) -> None:
         heights = self.ground.search.patch.vertices[:, 1]

@@ -97,7 +97,7 @@ def add_steering(machine: Machine, assembly: MachineAssembly, driving: Driving, 
     ahead = max(look_ahead - abs(points[leg] + shares[leg] * legs[leg]), 0)
     pilot = Pilot(
         chassis=chassis, distances=distances, x=points.real, z=points.imag, left=left, right=right,
-        look_ahead=look_ahead, gain=np.mean(np.abs(places) ** 2) / np.mean(np.abs(places.imag)),
+        look_ahead=look_ahead, gain=np.mean(np.abs(places) ** 2) / np.mean(np.abs(np.imag(places))),
         authority=machine.spec.steering.authority, rate=math.sqrt(STANDARD_GRAVITY / look_ahead) / _LAG,
         aim_slot=assembly.state(0.01 * look_ahead, distances[leg] + shares[leg] * abs(legs[leg]) + ahead),
         steer_slot=assembly.state(0.01),

@@ -69,7 +69,7 @@ class _Path:
 
         last = points[-1] - points[-2]
         ends = as_columns(np.append(points, points[-1] + MAX_GROUND_LENGTH * last / abs(last)))
-        self._legs = shapely.STRtree(shapely.linestrings(np.stack([ends[:-1], ends[1:]], axis=1)))
+        self._legs = shapely.STRtree(np.asarray(shapely.linestrings(np.stack([ends[:-1], ends[1:]], axis=1))))
 
     def distances(self, places: np.ndarray) -> np.ndarray:
         import shapely
