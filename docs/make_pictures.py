@@ -40,6 +40,7 @@ def recipes() -> dict[str, tuple[list[str], str]]:
         **{name: (tutorial, name) for name in ("start.png", "gears.gif", "gears.png")},
         "gait.gif": ([*tutorial, gait], "gait.gif"),
         "report.png": (tutorial, "gears.html"),
+        "space.png": (["walkwheel run stones --report stones.html"], "stones.html"),
         "parts-gears.png": (["walkwheel parts rig -o rig"], "rig/**/gears.png"),
         "parts-links.png": (jansen, "jansen/**/links.svg"),
         "parts-layers.png": (jansen, "jansen/**/layers.png"),
@@ -64,7 +65,8 @@ def photograph(source: Path, picture: Path) -> None:
             page.locator("svg").screenshot(path=picture)
             return
         page.goto(source.as_uri())
-        page.fill("#time", "1.3")
+        page.wait_for_selector("body[data-ready]")
+        page.evaluate("viewer.seek(0.325 * viewer.data.end)")
         height = page.evaluate("document.getElementById('player').getBoundingClientRect().bottom")
         page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1160, "height": height})
 

@@ -1,6 +1,8 @@
 """Work that takes a while. It runs in a thread, and is cancelled when its page stops listening."""
 
 import asyncio
+import gc
+import sys
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
@@ -10,6 +12,7 @@ from weakref import WeakValueDictionary
 
 Outcome = TypeVar("Outcome")
 _TICK = 0.15  # s between two reports of progress
+_TO_SEND = 0.02  # s in which an answer is on its way
 
 
 class Cancelled(BaseException):
@@ -37,6 +40,14 @@ class Lanes:
 
     def __init__(self) -> None:
         self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._modules = 0
+
+    def _collect(self) -> None:
+        """A run leaves megabytes in rings of few objects, which Python would let pile up for hundreds of runs."""
+        gc.collect()
+        if len(sys.modules) > self._modules:
+            gc.freeze()  # Searching the libraries for garbage would hold up a run.
+            self._modules = len(sys.modules)
 
     async def run(
         self, lane: str, work: Callable[[Job], Outcome], tell: Callable[[Job], Awaitable[None]] | None = None
@@ -53,6 +64,7 @@ class Lanes:
             return outcome.result()
         finally:
             job.is_cancelled = True
+            asyncio.get_running_loop().call_later(_TO_SEND, self._collect)
 
 
 def in_thread(work: Callable[[], Outcome]) -> "asyncio.Future[Outcome]":

@@ -1,6 +1,5 @@
 """Starting and stopping the server."""
 
-import gc
 import os
 import secrets
 import socket
@@ -40,7 +39,6 @@ def serve(scenario: str | None, port: int, open_browser: bool) -> None:
         print(f"The studio works in {folder.root}. Ctrl-C stops it, and keeps unsaved edits.", file=sys.stderr)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        gc.freeze()  # Searching the libraries for garbage would hold up a run.
         # Otherwise each step of an answer waits 5 ms for a running job to let go of the interpreter.
         sys.setswitchinterval(0.0005)
         app = Guard(build_app(folder, query["token"]), port, query["token"])

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -106,11 +106,7 @@ class Survey:
         self.units, self.energy = figure_units(self.machine), energy_breakdown(result)
         self.strides = measured_strides(result, self.span)
         self.harmonics = self.strides and self.strides.harmonics()
-        buckets = max(_BUCKETS // crowd, _LEAST_BUCKETS)
-
-        def new_signal() -> Signal:
-            return Signal(buckets, self.span.end)
-
+        new_signal = partial(Signal, max(_BUCKETS // crowd, _LEAST_BUCKETS), self.span.end)
         self.signals: dict[str, Signal] = defaultdict(new_signal)
         self.mounts = {name: MountSurvey(mount, new_signal) for name, mount in self.machine.mounts.items()}
 
