@@ -46,6 +46,7 @@ MOTOR = {
     "current_limit": "20 A",
     "schedule": [["0 s", "5 rpm"], ["1 s", "9 rpm"]],
 }
+STONE = {"kind": "stone", "at": "2 m", "diameter": "0.1 m"}
 BEARING = {"diameter": "10 mm", "friction": 0.1}
 SOIL = {"name": "sandy-loam", "n": 0.7, "kc": "5 kN/m^1.7", "kphi": "1500 kN/m^2.7"}
 ENGINE = {"kind": "torque", "curve": [["0 rpm", "40 N m"], ["60 rpm", "5 N m"]], "initial_speed": "9 rpm"}
@@ -191,6 +192,8 @@ def uses():
         document("rig", {"run.channels": ["chassis"], **drive(joints={"hub": BEARING})}),
         document("battery", drive(motor__schedule={"file": "schedule"})),
         document("cam", drive(cam={"table": "lift", "start_radius": "50 mm"})),
+        document("slider-crank", {"mechanisms.press.loads": {"cut": {"point": "B", "file": "load"}}}),
+        document("rig", {"run.model": "spatial", "terrain.obstacles": {"boulder": STONE}}),
         document("slider-crank", {"mechanisms.press.target": {"point": "A", "file": "outline"}}),
     ]
     finder = Finder([each for each in SCENARIOS + cases if built(each) == "built"], FILES, Random(0))

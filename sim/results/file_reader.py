@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from errno import EAGAIN
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from ..scenario.document import parse_document
 from ..scenario.load import Source
 from ..stepping.columns import Column
 from .channels import derived_channels
+from .hdf5 import is_held, open_file
 from .store import Rows
 
 FORMAT, FORMAT_VERSION = "walkwheel", 2
@@ -166,13 +166,12 @@ def _open(path: Path) -> h5py.File:
             problem = "is a folder" if path.is_dir() else "there is no such file"
             raise InputError(f"{problem}. Name an .h5 file that `walkwheel run` wrote.")
         try:
-            # Without a chunk cache, memory doesn't grow with the number of channels read.
-            return h5py.File(path, "r", rdcc_nbytes=0)
-        except PermissionError:
-            raise InputError("can't be read. Check its permissions.") from None
+            return open_file(path, "r")
         except OSError as error:
-            if error.errno == EAGAIN:
-                raise InputError("is being written by another program. Wait for it to finish.") from None
+            if is_held(error):
+                raise InputError("is in use by another program. Wait for it to finish, or close it there.") from None
+            if isinstance(error, PermissionError):
+                raise InputError("can't be read. Check its permissions, and close it in other programs.") from None
             if h5py.is_hdf5(path):
                 raise InputError(_DAMAGED) from None
             raise InputError("is not a result file. Name an .h5 file that `walkwheel run` wrote.") from None

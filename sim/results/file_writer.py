@@ -10,7 +10,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import tomlkit
 
@@ -28,6 +27,7 @@ from ..stepping.columns import Column
 from ..stepping.run import Block
 from .channels import stored_channels
 from .file_reader import COLUMNS, FORMAT, FORMAT_VERSION, INSTANTS, UNFINISHED
+from .hdf5 import open_file
 from .store import window_on
 
 BLOCK = 4096 | LANES  # samples in a chunk, and in a sheet
@@ -66,7 +66,7 @@ class FileWriter:
             path.parent.mkdir(parents=True, exist_ok=True)
             # Opening it with "w" would empty it under any viewer that has it open.
             self.path.unlink(missing_ok=True)
-            self._file: Any = h5py.File(self.path, "x", rdcc_nbytes=0)
+            self._file: Any = open_file(self.path, "x")
             self._describe(scenario)
             self._datasets = {name: self._create(name, min(samples, BLOCK)) for name in self._channels}
             self._file.flush()
