@@ -1,8 +1,22 @@
 """Bad input, reported as one message: where it is, what is wrong, and the fix."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+
+# What datasheets and other programs call our keys and kinds, where the spelling gives no hint.
+_OTHER_WORDS = {
+    "reduction": ("gear_ratio", "ratio", "gearbox", "gearing"),
+    "speed_constant": ("kv",),
+    "torque_constant": ("kt", "ke", "km"),
+    "mass": ("weight",),
+    "size": ("length", "width", "height"),
+    "duration": ("time", "end"),
+    "sample": ("dt", "step", "time_step"),
+    "dc": ("bldc", "brushless", "brushed", "ec", "pmdc"),
+    "induction": ("ac", "asynchronous"),
+    "engine": ("petrol", "gasoline", "diesel"),
+}
 
 
 class InputError(ValueError):
@@ -55,12 +69,17 @@ def within(key: str = "", source: str = "") -> Iterator[None]:
         raise
 
 
+def nearest(word: str, known: Collection[str]) -> str | None:
+    """The known word that was most likely meant."""
+    meant = [ours for ours, others in _OTHER_WORDS.items() if word.lower() in others and ours in known]
+    return next(iter(meant or difflib.get_close_matches(word, known, n=1, cutoff=0.6)), None)
+
+
 def suggest(word: str, known: Iterable[str], noun: str = "choices") -> str:
     """The fix for an unknown word: the nearest known one, or else all of them."""
     known = list(known)
-    nearest = difflib.get_close_matches(word, known, n=1, cutoff=0.6)
-    if nearest:
-        return f'Did you mean "{nearest[0]}"?'
+    if meant := nearest(word, known):
+        return f'Did you mean "{meant}"?'
     return f"The {noun} are: {', '.join(known)}." if known else f"There are no {noun}."
 
 

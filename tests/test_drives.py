@@ -235,9 +235,34 @@ def test_a_droop_gives_up_speed_for_current():
     assert summary["mean_speed"] == approx(1.2 * (1 - 0.04 * AMPS / 10))
 
 
+@pytest.mark.parametrize(("inertia", "doubted"), [(None, True), ("0 kg m^2", False)])
+def test_a_geared_motor_whose_rotor_is_left_out_gets_a_warning(inertia, doubted):
+    summary = figures("dc-start", {"run.duration": "20 ms", **drive(motor__inertia=inertia)})
+    assert bool(warns(summary, "no rotor_inertia, which counts 10000 times")) == doubted
+
+
 def test_controllers_that_work_against_each_other_get_a_warning():
     changes = {"mechanisms.front.motor.speed": "3.5 km/h", "run.duration": "5 s"}
     assert warns(summarize(simulate(load_scenario("field-carrier", changes))), "front brakes while that of rear drives")
+
+
+@pytest.mark.parametrize(("droop", "warned"), [("0 %", True), ("10 %", False)])
+def test_among_obstacles_only_controllers_without_droop_are_warned_of(droop, warned):
+    changes = {"terrain.obstacles.kerb": {"kind": "step", "at": "1.6 m", "height": "40 mm"}, "run.duration": "5 s"}
+    changes |= {"mechanisms.rear.motor.droop": droop, "mechanisms.front.motor.speed": "3.5 km/h"}
+    summary = summarize(simulate(load_scenario("field-carrier", changes)))
+    assert bool(warns(summary, "front leaves nearly all the work to that of rear")) == warned
+
+
+def test_an_induction_motor_that_cannot_start_its_load_carries_it_from_an_initial_speed():
+    plate = {"kind": "induction", "power": "750 W", "rated_speed": "1470 rpm", "synchronous_speed": "1500 rpm"}
+    # At rest Kloss' formula gives 0.47 of the rated torque, and the load is the rated torque.
+    brake = {"link": "crank", "torque": f"{-20 * 750 / (1470 * RPM)} N m", "when": "resisting"}
+    press = {"motor": plate | {"reduction": 20}, "flywheel": "5 kg m^2", "loads.brake": brake, "sliders.ram.mass": None}
+    changes = {f"mechanisms.press.{key}": value for key, value in press.items()}
+    assert warns(figures("slider-crank", changes), "give it an initial_speed")
+    running = figures("slider-crank", changes | {"mechanisms.press.motor.initial_speed": "73.5 rpm"})
+    assert running["mechanisms"]["press"]["mean_shaft_speed"] == approx(73.5 * RPM) and not running["warnings"]
 
 
 def test_an_induction_motor_meets_its_nameplate():

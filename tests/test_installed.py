@@ -6,12 +6,12 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 import venv
 from pathlib import Path
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
+import typer
 from pytest import approx
 
 ROOT = Path(__file__).parent.parent
@@ -67,7 +67,7 @@ def test_a_wheel_and_a_git_url_install_and_run_the_manual(tmp_path):
     source, home = committed_copy(tmp_path / "source"), tmp_path / "venv"
     venv.create(home)
     # The dependencies are borrowed. The checkout's editable install is not, since a .pth file doesn't nest.
-    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(str(Path(typer.__file__).parents[1]))
     python, environment = home / "bin/python", os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     install = [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", "--ignore-installed"]
 

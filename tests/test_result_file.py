@@ -1,5 +1,7 @@
 """The result file: its layout, and what faults leave behind."""
 
+import errno
+import fcntl
 import json
 import os
 import resource
@@ -194,6 +196,34 @@ def test_a_spoilt_file_gets_a_message(cli, tmp_path, spoil, told):
     assert (outcome.code, outcome.out) == (2, "")
     assert outcome.err.startswith("walk.h5: ")
     assert told in outcome.err
+
+
+def failing_locks(monkeypatch, number, message):
+    """As HDF5 words it. It makes a new file before it tries the lock."""
+    usual = h5py.File
+
+    def opening(path, mode, **options):
+        if options.get("locking") is False:
+            return usual(path, mode, **options)
+        Path(path).touch()
+        raise OSError(number, f"Unable to synchronously open file (unable to lock file, errno = {number}, {message})")
+
+    monkeypatch.setattr(h5py, "File", opening)
+
+
+def test_a_result_is_written_and_read_on_a_file_system_without_locks(cli, monkeypatch):
+    failing_locks(monkeypatch, errno.ENOLCK, "error message = 'No locks available'")
+    ran = cli("run", "rig", "--set", "run.duration=0.1 s", "--json")
+    assert ran.code == 0 and cli("summary", "rig.h5", "--json").out == ran.out
+
+
+def test_a_locked_result_is_in_use_here_and_on_windows(cli, tmp_path, monkeypatch):
+    simulate(case("rig", {"run.duration": "0.1 s"}), tmp_path / "walk.h5").close()
+    with (tmp_path / "walk.h5").open() as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert "walk.h5: is in use" in cli("summary", "walk.h5").err
+    failing_locks(monkeypatch, 0, "error message = 'No error', Win32 GetLastError() = 33")
+    assert "walk.h5: is in use" in cli("summary", "walk.h5").err
 
 
 def test_an_open_result_keeps_its_data_when_a_new_run_takes_its_name(tmp_path):

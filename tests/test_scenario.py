@@ -11,6 +11,7 @@ from support import CASES, case, drive
 from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.inputs import unit_names, units
 from walkwheel.sim.inputs.units import to_si
+from walkwheel.sim.machine import build_machine
 
 RIG = (CASES / "rig.toml").read_text()
 OUNCE_INCH = 7.061551814226e-3  # N m
@@ -164,7 +165,7 @@ def test_a_motor_of_another_kind_replaces_the_copied_one():
 
 def test_setting_a_schedule_replaces_the_speed():
     scenario = case("rig", drive(motor__schedule=[("0 s", "1 rad/s")]))
-    assert scenario._spec.mechanisms["drive"].motor.commanded == ((0, 1),)
+    assert build_machine(scenario).lead.motor.schedule == ((0, 1),)
 
 
 @pytest.mark.parametrize("name", [*unit_names.BASE_UNITS, *unit_names.USUAL_UNITS])
@@ -190,6 +191,14 @@ def test_a_free_shaft_with_no_inertia_is_refused():
         ("mechanisms.driv.gear.law", "circular", r'mechanisms\.driv: .*Did you mean "drive"'),
         ("mechanisms.drive.gear.ratio", "2 to 1", "Give a plain number"),
         ("terrain.soil", {"name": "snow", "c": "1 kPa"}, '"cohesion"'),
+        ("terrain.slope", "10 %", '"5.711 deg"'),
+        ("terrain.obstacles", [{"kind": "log"}], "each entry needs a name"),
+        ("chassis.length", "1 m", 'Did you mean "size"'),
+        ("mechanisms.drive.kind", "crank mover", 'Did you mean "crank-mover"'),
+        ("mechanisms.drive.gear.efficiency", 75, '"75 %"'),
+        ("mechanisms.drive.motor.gear_ratio", "50:1", 'Did you mean "reduction"'),
+        ("mechanisms.drive.motor.kind", "BLDC", 'Did you mean "dc"'),
+        ("mechanisms.drive.motor", {"kind": "dc", "rated_power": "250 W"}, "rated_power: .*Leave it out"),
     ],
 )
 def test_a_slip_in_an_override_is_named(key, value, told):
@@ -217,6 +226,12 @@ def test_a_file_with_several_errors_lists_them_all_and_nothing_that_follows_from
     outcome = cli("check", "bad.toml")
     assert (outcome.code, outcome.err.splitlines()[0]) == (2, "bad.toml: 6 errors")
     assert sorted(line.split(":")[0].strip() for line in outcome.err.splitlines()[1:]) == keys
+
+
+def test_every_bad_limit_is_listed(cli):
+    limits = ["--set", "limits.range.min=5 km", "--set", "limits.mean_speed.min=2 kg"]
+    told = cli("check", "field-carrier", *limits).err
+    assert "2 errors" in told and '"battery.range"' in told and "limits.mean_speed.min" in told
 
 
 def test_an_unknown_key_hides_no_error_beside_it():

@@ -96,9 +96,9 @@ def mount_units(machine: Machine, mount: Mount) -> dict[str, str]:
 
 def suggest_figure(key: str, known: Collection[str]) -> str:
     """The fix for a key that isn't a figure. Most often its mechanism has been left off."""
-    same_name = [each for each in known if each.endswith(f".{key}")]
+    same_name = [each for each in known if each == f"least_{key}" or each.endswith(f".{key}")]
     if same_name:
-        return f'Did you mean "{same_name[0]}"?'
+        return f'Did you mean "{min(same_name, key=len)}"?'
     if key in MACHINE_FIGURES:
         instead = " On a stand, use mechanisms.NAME.shaft_speed_ripple." * key.startswith("speed_ripple")
         return f"Only a vehicle has it, and this has no [chassis].{instead}"

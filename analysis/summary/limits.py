@@ -3,29 +3,40 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...sim.errors import InputError, UnknownKeyError, within
+from ...sim.errors import InputError, UnknownKeyError, together, within
 from ...sim.inputs.units import to_si
 from ...sim.machine import Machine
 from ...sim.scenario.load import Scenario, source_of
+from ...sim.scenario.schema import LimitSpec
 from .figures import figure_units, flatten, suggest_figure
 
 
 def read_limits(scenario: Scenario, machine: Machine) -> dict[str, dict[str, float]]:
     """Each limited figure's `min` and `max` in SI. Call it before a run, to refuse a bad limit early."""
-    units, found = figure_units(machine), {}
+    units, found, errors = figure_units(machine), {}, []
     for key, limit in machine.spec.limits.items():
-        with within(f"limits.{key}", source_of(scenario).label):
-            if key not in units:
-                raise UnknownKeyError(f"is not a figure of the summary. {suggest_figure(key, units)}")
-            found[key] = bounds = {}
-            for side, value in (("min", limit.min), ("max", limit.max)):
-                if value is not None:
-                    with within(side):
-                        is_flag = isinstance(value, bool) and key.endswith(".cleared")
-                        bounds[side] = float(value) if is_flag else to_si(value, units[key])
-            if len(bounds) == 2 and bounds["min"] > bounds["max"]:
-                raise InputError("has its min above its max, so nothing can meet it. Swap them.")
+        try:
+            with within(f"limits.{key}", source_of(scenario).label):
+                found[key] = _bounds(key, limit, units)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise together(errors)
     return found
+
+
+def _bounds(key: str, limit: LimitSpec, units: Mapping[str, str]) -> dict[str, float]:
+    if key not in units:
+        raise UnknownKeyError(f"is not a figure of the summary. {suggest_figure(key, units)}")
+    bounds = {}
+    for side, value in (("min", limit.min), ("max", limit.max)):
+        if value is not None:
+            with within(side):
+                is_flag = isinstance(value, bool) and key.endswith(".cleared")
+                bounds[side] = float(value) if is_flag else to_si(value, units[key])
+    if len(bounds) == 2 and bounds["min"] > bounds["max"]:
+        raise InputError("has its min above its max, so nothing can meet it. Swap them.")
+    return bounds
 
 
 def judge(scenario: Scenario, machine: Machine, summary: Mapping[str, Any]) -> dict[str, dict[str, Any]]:

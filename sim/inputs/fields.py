@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
-from ..errors import InputError, UnknownKeyError, excerpt, suggest
+from ..errors import InputError, UnknownKeyError, excerpt, nearest, suggest
 from .files import UserFile
 from .units import spell, to_si
 
@@ -16,6 +16,8 @@ class Spec(BaseModel):
     """One table of a scenario, frozen and in SI. Validators raise `InputError` with keys relative to it."""
 
     model_config = ConfigDict(frozen=True, defer_build=True, arbitrary_types_allowed=True)
+    # For keys that users expect and this table lacks: what to do instead.
+    advice: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
     def known_keys(cls) -> list[str]:
@@ -31,7 +33,8 @@ class Spec(BaseModel):
             raise InputError(f"{excerpt(table)} should be a table, with keys from: {', '.join(known)}.")
         for key, value in table.items():
             if key.lower() not in known:
-                raise UnknownKeyError(f"unknown key. {suggest(key.lower(), known, 'keys here')}", key)
+                fix = cls.advice.get(key.lower()) or suggest(key.lower(), known, "keys here")
+                raise UnknownKeyError(f"unknown key. {fix}", key)
             if key.lower() in folded:
                 raise InputError("is given twice, in different letter case. Remove one.", key)
             folded[key.lower()] = value
@@ -60,7 +63,9 @@ class Quantity:
         ]
         if not all(holds(bound) for _, bound, holds in rules):
             allowed = " and ".join(f"{words} {spell(bound, self.unit)}" for words, bound, _ in rules)
-            raise InputError(f"{excerpt(value)} is out of range. It must be {allowed}.")
+            is_percentage = self.most == 1 and self.unit in ("", "%") and 1 < number <= 100
+            fix = f' For a percentage, write "{number:g} %".' * is_percentage
+            raise InputError(f"{excerpt(value)} is out of range. It must be {allowed}.{fix}")
         return number
 
 
@@ -91,7 +96,8 @@ def choose(value: object, choices: Iterable[str]) -> str:
     for choice in choices:
         if isinstance(value, str) and value.strip().lower() == choice.lower():
             return choice
-    raise InputError(f"{excerpt(value)} is not known. Choose from: {', '.join(choices)}.")
+    hint = f' Did you mean "{meant}"?' if (meant := nearest(str(value), choices)) else ""
+    raise InputError(f"{excerpt(value)} is not known.{hint} Choose from: {', '.join(choices)}.")
 
 
 @dataclass(frozen=True)
@@ -137,7 +143,7 @@ class ByKind:
         key = find_key(table, "kind")
         if key not in table:
             for own in table:
-                if suggest(own, ["kind"]).startswith("Did"):
+                if nearest(own, ["kind"]):
                     raise UnknownKeyError('unknown key. Did you mean "kind"?', own)
             raise InputError(f"is missing. Choose from: {', '.join(self.kinds)}.", "kind")
         try:
@@ -161,6 +167,8 @@ def named(most: int) -> BeforeValidator:
     """A table whose keys are the user's own names. They become parts of channel paths and dotted keys."""
 
     def check(table: object) -> object:
+        if isinstance(table, list) and table and isinstance(table[0], dict):
+            raise InputError("is a list, and each entry needs a name. Head each with [….NAME], in single brackets.")
         if not isinstance(table, dict):
             raise InputError(f"{excerpt(table)} should be a table with an entry for each name.")
         if len(table) > most:

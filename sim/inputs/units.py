@@ -186,6 +186,9 @@ def to_si(value: object, like: str) -> float:
         if ":" in str(value):
             raise InputError(f'{excerpt(value)} is a ratio. Give a quantity, in a unit such as "{like}".')
         raise InputError(f'{excerpt(value)} has no unit. Write it as "{number:g} {like}", in quotes.')
+    if (unit, like) == ("%", "deg"):
+        slope = spell(math.atan(number / 100), like, 4)
+        raise InputError(f'{excerpt(value)} is not an angle. If it is a grade, write "{slope}".')
     result = number * unit_size(unit, like)
     if result != 0 and not SMALLEST_VALUE <= abs(result) <= LARGEST_VALUE:
         raise InputError(

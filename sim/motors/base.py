@@ -35,6 +35,7 @@ class Motor:
     noun: ClassVar[str] = "motor"
     schedule: Pairs = ()  # the speeds that it is set to
     shortfall: float = 0.05  # the share of those that it may miss, if all is well
+    droop: float = 0.0  # the share of those that it gives up at full load
     start_speed: float | None = None  # where the motor sets it
     rotor_inertia: float = 0.0
     efficiency: float = 1.0

@@ -36,6 +36,7 @@ from .datasheet import LINES, Constants, read_datasheet
 from .schedule import Ramp, follow, value_at
 
 _BANDWIDTH = 40.0  # rad/s, of the speed controller
+_HIGH_REDUCTION = 10  # from here on, the rotor is much of what the shaft has to turn
 _SHORTEST_LAG = 1e-4  # s. A shorter L/R is far below what contact resolves, and would only make its equations stiff.
 _LIMITER_RATE = 4000.0  # 1/s at which the current settles on its limit, within 1 to 10 times R/L
 SPELLINGS = {
@@ -105,6 +106,11 @@ class DcMotorSpec(SpeedCommand):
     nominal_speed: RotorSpeed | None = None
     """`rated_speed`."""
 
+    advice = dict.fromkeys(
+        ("power", "rated_power", "nominal_power"),
+        "Leave it out: it is rated_torque times rated_speed, which you may give.",
+    )
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.speed is not None or self.schedule is not None:
@@ -128,7 +134,13 @@ class DcMotorSpec(SpeedCommand):
 
     @property
     def doubts(self) -> list[str]:
-        return self._constants().doubts
+        doubts = [*self._constants().doubts]
+        if self.reduction >= _HIGH_REDUCTION and self._spelt("inertia") not in self.model_fields_set:
+            doubts.append(
+                f"it has no rotor_inertia, which counts {self.reduction**2:.0f} times at the shaft. "
+                "Without it, starts are too quick and a blow's torque is too low."
+            )
+        return doubts
 
     def build(self, setting: Setting) -> Motor:
         voltage = next(
@@ -184,7 +196,6 @@ class DcMotor(Motor):
     open_circuit: float  # the battery's voltage
     inductance: float
     current_limit: float
-    droop: float
 
     def aim(self, time: float) -> float:
         return math.copysign(math.inf, self.voltage) if self.voltage and not self.controlled else super().aim(time)

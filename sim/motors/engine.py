@@ -117,7 +117,6 @@ class Engine(Motor):
 
     noun, brakes = "engine", False
     curve: Pairs
-    droop: float
     stall_speed: float
 
     def facts(self) -> dict[str, tuple[float, str]]:

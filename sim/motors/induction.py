@@ -11,13 +11,14 @@ from pydantic import model_validator
 from ..arrays import ComplexArray, FloatArray
 from ..assembly import MachineAssembly
 from ..compiled import inlined, stage
-from ..errors import InputError
+from ..errors import InputError, within
 from ..inputs.fields import Inertia, quantity
 from ..inputs.units import spell
 from ..native.structs import Slot, Struct, Vector
 from ..stepping.assembly import Phase
 from .axle import Socket
 from .base import Efficiency, Gearbox, Motor, MotorTable, Past, Power, RotorSpeed, Setting, build_gearbox, deliver
+from .commands import SetSpeed, shaft_speed
 
 
 class InductionMotorSpec(MotorTable):
@@ -31,6 +32,8 @@ class InductionMotorSpec(MotorTable):
     """Of the field."""
     breakdown: Annotated[float, quantity("", above=1, most=20)] = 2.5
     """Its peak torque over the rated one."""
+    initial_speed: SetSpeed = 0.0
+    """The shaft's speed at the start."""
     inertia: Inertia = 0.0
     """The rotor's."""
     efficiency: Efficiency = 1.0
@@ -45,10 +48,13 @@ class InductionMotorSpec(MotorTable):
 
     def build(self, setting: Setting) -> Motor:
         torque, slip = self.power / self.rated_speed, 1 - self.rated_speed / self.synchronous_speed
+        with within("initial_speed"):
+            start_speed = shaft_speed(self.initial_speed, setting) or None
         return InductionMotor(
             rotor_inertia=self.inertia * self.reduction**2, efficiency=self.efficiency, reduction=self.reduction,
             rated_torque=torque, rated_heat=torque * slip * self.synchronous_speed, peak_torque=self.breakdown * torque,
             peak_slip=slip * (self.breakdown + math.sqrt(self.breakdown**2 - 1)), field_speed=self.synchronous_speed,
+            start_speed=start_speed,
         )  # fmt: skip
 
 
@@ -85,6 +91,11 @@ class InductionMotor(Motor):
         if drawn is not None and given is not None and drawn - given > 1.002 * self.rated_heat:
             share = math.sqrt((drawn - given) / self.rated_heat)
             yield f"{whose} runs past its rating: the RMS current in its rotor is {share:.0%} of the rated one."
+            if self.start_speed is None and given < drawn * (1 - self.peak_slip):
+                yield (
+                    f"{whose} is still below its breakdown speed, where a real cage gives more torque than Kloss' "
+                    "formula. To skip the start, give it an initial_speed."
+                )
 
     def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
         field = _Field(

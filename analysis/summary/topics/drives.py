@@ -18,6 +18,7 @@ _STALLED = 0.02  # rad/s
 _SLIPPING = 0.01  # of the motor's turning
 _CREEP = 1e-3  # m/s. A slower machine is standing, and ratios to its travel mean nothing
 _FIGHTING = 0.05  # of the driving motor's power
+_IDLING = 0.2  # likewise
 _SAGGED = 0.75  # of a battery's voltage
 
 
@@ -97,18 +98,23 @@ class Motors(Topic):
     def _about_fighting(self) -> Iterator[str]:
         """Controllers that hold their speeds exactly wind up against each other, through feet that don't slip."""
         machine, powers = recording_of(self.result).machine, {}
-        # On an obstacle, one axle may well hold the other back.
-        if machine.model != "contact" or machine.spec.terrain.obstacles:
+        if machine.model != "contact" or not self.span.strides:
             return
         for name, mount in machine.mounts.items():
             if mount.motor.has_circuit and mount.motor.controlled:
                 powers[name] = _mean_rate(self.result, self.span, f"mechanisms/{name}/motor/work") or 0.0
-        if len(powers) > 1 and self.span.strides and min(powers.values()) < -_FIGHTING * max(powers.values()) < 0:
-            braking, *_, driving = sorted(powers, key=lambda name: powers[name])
-            yield (
-                f"The motor of {braking} brakes while that of {driving} drives, which wastes energy. "
-                'To make them share the load, set them to one travel speed, with a droop such as "2 %".'
-            )
+        if len(powers) < 2 or max(powers.values()) <= 0:
+            return
+        least, *_, most = sorted(powers, key=lambda name: powers[name])
+        share, fix = powers[least] / powers[most], 'set them to one travel speed, with a droop such as "2 %".'
+        # On an obstacle, one axle may well hold the other back.
+        if share < -_FIGHTING and not machine.spec.terrain.obstacles:
+            fault = f"brakes while that of {most} drives"
+        elif share < _IDLING and not any(machine.mounts[name].motor.droop for name in powers):
+            fault = f"leaves nearly all the work to that of {most}"
+        else:
+            return
+        yield f"The motor of {least} {fault}, which wastes energy. To make them share the load, {fix}"
 
     def _about_ending(self, mount: Mount, whose: str) -> Iterator[str]:
         """The last quarter of the run."""

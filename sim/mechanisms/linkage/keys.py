@@ -68,6 +68,12 @@ def _names(value: object) -> object:
     return names
 
 
+def _two_names(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f'{excerpt(value)} should be a list of two names, such as ["A", "B"].')
+    return _names(value)
+
+
 def _centre(value: Any) -> object:
     if isinstance(value, str):
         return value
@@ -137,7 +143,7 @@ _THROWS = Whole(1, MAX_MECHANISMS)
 Dimension = Annotated[Any, BeforeValidator(_dimension), written_as(Number, Offset)]
 Drawn = Annotated[tuple[Dimension, Dimension], PAIR]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
-TwoNames = Annotated[tuple[Text, Text], BeforeValidator(_names), PAIR]
+TwoNames = Annotated[tuple[Text, Text], BeforeValidator(_two_names)]
 
 
 class PartSpec(Spec):
