@@ -118,7 +118,7 @@ def _smooth(survey: Survey) -> Iterator[str]:
     if not survey.strides:
         yield f"No whole {word} was measured, so this may not be the whole swing."
     elif survey.span.first > survey.span.settled + 1:
-        yield f"That is over whole {word}s, so it leaves out the first {amount(survey.span.start, 's')}."
+        yield f"The swing is taken over whole {word}s, so it leaves out the first {amount(survey.span.start, 's')}."
     if summary["model"] != "ideal":
         pitch = f", and its pitch reaches {amount(summary['peak_pitch'], 'deg')}" * bool(summary["peak_pitch"])
         yield f"The chassis' height varies by {amount(summary['height_ripple'], 'mm')}{pitch}."
