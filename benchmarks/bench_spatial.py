@@ -1,15 +1,23 @@
 """turn.toml and block.toml beside MuJoCo, and how the spatial model scales with a surface's area."""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
-from harness import CASES, best_time, command, finish, show
+from harness import CASES, command, finish, show
 from peers import peer_mujoco_spatial as peer
 
 from walkwheel.sim import load_scenario, simulate
 
 _CELL = 0.02  # m
+
+
+def processor_time(case: str) -> float:
+    """As the peer measures itself. Ours includes reading and building, and MuJoCo's is that of its steps alone."""
+    start = time.process_time()
+    simulate(load_scenario(CASES / f"{case}.toml"))
+    return time.process_time() - start
 
 
 def surface(folder: str, square_metres: int) -> list[object]:
@@ -22,12 +30,11 @@ def surface(folder: str, square_metres: int) -> list[object]:
     return ["run", CASES / "turn.toml", "--set", f"terrain.surface.file={path}", "-o", path.with_suffix(".h5")]
 
 
-# Our time includes reading the scenario and building the machine. MuJoCo's is that of its steps alone.
 for case in ("turn", "block"):
     arguments = peer.parser().parse_args([case, "--dt", "1e-3", "--segments", "64"])
     runs = [peer.run(arguments) for _ in range(3)]
     duration, theirs = peer.CASES[case].duration, max(float(str(each["realtime"])) for each in runs)
-    ours = duration / best_time(lambda name=case: simulate(load_scenario(CASES / f"{name}.toml")), 7)
+    ours = duration / min(processor_time(case) for _ in range(10))
     show(f"{case}.toml, speed against {runs[0]['peer']}", ours / theirs, "×", least=3)
     show(f"{case}.toml, speed against real time", ours, "×")
 
