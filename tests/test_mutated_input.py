@@ -193,7 +193,7 @@ def uses():
         document("battery", drive(motor__schedule={"file": "schedule"})),
         document("cam", drive(cam={"table": "lift", "start_radius": "50 mm"})),
         document("slider-crank", {"mechanisms.press.loads": {"cut": {"point": "B", "file": "load"}}}),
-        document("rig", {"run.model": "spatial", "terrain.obstacles": {"boulder": STONE}}),
+        document("turn-wheels", {"terrain.obstacles": {"boulder": STONE}}),
         document("slider-crank", {"mechanisms.press.target": {"point": "A", "file": "outline"}}),
     ]
     finder = Finder([each for each in SCENARIOS + cases if built(each) == "built"], FILES, Random(0))
@@ -207,8 +207,8 @@ def built(scenario, files=FILES):
 
 def test_every_key_of_the_schema_takes_damage(uses):
     (finder, found), random, ends = uses, Random(1), []
+    assert [spec for spec in all_tables() if spec not in finder.hosts] == [], "SCENARIOS needs one with each"
     for spec, key in KEYS:
-        assert spec in finder.hosts, f"SCENARIOS needs one with a {spec.__name__}"
         use = (found.get((spec, key.name)) or finder.hosts[spec][0]).copied()
         if key.name in use.table:
             use.table[key.name] = scaled_throughout(use.table[key.name], random.choice(FACTORS))
