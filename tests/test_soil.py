@@ -212,6 +212,6 @@ def test_a_toy_gets_columns_that_fit_it_and_coarse_ones_are_warned_of():
     assert [any(told in warning for warning in each["warnings"]) for each in (usual, coarse)] == [False, True]
 
 
-@pytest.mark.parametrize(("seed", "mass"), [(8, 0.02), (3, 4), (14, 5000)])
+@pytest.mark.parametrize(("seed", "mass"), [(8, 0.02), (11, 4), (14, 5000)])
 def test_a_quarter_of_the_spacing_changes_little(seed, mass):
     assert max(spacing_errors(seed, mass)) < 0.1

@@ -14,7 +14,8 @@ from ..native.structs import Slot, Struct, Table, Vector
 from ..scalars import clip, cross, dot, scaled, turned
 from .limbs import Limb, add_load, bear
 
-_LONGEST_STEP = 2e-3  # s
+_LONGEST_STEP, _LEAST_LIMIT = 2e-3, 1e-4  # s
+_COLUMNS_IN_STEP = 2
 # Numerical choices, not properties of a soil.
 UNLOADING_STIFFNESS = 1e9  # Pa/m
 _PRESSURE_DAMPING = 3.0  # s/m
@@ -217,4 +218,8 @@ def commit_soil(soil: Soil, time: float, state: Vector, rates: Vector) -> None:
 
 @stage
 def limit_soil_step(soil: Soil, time: float, state: Vector, rates: Vector) -> float:
-    return _LONGEST_STEP
+    """Shear is remembered only once a step, so a step mustn't pass many columns."""
+    fastest = 1e-9
+    for foot in soil.feet:
+        fastest = max(fastest, abs(foot.limb.mounting.hub_velocity.real))
+    return clip(_COLUMNS_IN_STEP * soil.spacing / fastest, _LEAST_LIMIT, _LONGEST_STEP)
