@@ -4,15 +4,20 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import CASES, best_time, finish, show
+from harness import CASES, best_time, best_times, finish, show
 from peers import peer_mujoco
 
-from walkwheel.sim import load_scenario, simulate
+from walkwheel.analysis import summarize
+from walkwheel.sim import Result, load_scenario, simulate
 
 
-def ours(name: str, overrides: dict[str, object] | None = None, repeats: int = 5) -> float:
+def run(name: str, overrides: dict[str, object]) -> Result:
     """Reading the scenario and building the machine are included."""
-    return best_time(lambda: simulate(load_scenario(CASES / name, overrides)), repeats)
+    return simulate(load_scenario(CASES / name, overrides))
+
+
+def ours(name: str, overrides: dict[str, object], repeats: int) -> float:
+    return best_time(lambda: run(name, overrides), repeats)
 
 
 def profile(folder: str, metres: int) -> dict[str, object]:
@@ -23,14 +28,33 @@ def profile(folder: str, metres: int) -> dict[str, object]:
     return {"terrain.obstacles": None, "terrain.profile.file": str(path)}
 
 
-# MuJoCo's fastest setting that still climbs the step. Its time leaves out building the model.
-arguments = ["V2", "--dt", "2e-3", "--segments", "64", "--repeat", "7"]
-peer = peer_mujoco.run(peer_mujoco.parser().parse_args(arguments))
-if not peer["climbed"]:
-    raise SystemExit("MuJoCo didn't climb the step, so there is nothing to compare with.")
-step = ours("step.toml", repeats=7)
-show(f"step.toml, speed against {peer['peer']}", float(str(peer["wall_s"])) / step, "×", least=2)
-show("step.toml, speed against real time", 12 / step, "×")
+def mujoco() -> None:
+    """At its fastest setting that still climbs the step. Its own time leaves out building the model."""
+    peers.append(peer_mujoco.run(peer_mujoco.parser().parse_args(["V2", "--dt", "2e-3", "--segments", "64"])))
+    if not peers[-1]["climbed"]:
+        raise SystemExit("MuJoCo didn't climb the step, so there is nothing to compare with.")
+
+
+peers: list[dict[str, object]] = []
+FEET: dict[str, object] = {"run.collide": "feet"}
+BUILT: dict[str, object] = {
+    "mechanisms.rear.bearings": {"diameter": "20 mm", "friction": 0.1},
+    "mechanisms.rear.gearing_efficiency": 0.97,
+    "mechanisms.rear.suspension": {"stiffness": "20 N/mm", "damping": "1 N s/mm"},
+}
+_, feet, summed, every_part, built = best_times(
+    mujoco,
+    lambda: run("step.toml", FEET),
+    lambda: summarize(run("step.toml", FEET)),
+    lambda: run("step.toml", {}),
+    lambda: run("step.toml", BUILT),
+)
+peer = min(float(str(each["wall_s"])) for each in peers)
+show(f"step.toml with feet alone, speed against {peers[0]['peer']}", peer / feet, "×", least=6)
+show("The same with its summary", peer / summed, "×", least=3)
+show("step.toml, speed against real time", 12 / every_part, "×")
+show("Time with every part colliding, against feet alone", every_part / feet, "×", most=1.3)
+show("The same with friction and suspension too", built / feet, "×", most=3)
 
 rough: dict[str, object] = {"terrain.obstacles": None, "terrain.roughness": {"class": "C", "seed": 1}}
 short, long = (ours("step.toml", rough | {"run.duration": f"{seconds} s"}, 3) for seconds in (24, 240))

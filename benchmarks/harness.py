@@ -7,19 +7,28 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from walkwheel.sim.recent import forget
+
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 _missed: list[str] = []
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
-    """Seconds of the fastest of several calls, after one that warms up."""
+    """Seconds of the fastest of several calls, after one that warms up. None reuses what an earlier one built."""
     work()
     times = []
     for _ in range(repeats):
+        forget()
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_times(*works: Callable[[], object], repeats: int = 15) -> list[float]:
+    """Likewise, in turns, so that a busy spell of the machine slows them alike."""
+    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:

@@ -8,11 +8,13 @@ from typing import Any, ParamSpec, TypeVar
 Arguments = ParamSpec("Arguments")
 Built = TypeVar("Built")
 _KEPT = 4
+_memories: list[deque[Any]] = []
 
 
 def recent(build: Callable[Arguments, Built]) -> Callable[Arguments, Built]:
     """Like `lru_cache`, for arguments that can be compared but not hashed. What it gives must never be changed."""
     known: deque[tuple[Any, Built]] = deque(maxlen=_KEPT)
+    _memories.append(known)
 
     @wraps(build)
     def recall(*arguments: Arguments.args, **named: Arguments.kwargs) -> Built:
@@ -24,3 +26,8 @@ def recent(build: Callable[Arguments, Built]) -> Callable[Arguments, Built]:
         return built
 
     return recall
+
+
+def forget() -> None:
+    for known in _memories:
+        known.clear()
