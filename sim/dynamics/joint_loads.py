@@ -76,7 +76,7 @@ class JointSystem:
 
     def _solve(self, rows: list[int], columns: list[int], left: list[FloatArray]) -> Any:
         entries = self._entries
-        if len(rows) == len(columns) == 1 and np.all(entry := entries[rows[0], columns[0]]):
+        if len(rows) == len(columns) == 1 and _is_never_zero(entry := entries[rows[0], columns[0]]):
             return [_times(1 / entry, left[rows[0]])]
         shape = left[0].shape
         stride = max(_MOST_DENSE_ENTRIES // (len(rows) * len(columns)), 1)
@@ -99,6 +99,10 @@ class JointSystem:
 
 def _is_absent(value: Any) -> bool:
     return not isinstance(value, np.ndarray) and value == 0
+
+
+def _is_never_zero(value: Any) -> bool:
+    return bool(value.all()) if isinstance(value, np.ndarray) else value != 0
 
 
 def _plus(first: Any, second: Any) -> Any:

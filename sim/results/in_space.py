@@ -100,7 +100,8 @@ class SpatialWindow(Window):
 class SpatialMountWindow(MountWindow):
     def __init__(self, mount: Mount, window: SpatialWindow, gravity: Vec) -> None:
         side_gravity: Any = _flat(gravity) * window.chassis.rotation
-        super().__init__(mount, window.chassis, side_gravity, window.read, window.recorded)
+        chassis = window.chassis
+        super().__init__(mount, lambda: chassis, side_gravity, window.read, window.recorded)
         # Not the window itself, which holds this: a ring would keep their arrays until the next collection.
         self._axes, self._centre, self._spin, self._spin_rate = (
             window.axes,
@@ -132,7 +133,7 @@ class SpatialMountWindow(MountWindow):
 
     @cached_property
     def frame(self) -> LinkMotion:
-        chassis, hub = self._chassis, self._hub
+        chassis, hub = self._chassis(), self._hub
         position = chassis.position(_flat(hub.position)).real + 1j * self._hub_place.y
         pole = PointMotion(position, _flat(hub.velocity) * chassis.rotation, _flat(hub.acceleration) * chassis.rotation)
         return LinkMotion(0j, pole, chassis.angle, chassis.spin, chassis.spin_rate)

@@ -1,7 +1,7 @@
 """The machine at some samples of a run. Each quantity is computed from the record when first asked for."""
 
 from collections.abc import Callable, Container
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,27 +28,31 @@ class Contact(NamedTuple):
     moment: FloatArray  # about `position`
 
 
+def _chassis_of(read: Reader) -> LinkMotion:
+    pole = (as_complex(read(f"chassis/{name}")) for name in ("position", "velocity", "acceleration"))
+    turning = (read(f"chassis/{name}") for name in ("angle", "angular_velocity", "angular_acceleration"))
+    return LinkMotion(0j, PointMotion(*pole), *turning)
+
+
 class Window:
     """`read` gives a recorded channel at these samples, and `recorded` holds their paths."""
 
     def __init__(self, machine: Machine, read: Reader, recorded: Container[str]) -> None:
         self.machine, self.read, self.recorded = machine, read, recorded
+        self._chassis = cache(partial(_chassis_of, read))
 
     @cached_property
     def time(self) -> FloatArray:
         return self.read("time")
 
-    @cached_property
+    @property
     def chassis(self) -> LinkMotion:
         """Its pole is the mass centre, and its drawn points are measured from there."""
-        pole = (as_complex(self.read(f"chassis/{name}")) for name in ("position", "velocity", "acceleration"))
-        turning = (self.read(f"chassis/{name}") for name in ("angle", "angular_velocity", "angular_acceleration"))
-        return LinkMotion(0j, PointMotion(*pole), *turning)
+        return self._chassis()
 
     @cached_property
     def mounts(self) -> dict[str, "MountWindow"]:
-        chassis, gravity = self.chassis, self.machine.gravity
-        mounts = self.machine.mounts.items()
+        chassis, gravity, mounts = self._chassis, self.machine.gravity, self.machine.mounts.items()
         return {name: MountWindow(mount, chassis, gravity, self.read, self.recorded) for name, mount in mounts}
 
 
@@ -56,7 +60,7 @@ class MountWindow:
     """One mechanism, or one of its identical copies. It serves the mechanism as its `Loads`."""
 
     def __init__(
-        self, mount: Mount, chassis: LinkMotion, gravity: complex, read: Reader, recorded: Container[str]
+        self, mount: Mount, chassis: Callable[[], LinkMotion], gravity: complex, read: Reader, recorded: Container[str]
     ) -> None:
         self.mount, self.mechanism = mount, mount.mechanism
         self._chassis, self.gravity, self._read, self._recorded = chassis, gravity, read, recorded
@@ -92,7 +96,7 @@ class MountWindow:
     @cached_property
     def frame(self) -> LinkMotion:
         """The hub frame's motion in the world."""
-        chassis = self._chassis
+        chassis = self._chassis()
         if self.mount.spec.suspension:
             slide, speed, acceleration = (1j * self.read(f"suspension/{name}") for name in _SLIDE)
             still = np.zeros(len(slide))

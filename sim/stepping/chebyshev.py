@@ -21,7 +21,7 @@ from .system import evaluate
 _MOST_STAGES = 24
 _FACTORS = 5  # for each stage
 _SAFETY = 1.2  # on the spectral radius
-_STEPS_TO_A_PROBE = 4
+_STEPS_TO_A_PROBE = 8
 _PAIR_GAIN = 1.3  # how much longer the pair's step is, for the same estimate of its error
 _PROBE = 1e-3  # tolerances
 # The cubic through both ends, from the first rates, the mean rates and the last.

@@ -81,7 +81,7 @@ def build_pair(stepper: Stepper, tableau: Tableau, forgetting: float = 0.02) -> 
 
 @inlined
 def step_for(pair: Pair, error: float) -> float:
-    return pair.stepper.span * clip(0.9 * math.pow(error, pair.exponent), 0.2, pair.growth)
+    return pair.stepper.span * clip(0.8 * math.pow(error, pair.exponent), 0.2, pair.growth)
 
 
 @inlined

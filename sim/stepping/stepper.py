@@ -15,7 +15,7 @@ PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
 MOST_STAGES = 7
 _ROUNDING = 1e-14  # of a state's size, or a guard's: no tolerance can be tighter
 _EVENT_TRIES = 200
-_FEWEST_PIECES, _MOST_PIECES = 2.0, 24.0  # in which a step is looked at
+_MOST_PIECES = 24.0  # in which a step is looked at
 
 
 class Stepper(Struct):
@@ -101,7 +101,7 @@ def _shorten_to_event(stepper: Stepper, room_at_end: float) -> None:
 
 @inlined
 def _cut_into_pieces(stepper: Stepper) -> None:
-    pieces, span = _FEWEST_PIECES, stepper.end - stepper.time
+    pieces, span = 1.0, stepper.end - stepper.time
     for watch in stepper.recorder.watches:
         watch.at_end = float_at(watch.address_of_value)
         pieces = hastened(pieces, watch, watch.at_end)
