@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
+from ..kinematics.pieces import Pieces, cells_of, horner
 from ..kinematics.splines import merge_breaks, tabulate
 
 _NEWTON_STEPS = 30
@@ -33,12 +33,14 @@ class Gear:
         self.corners = merge_breaks(-half, half, shape.corners)
         self.breaks = merge_breaks(-half, half, shape.corners, shape.knots)
         table = tabulate(lambda phi: np.column_stack(shape.values(phi)), self.breaks)
-        scaled = table.c * ratio * shape.period / table.integrate(-half, half)[0]
-        self._ratio, self._slope = PPoly(scaled[..., 0], table.x), PPoly(scaled[..., 1], table.x)
-        self._angle = self._ratio.antiderivative()
-        self._angle.c[-1] -= self._angle(0.0)
+        angle = Pieces(table.c[..., 0], table.x).antiderivative()
+        middle, whole = angle(np.array([0.0, half]))
+        scale = ratio * shape.period / whole
+        angle.c[-1] -= middle
+        self._ratio, self._slope = (Pieces(scale * table.c[..., column], table.x) for column in (0, 1))
+        self._angle = Pieces(scale * angle.c, table.x)
         self._edge_angles = self._angle(table.x)
-        ratios = self._ratio(np.concatenate([table.x, np.linspace(-half, half, 721)]))
+        ratios = self._ratio(np.concatenate([table.x, np.arange(-360, 361) * (half / 360)]))
         self.ratio_range = float(ratios.min()), float(ratios.max())
 
     @property
@@ -65,14 +67,16 @@ class Gear:
         edges, angles = self._angle.x, self._edge_angles
         periods = np.floor((np.asarray(theta) - angles[0]) / self.shaft_period)
         local = theta - periods * self.shaft_period
-        cell = np.clip(np.searchsorted(angles, local) - 1, 0, len(edges) - 2)
-        phi = np.interp(local, angles, edges)
+        cell = cells_of(angles, local)
+        start, width = edges[cell], edges[cell + 1] - edges[cell]
+        angle, ratio = self._angle.c.take(cell, axis=1), self._ratio.c.take(cell, axis=1)
+        offset = width * (local - angles[cell]) / (angles[cell + 1] - angles[cell])
         for _ in range(_NEWTON_STEPS):
-            step = (self._angle(phi) - local) / self._ratio(phi)
-            phi = np.clip(phi - step, edges[cell], edges[cell + 1])
-            if np.all(np.abs(step) < 1e-10):
+            step = (horner(angle, offset) - local) / horner(ratio, offset)
+            offset = np.minimum(np.maximum(offset - step, 0.0), width)
+            if not (np.abs(step) > 1e-9).any():
                 break
-        return periods * self.period + phi
+        return periods * self.period + start + offset
 
     def _fold(self, phi: ArrayLike) -> tuple[FloatArray, FloatArray]:
         periods = np.floor(np.asarray(phi) / self.period + 0.5)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
 from ..assembly import MachineAssembly
 from ..compiled import Part, Stage, stage
 from ..ending import Stopped
+from ..kinematics.pieces import Pieces
 from ..machine import Machine, Mount
 from ..motors.axle import Axle, Socket
 from ..motors.base import least_torque
@@ -94,9 +94,7 @@ class Driving:
     def _add_train(self, root: Mount) -> None:
         assembly, mounts, drive = self._assembly, self.machine.train(root), self.drives[root.name]
         tables = {mount.name: self.tables[mount.name] for mount in mounts}
-        own = {
-            name: PPoly.construct_fast(each.column(Body, "inertia").copy(), each.edges) for name, each in tables.items()
-        }
+        own = {name: Pieces(each.column(Body, "inertia"), each.edges) for name, each in tables.items()}
         inertia, (low, high) = shaft_inertia(self.machine, root, own)
         drive.update(reach_low=max(low, drive.reach_low), reach_high=min(high, drive.reach_high))
         sizes, gait = assembly.sizes, root.mechanism.gait

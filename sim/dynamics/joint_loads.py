@@ -6,14 +6,13 @@ pose, so the system is first split into its smallest blocks, which are solved fo
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, cross
 from ..mechanisms.base import FRAME, Action, Mechanism, Poses
+from .blocks import blocks_of
 
 Wrench = tuple[ComplexArray, FloatArray]  # a force, and a couple
 _Place = tuple[int, int]  # a row and a column
@@ -49,7 +48,7 @@ class JointSystem:
         """
         wrenches = (needed[name] for name in self._mechanism.links)
         left, solved = [part for force, couple in wrenches for part in (force.real, force.imag, couple)], {}
-        for rows, columns, later_rows in _blocks(tuple(self._entries), len(left), len(self.reactions) + 1):
+        for rows, columns, later_rows in blocks_of(tuple(self._entries), len(left), len(self.reactions) + 1):
             for column, size, later in zip(columns, self._solve(rows, columns, left), later_rows, strict=True):
                 solved[column] = size
                 for row in later:
@@ -117,28 +116,3 @@ def _moment(arm: ComplexArray, force: Any) -> FloatArray:
     if isinstance(force, np.ndarray) or (force.real and force.imag):
         return cross(arm, force)
     return arm.real * force.imag if force.imag else arm.imag * -force.real
-
-
-@lru_cache(maxsize=64)
-def _blocks(places: tuple[_Place, ...], rows: int, columns: int) -> list[tuple[list[int], list[int], list[list[int]]]]:
-    """The block-triangular form: each block's rows and columns, and for each column the later rows that hold it."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
-
-    pattern = csr_array((np.ones(len(places)), tuple(np.array(places, np.int32).T)), shape=(rows, columns))
-    row_of = maximum_bipartite_matching(pattern, perm_type="row")
-    if rows != columns or (row_of < 0).any():
-        return [(list(range(rows)), list(range(columns)), [[]] * columns)]
-    needs: Any = pattern[row_of]
-    count, block_of = connected_components(needs, connection="strong")
-    order = TopologicalSorter({block: set() for block in range(count)})
-    for column, other in zip(*needs.nonzero(), strict=True):
-        if block_of[column] != block_of[other]:
-            order.add(block_of[column], block_of[other])
-    in_column, found = defaultdict(list), []
-    for row, column in places:
-        in_column[column].append(row)
-    for members in (np.flatnonzero(block_of == block).tolist() for block in order.static_order()):
-        own = row_of[members].tolist()
-        found.append((own, members, [[row for row in in_column[column] if row not in own] for column in members]))
-    return found

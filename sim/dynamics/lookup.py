@@ -19,7 +19,7 @@ class Spline(Struct):
 
 
 def paged(coefficients: FloatArray) -> FloatArray:
-    """From a PPoly's, whose columns make whole pages."""
+    """From those of `Pieces`, whose columns make whole pages."""
     order, cells, _ = coefficients.shape
     return np.ascontiguousarray(coefficients.reshape(order, cells, -1, LANES).transpose(1, 2, 0, 3))
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
-from scipy.interpolate import PPoly
 
 from ..arrays import FloatArray
+from .pieces import Pieces
 
 ORDER = 10  # coefficients in a cell
 _TOLERANCE = 1e-12
@@ -35,7 +35,7 @@ def _basis(order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 def tabulate(
     function: Callable[[FloatArray], FloatArray], breaks: ArrayLike, order: int = ORDER, tolerance: float = _TOLERANCE
-) -> PPoly:
+) -> Pieces:
     """Fit `function`, which maps n angles to (n, columns), between the first break and the last.
 
     It may have corners at the breaks only. Cells are halved until the last Chebyshev coefficient of
@@ -52,9 +52,10 @@ def tabulate(
         values = function((left[:, None] + width[:, None] * nodes).ravel()).reshape(len(left), order, -1)
         sizes = np.abs(values).max(axis=1)
         if typical is None:
-            typical = np.mean(sizes, axis=0)
+            typical = sizes.sum(axis=0) / len(sizes)
+            used = np.sort(typical[typical > 0])
             # A column that should be zero holds only the rounding of the others.
-            typical = np.maximum(typical, 1e-2 * np.median(typical[typical > 0]) if typical.any() else 1.0)
+            typical = np.maximum(typical, 1e-2 * used[len(used) // 2] if len(used) else 1.0)
         series = to_series @ values
         error = (np.abs(series[:, -1]) / np.maximum(typical, sizes)).max(axis=1)
         done = (error < tolerance) | ((error < _NOISE) & (error > parent_error / 3))
@@ -69,9 +70,7 @@ def tabulate(
     left, width, series = (np.concatenate(part) for part in zip(*cells, strict=True))
     rising = np.argsort(left)
     powers = to_powers @ series[rising] / width[rising, None, None] ** np.arange(order)[:, None]
-    return PPoly.construct_fast(
-        np.ascontiguousarray(powers.transpose(1, 0, 2)[::-1]), np.append(left[rising], edges[-1])
-    )
+    return Pieces(np.ascontiguousarray(powers.transpose(1, 0, 2)[::-1]), np.append(left[rising], edges[-1]))
 
 
 def _first_edges(breaks: FloatArray) -> FloatArray:

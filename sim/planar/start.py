@@ -1,9 +1,6 @@
 """The contact model at time 0: resting on the ground, at the speed that its motors imply."""
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy.optimize import brentq
 
 from ..arrays import FloatArray
 from ..dynamics.contact_law import ContactLaw
@@ -11,6 +8,7 @@ from ..errors import InputError
 from ..ground.profile import Profile
 from ..ground.rut import surface_heights
 from ..machine import Machine
+from ..roots import first_root
 from ..scalars import cross
 from .floating import Floating
 from .vehicle import Vehicle
@@ -44,7 +42,7 @@ def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: Float
 
     def tipping(pitch: float) -> float:
         state[floating.pitch_slot], precision = pitch, 1e-7 * vehicle.assembly.sizes.length
-        lift(_first_root(lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, precision))
+        lift(first_root(lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, precision))
         torques = (each.torque + each.ground_couple + cross(each.arm, each.ground_force) for each in chassis.mountings)
         return chassis.torque + sum(torques)
 
@@ -55,21 +53,11 @@ def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: Float
     if floating.pitches and abs(level) > 1e-6 * law.weight * reach:
         try:
             end = np.sign(level) * _STEEPEST_REST
-            tipping(_first_root(tipping, 0.0, end, round(_STEEPEST_REST / _PITCH_STRIDE), 1e-9))
+            tipping(first_root(tipping, 0.0, end, round(_STEEPEST_REST / _PITCH_STRIDE), 1e-9))
         except ValueError:
             tipping(0.0)  # Nothing holds it up, so it starts level and the run shows it fall.
     if law.depth > 0.9:
         raise InputError("leaves no place to set the machine down at x = 0. Move what is there.", "terrain")
-
-
-def _first_root(function: Callable[[float], float], start: float, end: float, strides: int, precision: float) -> float:
-    """Raises ValueError if `function` keeps its sign from `start` to `end`."""
-    sign, before = np.sign(function(start)), start
-    for place in np.linspace(start, end, strides + 1)[1:]:
-        if np.sign(function(place)) != sign:
-            return brentq(function, before, place, xtol=precision, maxiter=200)  # pyright: ignore
-        before = place
-    raise ValueError("no root")
 
 
 def match_speeds(vehicle: Vehicle, floating: Floating, state: FloatArray) -> None:

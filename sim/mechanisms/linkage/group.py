@@ -1,9 +1,8 @@
 """Links that don't split into dyads, such as a triad: followed from the drawing by Newton continuation."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 
 from ...arrays import FloatArray
 from ..base import Poses
@@ -12,6 +11,9 @@ from .input_range import MOST_TURNS, InputRange, Placer, Survey, repeated
 from .kinematic_chain import Equations, Posed
 from .refusals import has_more_freedom, has_no_freedom, never_repeats
 from .shapes import IN_LINE
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicHermiteSpline
 
 _CLOSED = 1e-14  # of the chain's size
 _SINGULAR = 1e-5  # the least singular value of a pose that continuation can start from
@@ -195,7 +197,9 @@ class Group(Stage):
         return [phi] if abs(stiff @ posed.residual[0]) <= IN_LINE else None
 
 
-def _spline(nodes: list[Node]) -> CubicHermiteSpline:
+def _spline(nodes: list[Node]) -> "CubicHermiteSpline":
+    from scipy.interpolate import CubicHermiteSpline
+
     states = np.array([node.states for node in nodes])
     return CubicHermiteSpline([node.phi for node in nodes], states[:, 0], states[:, 1])
 
