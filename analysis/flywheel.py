@@ -94,10 +94,6 @@ class TurningMoment:
         return self._read("shaft/angle")
 
     @property
-    def input_angle(self) -> FloatArray:
-        return self._read("carrier/angle")
-
-    @property
     def torque(self) -> FloatArray:
         return self._read("shaft/torque")
 

@@ -3,8 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import ResultsArgument
-from .plot import EndOption, LabelOption, StartOption, TitleOption
+from .options import EndOption, LabelOption, ResultsArgument, StartOption, TitleOption
 from .terminal import announce, complain, progress_bar, warn_of_early_ends
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..analysis.summary.figures import label, reading
-from ..sim.mechanisms.linkage.sketch import listing
+from ..sim.wording import listing
 from .twins import Row
 
 BLOW = "*"

@@ -35,6 +35,13 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in --set "terrain.slope=10 deg". Repeatable.'),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI, and nothing else.")]
+StartOption = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Start here, as in "1.5 s".')]
+EndOption = Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")]
+TitleOption = Annotated[str | None, typer.Option("--title", metavar="TEXT", help="Default: the scenario's title.")]
+LabelOption = Annotated[
+    list[str] | None,
+    typer.Option("--label", metavar="TEXT", help="A result's name. Give one for each. Default: what differs."),
+]
 
 # Options that take several words in a row, as well as being repeatable.
 _LISTS = ("--channels", "--y")

@@ -1,22 +1,10 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from .options import ResultsArgument
+from .options import EndOption, LabelOption, ResultsArgument, StartOption, TitleOption
 from .terminal import announce, progress_bar, warn_of_early_ends
-
-if TYPE_CHECKING:
-    pass
-
-# `animate` takes these too.
-StartOption = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Start here, as in "1.5 s".')]
-EndOption = Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")]
-TitleOption = Annotated[str | None, typer.Option("--title", metavar="TEXT", help="Default: the scenario's title.")]
-LabelOption = Annotated[
-    list[str] | None,
-    typer.Option("--label", metavar="TEXT", help="A result's name. Give one for each. Default: what differs."),
-]
 
 
 def command(

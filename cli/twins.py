@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from ..sim.machine import Machine
-from ..sim.mechanisms.linkage.sketch import listing
 from ..sim.mounting.spec import MountingSpec
+from ..sim.wording import listing
 
 Row = tuple[str, str, str]
 

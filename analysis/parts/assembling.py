@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...sim.mechanisms.linkage.sketch import listing
+from ...sim.wording import listing
 from .bill import Entry
 from .layers import Stack
 from .outlines import MM

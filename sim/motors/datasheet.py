@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..inputs.units import spell
+from ..wording import listing
 
 # Each line's symbol, and the unit to show it in.
 LINES = {
@@ -93,18 +94,13 @@ def _suffice(lines: Collection[str]) -> bool:
     return {*_CONSTANTS} <= {*(LINES[line][0] for line in lines), *(new for new, _ in _steps(lines))}
 
 
-def _listed(words: Collection[str], joint: str) -> str:
-    *most, last = words
-    return f"{', '.join(most)} {joint} {last}" if most else last
-
-
 def _refuse_too_few(lines: Collection[str], names: Mapping[str, str]) -> InputError:
     for count in (1, 2, 3):
         added = combinations([line for line in LINES if line not in lines], count)
         if enough := [[names[line] for line in each] for each in added if _suffice([*lines, *each])]:
-            choices = _listed([each[0] for each in enough], "or")
+            choices = listing([each[0] for each in enough], "or")
             if count > 1:
-                choices = "; or ".join(_listed(each, "and") for each in enough[:: max(len(enough) // 4, 1)])
+                choices = "; or ".join(listing(each, "and") for each in enough[:: max(len(enough) // 4, 1)])
             return InputError(f"has too few lines of its datasheet to tell the motor's constants. Add {choices}.")
     raise AssertionError("resistance and torque_constant always suffice")
 
@@ -117,7 +113,7 @@ def read_datasheet(lines: Mapping[str, float], names: Mapping[str, str]) -> Cons
     origins = {"i0": set[str]()} | {LINES[line][0]: {line} for line in lines}
 
     def named(used: Collection[str]) -> str:
-        return _listed([names[line] for line in LINES if line in used], "and")
+        return listing([names[line] for line in LINES if line in used], "and")
 
     for new, rule in _steps(lines):
         if new not in _NOUNS and {*_CONSTANTS} <= values.keys():

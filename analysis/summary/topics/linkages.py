@@ -9,10 +9,10 @@ import numpy as np
 from ....sim.arrays import FloatArray, as_columns
 from ....sim.machine import Machine, Mount
 from ....sim.mechanisms.linkage.mechanism import Linkage
-from ....sim.mechanisms.linkage.sketch import listing
 from ....sim.mechanisms.linkage.transmission import judged_dyads, least_transmission
 from ....sim.mechanisms.spec import INSIDE_LIMIT
 from ....sim.results.result import recording_of
+from ....sim.wording import listing
 from ..topic import Topic
 
 _POOR_TRANSMISSION = math.radians(30)  # links then bear twice the force that they pass on

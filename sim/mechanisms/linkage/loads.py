@@ -7,12 +7,13 @@ import numpy as np
 
 from ...arrays import FloatArray, Plane, dot
 from ...errors import InputError, within
+from ...wording import listing
 from ..base import FRAME, Action, Poses
 from .keys import LoadSpec
 from .load_table import LoadTable, read_load_table
 from .motion import Motion
 from .output import Output
-from .sketch import Sketch, listing, require
+from .sketch import Sketch, require
 
 _STILL = 1e-12  # a rate below this, in rad or in sizes of the chain, is rounding
 

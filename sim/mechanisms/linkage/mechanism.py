@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import InputError, within
 from ...kinematics.splines import merge_breaks
+from ...wording import listing
 from ..base import FRAME, Action, Foot, Link, Mechanism, Point, Poses, Spring, TorsionSpring
 from ..body import MassProperties, Weight
 from ..joints import Joint, Pin, Slider
@@ -19,7 +20,7 @@ from .motion import Motion, assemble
 from .outlines import Outline, outlines
 from .output import choose_output
 from .shapes import carried
-from .sketch import listing, read_sketch, require
+from .sketch import read_sketch, require
 from .target import Target
 from .transmission import Transmission, least_transmission
 

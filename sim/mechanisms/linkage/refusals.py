@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ...errors import InputError
+from ...wording import listing
 from ..base import FRAME
-from .sketch import listing
 
 
 def _named(links: Iterable[str]) -> str:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...arrays import as_columns, as_complex
 from ...errors import InputError
+from ...wording import listing
 from ..base import FRAME
-from .sketch import Sketch, listing
+from .sketch import Sketch
 
 Shape = dict[str, complex]
 IN_LINE = 1e-9  # lengths that add up, to this share of their size, are collinear

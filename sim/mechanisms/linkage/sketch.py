@@ -1,17 +1,17 @@
 """A linkage as its user drew it: what belongs to what, with every name checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from ...bounds import MAX_LINKS
 from ...errors import InputError, excerpt, suggest
+from ...wording import listing
 from ..base import FRAME
 from .keys import LinkageKeys
 
 _LONGEST, _SHORTEST = 1e5, 1e-9  # m
-_MOST_NAMED = 12  # links in one message
 
 
 class Slider(NamedTuple):
@@ -58,14 +58,6 @@ class Sketch:
         if link not in owners:
             raise InputError(f"{point} is not a point of {link}. It is on {listing(owners)}.", "link")
         return link
-
-
-def listing(names: Iterable[str]) -> str:
-    """a, b and c"""
-    names = list(dict.fromkeys(names))
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def require(name: str, known: Mapping[str, object], noun: str, key: str) -> str:
