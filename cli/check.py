@@ -23,7 +23,7 @@ def command(
     from ..sim.machine import build_machine
     from ..sim.scenario.load import doubts_of, source_of
     from ..sim.simulation import start_of
-    from .twins import merged_rows, twins
+    from .twins import merged_rows, said_once, twins
 
     loaded = load(scenario, settings)
     machine = build_machine(loaded)
@@ -42,7 +42,7 @@ def command(
         if facts:
             print(printable(f"\n{file.name}"))
             print_table([(name, "", fact) for name, fact in facts.items()])
-    warn(doubts_of(loaded) + meetings_ahead(machine))
+    warn(said_once(doubts_of(loaded), twins(machine)) + meetings_ahead(machine))
     if output:
         from ..analysis.pictures.start_pose import draw_start_pose
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..sim.errors import InputError, excerpt
+from ..sim.inputs.unit_names import SPELLINGS, USUAL_UNITS
 
 if TYPE_CHECKING:
     from ..sim.scenario.load import Scenario
@@ -56,6 +57,9 @@ def spread_lists(arguments: list[str]) -> list[str]:
         if argument.startswith("-") or argument.endswith((".h5", ".hdf5")):
             listing = argument if argument in _LISTS + _SETTINGS else None
         elif listing in _SETTINGS and "=" not in argument:
+            if spread[-1][-1:].isdigit() and argument in (*USUAL_UNITS, *SPELLINGS) and not os.path.lexists(argument):
+                whole = f"{spread[-1]} {argument}"
+                raise InputError(f'a value with a space needs quotes, as in {listing} "{whole}".', listing)
             listing = None
         elif listing and spread[-1] != listing:
             spread.append(listing)

@@ -67,6 +67,23 @@ def test_an_unknown_example_names_the_nearest(cli):
         assert (outcome.code, '"dc-start"' in outcome.err) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("words", "told"),
+    [
+        (("run", "mine"), 'Did you mean "mine.toml"?'),
+        (("parts", "mine.h5"), "is a result, and this needs a scenario"),
+        (("check", "rig", "--set", "terrain.slope=5", "deg"), '--set "terrain.slope=5 deg"'),
+        (("check", "rig", "--set", "slope=5 deg"), "It may belong in [terrain]."),
+        (("check", "rig", "--set", "run.title=Mine"), "It may belong above the first"),
+    ],
+)
+def test_a_slip_on_the_command_line_gets_its_fix(cli, tmp_path, words, told):
+    for name in ("mine.toml", "mine.h5"):
+        (tmp_path / name).touch()
+    outcome = cli(*words)
+    assert outcome.code == 2 and told in outcome.err
+
+
 def test_limits_give_margins_and_exit_3(cli):
     limits = ["--set", 'limits.speed_ripple.max="2 %"', "--set", 'limits."mechanisms.drive.stride".min=0.8 m']
     assert cli("run", "rig", *limits).code == 0

@@ -101,6 +101,8 @@ def read_source(scenario: ScenarioLike) -> Source:
     if not isinstance(scenario, str | os.PathLike):
         raise TypeError(f"{excerpt(scenario)} is not a file's name, a dictionary or a Scenario.")
     path, label = locate(scenario), os.fspath(scenario)
+    if path.suffix.lower() in (".h5", ".hdf5"):
+        raise InputError("is a result, and this needs a scenario. Name its TOML file.", source=label)
     content = read_bytes(path, MAX_SCENARIO_BYTES)
     # A bundled example has no files of its own, so one that --set names is the user's.
     folder = path.resolve().parent if os.path.isfile(scenario) else Path.cwd()
@@ -117,5 +119,7 @@ def locate(scenario: str | os.PathLike[str]) -> Path:
         return bundled[name]
     if not os.path.exists(name):
         fix = suggest(Path(name).stem, bundled, "bundled examples")
+        if os.path.isfile(f"{name}.toml"):
+            fix = f'Did you mean "{name}.toml"?'
         raise InputError(f"there is no such file, and no bundled example of that name. {fix}", source=name)
     return Path(name)

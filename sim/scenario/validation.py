@@ -7,7 +7,9 @@ from pydantic import ValidationError
 
 from ..errors import InputError, UnknownKeyError, excerpt, join_keys, together
 from ..inputs.fields import find_key
+from ..wording import listing
 from .document import Document
+from .keys import Table, keys_of
 from .schema import ScenarioSpec
 
 _MOST_LISTED = 30
@@ -63,13 +65,26 @@ def _faults(failure: ValidationError) -> Iterator[_Fault]:
         if isinstance(cause, InputError):
             for each in cause.errors:
                 unknown_key = each.key if isinstance(each, UnknownKeyError) else None
-                yield _Fault(place, type(each)(each.problem, join_keys(key, each.key)), unknown_key)
+                problem = each.problem + (_home_of(unknown_key) if unknown_key and len(place) < 2 else "")
+                yield _Fault(place, type(each)(problem, join_keys(key, each.key)), unknown_key)
         elif detail["type"] == "missing":
             yield _Fault(place, InputError(_MISSING, key), None)
         else:
             expected = {"tuple_type": "a list, in square brackets", "dict_type": "a table"}.get(detail["type"])
             fix = f"It should be {expected}" if expected else detail["msg"].replace("Input", "It")
             yield _Fault(place, InputError(f"{excerpt(detail['input'])} doesn't fit here. {fix}.", key), None)
+
+
+def _home_of(key: str) -> str:
+    """For a key of the top level or of a section that stands under the wrong heading."""
+    if key.lower() in ScenarioSpec.known_keys():
+        return " It may belong above the first [heading]."
+    homes = [
+        f"[{section.name}]"
+        for section in keys_of(ScenarioSpec)
+        if isinstance(section.form, Table) and key.lower() in section.form.spec.known_keys()
+    ]
+    return f" It may belong in {listing(homes, 'or')}." if homes else ""
 
 
 def _follows_from(fault: _Fault, unknown: _Fault) -> bool:
