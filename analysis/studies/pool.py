@@ -1,5 +1,6 @@
 """Worker processes on this machine, which end with their parent however that ends."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -37,6 +38,7 @@ def _start_worker(listener: Any) -> None:
     # Ctrl-C reaches every process on the terminal. The parent alone acts on it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    gc.freeze()  # Collecting would walk, and so copy, all that it shares with its parent.
     threading.Thread(target=_end_with_parent, args=(listener,), daemon=True).start()
 
 

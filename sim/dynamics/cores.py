@@ -39,13 +39,6 @@ def arc_facing(arcs: Table[Arc], angle: float, guess: int = 0) -> int:
 
 
 @inlined
-def support(arcs: Table[Arc], angle: float, normal: complex) -> complex:
-    """The core's farthest point along `normal`, whose angle is `angle`."""
-    arc = arcs[arc_facing(arcs, angle)]
-    return arc.centre + scaled(normal, arc.radius)
-
-
-@inlined
 def arc_toward(arcs: Table[Arc], point: complex) -> int:
     """The arc on the ray from the pole."""
     low, high = 0, len(arcs)

@@ -168,8 +168,13 @@ def unit_size(unit: str, like: str) -> float:
 
 def measures(value: object, like: str) -> bool:
     """Whether `value` is a quantity in a unit of the same kind as `like`, for keys that take two kinds."""
+    return isinstance(value, str) and _measures(value, like)
+
+
+@lru_cache(maxsize=512)
+def _measures(text: str, like: str) -> bool:
     try:
-        return isinstance(value, str) and unit_size(split_quantity(value)[1], like) > 0
+        return unit_size(split_quantity(text)[1], like) > 0
     except InputError:
         return False
 

@@ -1,19 +1,22 @@
 """The shoe of a mover, from its support function."""
 
+import cmath
 from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import ComplexArray, FloatArray
+from ..recent import recent
 from .base import Foot
 
+Support = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 _SOLE_POINTS = 513
 
 
 def shoe(
     link: str,
     width: float,
-    support: Callable[[FloatArray], tuple[FloatArray, FloatArray]],
+    support: Support,
     half_angle: float,
     origin: complex,
     down_leg: complex,
@@ -22,10 +25,15 @@ def shoe(
 
     sole point (forward, down the leg) = (h sin s + h′ cos s,  h cos s − h′ sin s)
     """
+    s, sole = _sole(support, half_angle)
+    return Foot(link, width, sole=origin + sole * down_leg, normals=cmath.phase(down_leg) + s)
+
+
+@recent
+def _sole(support: Support, half_angle: float) -> tuple[FloatArray, ComplexArray]:
     s = np.linspace(-half_angle, half_angle, _SOLE_POINTS)
     h, h_1 = support(s)
-    sole = origin + (h + 1j * h_1) * np.exp(1j * s) * down_leg
-    return Foot(link, width, sole=sole, normals=np.angle(down_leg) + s)
+    return s, (h + 1j * h_1) * np.exp(1j * s)
 
 
 def shank(foot: Foot, top: complex) -> tuple[complex, complex]:

@@ -162,6 +162,11 @@ def fields_of(kind: type["Struct"]) -> dict[str, Field]:
 
 
 @cache
+def channels_of(kind: type["Struct"]) -> dict[str, Recorded]:
+    return {name: field.channel for name, field in fields_of(kind).items() if field.channel}
+
+
+@cache
 def words_in(kind: type["Struct"]) -> int:
     return sum(field.words for field in fields_of(kind).values())
 
@@ -184,8 +189,7 @@ class Struct:
         self._floats, self._ints = memory.cast("d"), memory.cast("q")
         self._held: dict[str, tuple[Any, ...]] = {}
         self.address = addressof(c_char.from_buffer(memory))
-        for name, value in values.items():
-            fields_of(type(self))[name].__set__(self, value)
+        self.update(**values)
 
     def update(self, **values: Any) -> None:
         fields = fields_of(type(self))

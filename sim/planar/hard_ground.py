@@ -10,7 +10,7 @@ import math
 from ..arrays import FloatArray, IntArray
 from ..compiled import inlined, internal, stage
 from ..dynamics.contact_law import ContactLaw, hold, press, resist_rolling
-from ..dynamics.cores import arc_facing, nearest, support
+from ..dynamics.cores import arc_facing, nearest
 from ..native.structs import Struct, Table, Vector
 from ..scalars import clip, dot, length, scaled, turned
 from .chassis import Mounting
@@ -89,7 +89,10 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
                 _contact(ground, limb, skin, 1.0, offset + lowest, normal, 0.0, state, rates)
             if dot(start, normal) < 0:
                 normal, angle = -normal, angle + math.pi
-            point = lowest if normal.imag == -1 else support(arcs, angle - limb.angle, normal * to_link) * rotation
+            point = lowest
+            if normal.imag != -1:
+                shape.facing_arc = arc_facing(arcs, angle - limb.angle, shape.facing_arc)
+                point = arcs[shape.facing_arc].centre * rotation + scaled(normal, arcs[shape.facing_arc].radius)
             gap, along = dot(start - point, normal), dot(point - start, segment.direction)
             if gap <= 0:
                 where = _CROSSING

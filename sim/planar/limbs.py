@@ -15,6 +15,7 @@ class Shape(Struct):
     skin: float
     reach: float  # no part of it is farther from its pole
     lowest_arc: int  # when it was last looked at
+    facing_arc: int  # likewise, toward a slope
     segment: int  # of the ground, where the search for it last began
 
 
@@ -106,8 +107,6 @@ def record_limbs(limbs: Limbs, time: float, state: Vector, rates: Vector) -> Non
             arm = scaled(limb.centre, 1 / limb.share)
             limb.position, limb.mean_slip = limb.pole + arm, limb.slip / limb.share
             limb.moment = limb.couple - cross(arm, limb.force)
-            continue
-        limb.position, limb.moment, limb.mean_slip = 0j, 0.0, 0.0
-        if limb.is_foot:
+        elif limb.is_foot:
             place(limb)
-            limb.position = limb.pole + limb.marker * limb.rotation
+            limb.position, limb.moment, limb.mean_slip = limb.pole + limb.marker * limb.rotation, 0.0, 0.0

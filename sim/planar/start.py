@@ -41,7 +41,7 @@ def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: Float
         return (chassis.force + sum(each.force + each.ground_force for each in chassis.mountings)).imag - shortfall
 
     def tipping(pitch: float) -> float:
-        state[floating.pitch_slot], precision = pitch, 1e-7 * vehicle.assembly.sizes.length
+        state[floating.pitch_slot], precision = pitch, 1e-6 * vehicle.assembly.sizes.length
         lift(first_root(lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, precision))
         torques = (each.torque + each.ground_couple + cross(each.arm, each.ground_force) for each in chassis.mountings)
         return chassis.torque + sum(torques)

@@ -62,6 +62,8 @@ class Vehicle:
             Shape(pole=core.pole, arcs=core.arcs, skin=core.skin, reach=core.reach) for core in collider.cores
         ]
         self.assembly.record(limb, prefix + collider.path)
+        if not collider.is_foot:
+            self.assembly.columns.gate(limb, "share")
         return limb
 
     def carry(self, others: Sequence[Mounting] = ()) -> None:

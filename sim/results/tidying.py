@@ -1,6 +1,8 @@
 """What happens to a run's blocks on their way to a store."""
 
+import re
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -8,12 +10,13 @@ from ..arrays import FloatArray
 from ..machine import Machine
 from ..stepping.columns import Column
 from ..stepping.run import Block
-from .channels import list_channels
-from .store import from_sheet, window_on
+from .channels import Channel, list_channels
+from .store import window_on
 
 _FREE_INSTANTS = 30_000  # that a run may keep, besides one for each sample
 _LOAD_UNITS = ("N", "N m", "m/s^2", "rad/s^2", "A", "V", "W", "Pa", "MPa")
 _ALSO_PEAK = ("chassis/angle", "chassis/attitude", "chassis/velocity", "chassis/skin_depth", "suspension/travel")
+_NO_FIGURE = re.compile(r"/torque_from_|/points/|/links/[^/]+/angular_acceleration$|/carrier/torque$")
 
 
 class Tidier:
@@ -52,12 +55,18 @@ class Tidier:
         window, found = window_on(instants, self._machine, self._columns), set()
         settled = int(np.searchsorted(instants[0], self._machine.spec.run.settle))
         stretches = [each for each in (slice(0, settled), slice(settled, instants.shape[1])) if each.start < each.stop]
-        for path, channel in list_channels(self._machine, self._columns).items():
-            if (channel.unit in _LOAD_UNITS and "/torque_from_" not in path) or path.endswith(_ALSO_PEAK):
-                values = channel.compute(window) if channel.compute else from_sheet(instants, self._columns[path])
-                if channel.width > 1:
-                    values = np.column_stack([values, np.einsum("ij,ij->i", values, values)])
-                for stretch in stretches:
-                    for pick in (np.argmax, np.argmin):
-                        found.update(np.atleast_1d(stretch.start + pick(values[stretch], axis=0)).tolist())
+        for path, channel in self._loads.items():
+            values = np.atleast_2d((channel.compute(window) if channel.compute else window.read(path)).T)
+            if values.any():
+                values = np.vstack([values, (values * values).sum(axis=0)]) if channel.width > 1 else values
+                for own in stretches:
+                    found.update(own.start + values[:, own].argmax(axis=1), own.start + values[:, own].argmin(axis=1))
         return sorted(found)
+
+    @cached_property
+    def _loads(self) -> dict[str, Channel]:
+        return {
+            path: channel
+            for path, channel in list_channels(self._machine, self._columns).items()
+            if path.endswith(_ALSO_PEAK) or (channel.unit in _LOAD_UNITS and not _NO_FIGURE.search(path))
+        }

@@ -185,8 +185,12 @@ class MountWindow:
         moving = mechanism.applied(phi, poses, np.sign(heading))
         return [*springs, *scaled(at_rest, 1 - np.abs(heading)), *scaled(moving, np.abs(heading))]
 
-    @cached_property
+    @property
     def friction_loads(self) -> list[Action]:
+        return self._friction_loads
+
+    @cached_property
+    def _friction_loads(self) -> list[Action]:
         """Of joints and dampers, in the hub frame. In a file of format 1, a cam's guides didn't rub."""
         rubs = self.mechanism.rubs(self.phi, self.poses)
         acted = [(rub, path) for rub, (path, _) in zip(rubs, rub_channels(rubs), strict=True) if self.has(path)]

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..compiled import Part, Stage
 from ..native.primitives import Call
-from ..native.structs import Slot, Struct, fields_of, whole_lanes
+from ..native.structs import Slot, Struct, channels_of, whole_lanes
 from .columns import Columns
 from .system import System, fill_rates
 
@@ -74,9 +74,8 @@ class Assembly:
 
     def record(self, part: Struct, prefix: str = "", weight: float = 1.0) -> None:
         """Makes a channel of each of its `recorded` fields."""
-        for field in fields_of(type(part)).values():
-            if field.channel:
-                self.columns.add_field(prefix + field.channel.path, field.channel.unit, part, field.name, weight)
+        for name, (path, unit) in channels_of(type(part)).items():
+            self.columns.add_field(prefix + path, unit, part, name, weight)
 
     def finish(self) -> FloatArray:
         """Gives the state at the start. After this, `evaluate` works."""

@@ -31,6 +31,7 @@ class Columns:
         self.width = 1
         self.terms: list[Term] = []
         self.watched: list[Watched] = []
+        self.gates: dict[Struct | None, int] = {}
 
     def declare(self, path: str, unit: str, width: int = 1) -> int:
         """It is zero until something is added to it."""
@@ -46,6 +47,10 @@ class Columns:
 
     def add_state(self, path: str, unit: str, slot: Slot, weight: float = 1.0) -> None:
         self.terms.append(Term(self.declare(path, unit), None, slot, weight))
+
+    def gate(self, part: Struct, name: str) -> None:
+        """While this field is zero, so are all of the part's channels. The recorder then skips them."""
+        self.gates[part] = part.address_of(name)
 
     def watch(self, part: Struct, name: str, floor: float) -> None:
         """Rows are kept between the samples wherever this field strays from the line through its neighbours.

@@ -34,6 +34,13 @@ class Source(Struct):
     weight: float
 
 
+class Stretch(Struct):
+    """Of the copies, up to `end`. They are skipped while the gate is zero."""
+
+    address_of_gate: int
+    end: int
+
+
 class Watch(Struct):
     address_of_value: int
     floor: float
@@ -50,6 +57,7 @@ class Recorder(Struct):
     system: System
     terms: Table[Source]  # of the columns that are sums. They add up in `sums`
     copies: Table[Source]
+    stretches: Table[Stretch]
     sums: FloatArray
     watches: Table[Watch]
     samples: Sheet
@@ -85,10 +93,14 @@ def build_recorder(system: System, columns: Columns, precision: float) -> Record
     recorder.sums = np.zeros(len(summed))
     copies = [(recorder.address_of("time"), 0, 1.0)]
     copies += [(address_of(recorder.sums) + 8 * place, column, 1.0) for column, place in summed.items()]
-    terms, state = [], address_of(recorder.state)
-    for column, part, word, weight in columns.terms:
+    terms, state, always = [], address_of(recorder.state), recorder.address_of("precision")
+    ends = {always: len(copies)}
+    for column, part, word, weight in sorted(columns.terms, key=lambda term: columns.gates.get(term.part, 0)):
         address = (part.address if part else state) + 8 * word
         (terms if column in summed else copies).append((address, summed.get(column, column), weight))
+        ends[columns.gates.get(part, always)] = len(copies)
+    recorder.stretches = Table(Stretch, len(ends))
+    recorder.stretches.rows[:] = list(ends.items())
     recorder.terms, recorder.copies = Table(Source, len(terms)), Table(Source, len(copies))
     recorder.terms.rows[:], recorder.copies.rows[:] = terms or 0, copies
     recorder.watches = watches = Table(Watch, len(columns.watched))
@@ -116,11 +128,15 @@ def _write_row(recorder: Recorder, sheet: Sheet, time: float, state: Vector) -> 
     for term in recorder.terms:
         sums[term.column] += term.weight * float_at(term.address_of_value)
     values, stride, row, total = sheet.values, sheet.stride, sheet.filled, 0.0
-    for source in recorder.copies:
-        value = float_at(source.address_of_value)
-        if value != 0:
-            values[source.column * stride + row] = source.weight * value
-            total += value
+    copies, first = recorder.copies, 0
+    for stretch in recorder.stretches:
+        for place in range(first, stretch.end if float_at(stretch.address_of_gate) else first):
+            source = copies[place]
+            value = float_at(source.address_of_value)
+            if value != 0:
+                values[source.column * stride + row] = source.weight * value
+                total += value
+        first = stretch.end
     if abs(total) < math.inf:
         sheet.filled += 1
     else:

@@ -15,7 +15,7 @@ from .stepper import EVENT, FINISHED, MOST_STAGES, STEP_TOO_SMALL, Stepper, adva
 from .system import find_room
 
 _BATCH = 4000  # steps in one compiled call
-_INSTANTS = 1024  # in a block, at most
+_FEWEST_INSTANTS, _MOST_INSTANTS = 1024, 4096  # that a block has room for, at first and once that was too little
 # A run may take this many steps, and so many more for each simulated second. So it can't hang.
 _FREE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 200_000
@@ -73,7 +73,7 @@ class Run:
         `watch` is called after each batch of steps. It may raise `Stopped`, or anything else to abandon the run.
         """
         recorder, given, last_time = self.recorder, 0, -1.0
-        samples, instants, between = recorder.samples, recorder.instants, self._write_to(sheet)
+        samples, instants, between = recorder.samples, recorder.instants, self._write_to(sheet, _FEWEST_INSTANTS)
         while True:
             while not (self.ending or is_full(recorder)):
                 try:
@@ -90,6 +90,8 @@ class Run:
             yield Block(sheet[:, given : samples.filled], between[:, : instants.filled])
             if self.ending and not is_owed:
                 return
+            if instants.stride < min(_MOST_INSTANTS, 2 * instants.filled):
+                between = self._write_to(sheet, _MOST_INSTANTS)
             _clear(between)
             given, instants.filled = samples.filled, 0
             if given == samples.stride:
@@ -97,13 +99,13 @@ class Run:
                 given = samples.filled = 0
 
     def first_sample(self, sheet: FloatArray) -> Block:
-        between = self._write_to(sheet)
+        between = self._write_to(sheet, 1)
         self._sample_now()
         return Block(sheet[:, :1], between[:, :0])
 
-    def _write_to(self, sheet: FloatArray) -> FloatArray:
+    def _write_to(self, sheet: FloatArray, instants: int) -> FloatArray:
         """Gives the sheet of the instants."""
-        between = new_sheet(len(sheet), _INSTANTS)
+        between = new_sheet(len(sheet), instants)
         self.recorder.samples.update(values=sheet, stride=sheet.shape[1])
         self.recorder.instants.update(values=between, stride=between.shape[1])
         return between
