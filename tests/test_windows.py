@@ -188,4 +188,5 @@ def test_the_manuals_commands_mean_the_same_in_powershell():
         return re.search(r"\\\s*$|[,;$`(){}<&@]|^\w+=", bare) or any(re.search(r'["$`]', each[1:-1]) for each in quoted)
 
     assert len(lines) > 40
-    assert [line for line in lines if differs(line) and not line.startswith(("make", "py ", ".venv"))] == []
+    wrong = [line for line in lines if differs(line) and not line.startswith(("make", "py ", ".venv"))]
+    assert not wrong, "\n".join(wrong)
