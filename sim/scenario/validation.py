@@ -9,7 +9,6 @@ from ..errors import InputError, UnknownKeyError, excerpt, join_keys, together
 from ..inputs.fields import find_key
 from ..wording import listing
 from .document import Document
-from .keys import Table, keys_of
 from .schema import ScenarioSpec
 
 _MOST_LISTED = 30
@@ -77,6 +76,8 @@ def _faults(failure: ValidationError) -> Iterator[_Fault]:
 
 def _home_of(key: str) -> str:
     """For a key of the top level or of a section that stands under the wrong heading."""
+    from .keys import Table, keys_of  # which a valid scenario never needs
+
     if key.lower() in ScenarioSpec.known_keys():
         return " It may belong above the first [heading]."
     homes = [
