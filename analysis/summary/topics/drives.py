@@ -107,10 +107,12 @@ class Motors(Topic):
             return
         least, *_, most = sorted(powers, key=lambda name: powers[name])
         share, fix = powers[least] / powers[most], 'set them to one travel speed, with a droop such as "2 %".'
+        # Uneven shares cost only heat, which matters to a range or a rating.
+        is_judged = machine.spec.battery or machine.mounts[most].motor.rated_torque
         # On an obstacle, one axle may well hold the other back.
         if share < -_FIGHTING and not machine.spec.terrain.obstacles:
             fault = f"brakes while that of {most} drives"
-        elif share < _IDLING and not any(machine.mounts[name].motor.droop for name in powers):
+        elif share < _IDLING and is_judged and not any(machine.mounts[name].motor.droop for name in powers):
             fault = f"leaves nearly all the work to that of {most}"
         else:
             return
