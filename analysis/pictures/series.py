@@ -54,7 +54,7 @@ def read_series(
     for rows in moments_within(result, first, stop):
         values = dict(zip(paths, recording.read(paths, rows), strict=True))
         struck = values.get(IN_BLOW, np.zeros(len(rows)))
-        share = max(-(-buckets * np.count_nonzero(rows < stop) // (stop - first)), 1)
+        share = max(-(-buckets * int(np.count_nonzero(rows < stop)) // (stop - first)), 1)
         for pair, kept in zip(pairs, parts, strict=True):
             x, y = (_numbers(column, values[column.path]) for column in pair)
             # Thinning a curve that doubles back would draw chords across it.
