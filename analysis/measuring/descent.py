@@ -15,6 +15,7 @@ _GROWTH, _MOST_STAGES = 4, 5
 _LEAST_SWINGS = 4  # in a window: crossings of the trace's mean
 _SCOUTS_FOR_A_KEY = 6
 _MOST_STEPS = 40
+_EXACT = 1e-5  # of the trace's deviation. Below this, another start could only fit the rounding
 
 
 class Match(NamedTuple):
@@ -45,7 +46,7 @@ class Descent:
     def best(self, own: FloatArray, clock: Clock) -> Match | None:
         """From the scenario's `own` values. None if no design that was tried runs."""
         usual = self._by_stages(own, clock.start, 0.0)
-        if usual is None or not clock.is_free:
+        if usual is None or not clock.is_free or usual.error < _EXACT * np.std(self._trace.values):
             return usual
         variance, best = max(float(np.var(self._trace.values)), usual.error**2), usual
         for point, start, leeway in self._other_starts(own, usual):
@@ -74,8 +75,7 @@ class Descent:
             return False
         both = np.column_stack([match.jacobian, _by_start(run, time - match.start)])
         left = match.errors - both @ np.linalg.lstsq(both, match.errors)[0]
-        exact = match.error < 1e-5 * np.std(self._trace.values)
-        return not exact and is_clearly_better(left, match.error)
+        return is_clearly_better(left, match.error)
 
     def _by_stages(self, point: FloatArray, start: float, leeway: float) -> Match | None:
         """An oscillation that drifts a period out of step is a local minimum. A short window has none of those."""
