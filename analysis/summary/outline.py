@@ -26,7 +26,8 @@ def outline(time: FloatArray, turned: FloatArray, loads: Sequence[tuple[FloatArr
     series = np.array([values for values, _ in loads])
     slacks = _PRECISION * np.maximum(np.abs(series).max(axis=1), [floor for _, floor in loads])
     kept, (least, most) = np.zeros(len(time)), np.empty((2, len(loads)))
-    _swing_door(*map(np.ascontiguousarray, (time, turned)), series, slacks, least, most, kept, len(time), len(loads))
+    time, turned = np.ascontiguousarray(time), np.ascontiguousarray(turned)
+    _swing_door(time, turned, series, slacks, least, most, kept, len(time), len(loads))
     return np.flatnonzero(kept)
 
 

@@ -17,7 +17,7 @@ class Peak(NamedTuple):
 def sizes_of(series: np.ndarray) -> FloatArray:
     """Rows run along the last axis. Of several parts, the largest counts."""
     if np.iscomplexobj(series) and series.ndim > 1:
-        return np.sqrt((series.real**2 + series.imag**2).max(axis=0))
+        return np.sqrt((np.real(series) ** 2 + np.imag(series) ** 2).max(axis=0))
     return np.abs(series).reshape(-1, series.shape[-1]).max(axis=0) if series.ndim > 1 else np.abs(series)
 
 
@@ -62,6 +62,6 @@ class Stretch:
     def add(self, edges: FloatArray, holds: np.ndarray, measure: FloatArray) -> None:
         """Each row stands for the time between two of `edges`."""
         if len(places := np.flatnonzero(holds)):
-            self.first, self.last = min(self.first, edges[places[0]]), edges[places[-1] + 1]
+            self.first, self.last = min(self.first, float(edges[places[0]])), float(edges[places[-1] + 1])
             self.duration += float((edges[places + 1] - edges[places]).sum())
             self.worst = max(self.worst, float(measure[places].max()))

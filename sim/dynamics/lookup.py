@@ -34,9 +34,9 @@ def page_of(kind: type[Struct], rows: int, **columns: np.ndarray | complex) -> F
     page, fields = np.zeros((rows, whole_lanes(words_in(kind)))), fields_of(kind)
     for name, values in columns.items():
         field = fields[name]
-        page[:, field.word] = values.real
+        page[:, field.word] = np.real(values)
         if field.kind is complex:
-            page[:, field.word + 1] = values.imag
+            page[:, field.word + 1] = np.imag(values)
     return page
 
 

@@ -61,7 +61,7 @@ def _resting_load(machine: Machine, mount: Mount) -> float:
 
     mounts = machine.mounts.values()
     wanted = np.array([chassis.mass, 0, 0]) + sum(m.spec.count * m.mechanism.mass * np.array(levers(m)) for m in mounts)
-    standing = sum(m.spec.count * np.outer(levers(m), levers(m)) for m in mounts if m.mechanism.feet)
+    standing = np.sum([m.spec.count * np.outer(levers(m), levers(m)) for m in mounts if m.mechanism.feet], axis=0)
     if np.linalg.matrix_rank(standing) < np.count_nonzero(np.diag(standing)):
         return (machine.mass / standing[0, 0] - mount.mechanism.mass) * gravity  # It can't balance anyway.
     return float(np.linalg.lstsq(standing, wanted)[0] @ levers(mount) - mount.mechanism.mass) * gravity

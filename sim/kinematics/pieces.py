@@ -15,7 +15,7 @@ class Pieces(NamedTuple):
     def __call__(self, places: ArrayLike) -> FloatArray:
         """Of a single column."""
         cells = cells_of(self.x, places)
-        return horner(self.c.take(cells, axis=1), places - self.x[cells])
+        return horner(self.c.take(cells, axis=1), np.asarray(places, float) - self.x[cells])
 
     def antiderivative(self) -> Self:
         """Of a single column. It is zero at the first edge."""

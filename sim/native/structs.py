@@ -41,7 +41,7 @@ def whole_lanes(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def address_of(array: np.ndarray) -> int:
+def address_of(array: Any) -> int:
     try:
         return addressof(c_char.from_buffer(array))  # five times as fast, where it works
     except (TypeError, ValueError, BufferError):

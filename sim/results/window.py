@@ -45,7 +45,7 @@ class Window:
     def time(self) -> FloatArray:
         return self.read("time")
 
-    @property
+    @cached_property
     def chassis(self) -> LinkMotion:
         """Its pole is the mass centre, and its drawn points are measured from there."""
         return self._chassis()
