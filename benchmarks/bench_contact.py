@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import CASES, best_time, best_times, finish, show
+from harness import CASES, best_time, best_times, command, finish, show
 from peers import peer_mujoco
 
 from walkwheel.analysis import summarize
@@ -62,6 +62,11 @@ show("Rough ground, time for ten times the duration", long / short, "×", most=1
 with tempfile.TemporaryDirectory() as folder:
     short, long = (ours("step.toml", profile(folder, metres), 3) for metres in (100, 1000))
 show("Measured ground, time for ten times the length", long / short, "×", most=12)
+with tempfile.TemporaryDirectory() as folder:
+    settings = ["--set", "run.sample=20 ms", "-o", f"{folder}/rough.h5"]
+    brief, hour = (command("run", "rough", "--set", f"run.duration={each}", *settings) for each in ("6 min", "1 h"))
+show("An hour on rough ground to a file, with its summary", hour[0], "s")
+show("Its peak memory against six minutes'", hour[1] / brief[1], "×", most=1.5)
 
 short, long = (ours("rig.toml", {"terrain.soil": "sandy-loam", "run.duration": f"{s} s"}, 3) for s in (10, 100))
 show("rig.toml on sandy loam, speed against real time", 10 / short, "×", least=20)

@@ -1,9 +1,11 @@
 """The ideal model's speed, the command's start-up, and an hour's run beside six minutes'."""
 
+import os
 import tempfile
 from pathlib import Path
 
 from harness import CASES, best_time, command, finish, show
+from release import COMMIT, released
 
 from walkwheel.analysis import summarize
 from walkwheel.sim import load_scenario, simulate
@@ -21,6 +23,13 @@ with tempfile.TemporaryDirectory() as folder:
     show(
         "`walkwheel run rig.toml`, slowest of three later starts", max(command(*run)[0] for _ in range(3)), "s", most=3
     )
+    with released() as then:
+        today, before = (
+            command(*run, environment=dict(each) | {"NUMBA_CACHE_DIR": f"{folder}/{name}"})[0]
+            for name, each in (("today", os.environ), ("then", then))
+        )
+    show("Its first start, which compiles", today, "s")
+    show(f"Against commit {COMMIT}, which takes {before:.3g} s", today / before, "×", most=0.5)
     short, long = (
         command(*run, "--set", f"run.duration={duration}", "--set", "run.sample=10 ms") for duration in ("6 min", "1 h")
     )

@@ -121,7 +121,7 @@ class Simulated:
         self.time, self.values = time[distinct], channel.of(values)[distinct]
         self.end = float(time[-1])
         if len(gaps := np.flatnonzero(~np.isfinite(self.values))):
-            when = spell(self.time[gaps[0]], "s")
+            when = spell(float(self.time[gaps[0]]), "s")
             raise InputError(f"{channel.name} has no value at {when}. Choose one that always has.", "--channel")
         self._spline = make_interp_spline(self.time, self.values, min(3, len(self.time) - 1))
 

@@ -60,7 +60,7 @@ def read_series(
             # Thinning a curve that doubles back would draw chords across it.
             steps = np.diff(x)
             one_way = (steps >= 0).all() or (steps <= 0).all()
-            chosen = peak_rows(y, share, values["time"]) if one_way else slice(None)
+            chosen = peak_rows(y, int(share), values["time"]) if one_way else slice(None)
             kept.append(np.array([x, y, values["time"], struck])[:, chosen])
     ends_locked = result.status == "locked" and stop == recording.samples
     found = []
