@@ -196,14 +196,14 @@ def test_unlike_machines_can_be_compared(tmp_path):
 def test_a_long_run_keeps_its_peaks(tmp_path):
     result = run("dc-start", {"run.duration": "40 s"})
     page = report(result, tmp_path)
-    for title, name, exact in (
-        ("Shaft torque", "total", result["mechanisms/drive/shaft/torque"]),
-        ("Ground force", "traction", result["mechanisms/drive/loads/ground_force"][:, 0]),
-    ):
+    recording = recording_of(result)
+    paths = ["time", "mechanisms/drive/shaft/torque", "mechanisms/drive/loads/ground_force"]
+    time, torque, force = recording.read(paths, np.concatenate(list(recording.moments())))
+    for title, name, exact in (("Shaft torque", "total", torque), ("Ground force", "traction", force[:, 0])):
         shown = page.trace(title, name)
         assert len(shown["y"]) < len(exact) / 4
         for start in (0, 20, 38):
-            part, whole = shown["y"][shown["x"] >= start], exact[result["time"] >= start]
+            part, whole = shown["y"][shown["x"] >= start], exact[time >= start]
             assert (part.min(), part.max()) == pytest.approx((whole.min(), whole.max()), rel=1e-6)
 
 
