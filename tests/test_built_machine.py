@@ -134,6 +134,13 @@ def test_with_every_loss_the_contact_ledger_closes(motor):
     assert_no_loss_falls(result)
 
 
+def test_two_rough_shafts_that_break_away_together_both_start():
+    built = {"suspension": SPRING, "bearings": LOSSES["bearings"], "gear.efficiency": 0.95}
+    overrides = {f"mechanisms.rear.{key}": value for key, value in built.items()} | {"run.duration": "1 s"}
+    result = simulate(load_scenario("log-wheels", overrides))
+    assert (result.status, result["chassis/velocity"][-1, 0]) == ("complete", approx(0.4, rel=0.05))
+
+
 def planar_examples_with_obstacles():
     specs = {name: load_scenario(name)._spec for name in examples()}
     flat = {name: spec for name, spec in specs.items() if all(len(each.at) < 3 for each in spec.mechanisms.values())}

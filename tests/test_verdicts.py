@@ -24,8 +24,9 @@ def test_a_vehicle_with_a_shoe_hooked_behind_the_log_is_stuck():
     assert summarize(result)["obstacles"]["log"] == {"cleared": False, "outcome": "stuck"}
 
 
-def test_too_short_a_run_on_stairs_is_under_way():
-    summary = summary_of("stairs", {"run.duration": "6 s"})
+@pytest.mark.parametrize("seconds", [3, 6, 9])
+def test_too_short_a_run_on_stairs_is_under_way(seconds):
+    summary = summary_of("stairs", {"run.duration": f"{seconds} s"})
     assert summary["obstacles"]["stairs"] == {"cleared": False, "outcome": "under way"}
     assert says(summary, "lengthen the run")
 

@@ -9,7 +9,7 @@ from .span import Span
 
 _NO_HEADWAY = 0.1  # of what its feet roll
 _BACKWARDS = 0.3  # likewise. A mover that is stuck steps to and fro by less
-_ROLLED, _SLID, _STILL = 0.5, 0.15, 0.005  # hub heights
+_ROLLED, _PAWED, _SLID, _STILL = 0.5, 2.5, 0.15, 0.005  # hub heights
 
 SENTENCES = {
     "pulled back": "The machine is pulled backwards: at the end its feet slip, and can't hold it.",
@@ -41,10 +41,13 @@ def headway(recording: Recording, span: Span) -> str:
     forward, backward = max(rolls, default=0.0), min(rolls, default=0.0)
     rolled = max(forward, 0.0) + min(backward, 0.0)
     moved, height = np.ravel(moved)[0], max(map(machine.height_of, machine.mounts.values()))
-    if abs(rolled) > _ROLLED * height and moved / rolled < _NO_HEADWAY:
+    # A mover may paw at an obstacle for a whole stride, and then climb it.
+    steps = machine.spec.terrain.obstacles and any(gaits[name].footprint_gap > 0 for name in driven)
+    if abs(rolled) > (_PAWED if steps else _ROLLED) * height and moved / rolled < _NO_HEADWAY:
         if moved / rolled > -_BACKWARDS:
             return "bogged" if machine.spec.terrain.soil else "slips"
         return "pulled back" if (chassis.drawbar + machine.mass * machine.gravity.real) * rolled > 0 else "slides back"
     if driven and abs(moved) > 2 * max(forward, -backward) + _SLID * height:
         return "slides"
-    return "stands" if lasted and abs(moved) < _STILL * height else ""
+    is_pawing = steps and abs(rolled) > _STILL * height
+    return "stands" if lasted and abs(moved) < _STILL * height and not is_pawing else ""

@@ -76,6 +76,7 @@ class Modes:
             assembly.event(_until_rest_or_release, rest, self._rest_or_release)
         if self._can_rest and is_dry:
             assembly.on_record(_hold_by_friction, rest, first=True)
+            assembly.on_record(_relax, train)
 
     def start(self, state: FloatArray) -> None:
         self._train.direction = sign(state[self._train.axle.speed_slot])
@@ -198,3 +199,10 @@ def _hold_by_friction(rest: Rest, time: float, state: Vector, rates: Vector) -> 
         limit = unheld - (axle.torque - axle.needed)
         train.direction *= clip(unheld / limit, 0.0, 1.0) if limit != 0 else 0.0
         evaluate(rest.system, time, state, rates)
+
+
+@stage
+def _relax(train: Train, time: float, state: Vector, rates: Vector) -> None:
+    """Recording must leave no trace, or a guard and its reset could disagree."""
+    if train.is_held:
+        train.direction = 0.0
