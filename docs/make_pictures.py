@@ -33,7 +33,8 @@ def sweep_of(example: str) -> list[str]:
 
 def recipes() -> dict[str, tuple[list[str], str]]:
     """For each picture, the commands that make it, and a pattern for the file that they leave."""
-    tutorial, jansen = commands_in("tutorial.md"), ["walkwheel parts jansen -o jansen"]
+    tutorial = [command for command in commands_in("tutorial.md") if re.search(r" rig | uniform\.h5 ", command)]
+    jansen = ["walkwheel parts jansen -o jansen"]
     # It stops one frame short of a whole turn, so that it loops without a hitch.
     gait = 'walkwheel animate uniform.h5 --to "3.96 s" --width 720 -o gait.gif'
     return {

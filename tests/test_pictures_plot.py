@@ -153,9 +153,9 @@ def test_bad_options_are_refused_and_the_old_picture_stays(circular, tmp_path, o
 
 def test_the_tutorials_table_is_what_the_runs_give():
     text = (Path(__file__).parent.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `(\w+)`, (.+?) \| (.+) \|$", text, re.MULTILINE)
-    assert len(rows) == 5
-    for place, law in enumerate(("circular", "uniform", "balanced")):
-        found = {key.rsplit(".")[-1]: value for key, value in flatten(figures("rig", drive(gear__law=law))).items()}
-        for key, unit, cells in rows:
-            assert found[key] * (100 if unit == "%" else 1) == pytest.approx(float(cells.split("|")[place]), abs=0.051)
+    rows = re.findall(r"^\| `(\w+)` \| ([\d.]+)(?: %)? \| ([\d.]+)", text, re.MULTILINE)
+    assert len(rows) == 3
+    for law, ripple, torque in rows:
+        found = flatten(figures("rig", drive(gear__law=law)))
+        assert 100 * found["speed_ripple"] == pytest.approx(float(ripple), abs=0.051)
+        assert found["mechanisms.drive.peak_shaft_torque"] == pytest.approx(float(torque), abs=0.051)
