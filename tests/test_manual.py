@@ -34,7 +34,7 @@ def descendants(kind):
 def test_every_scenario_key_is_described():
     for kind in KINDS:
         spec_of(kind)
-    keys = {key for spec in descendants(Spec) for key in spec.known_keys()}
+    keys = {key for spec in descendants(Spec) if spec.__module__.startswith("walkwheel") for key in spec.known_keys()}
     assert len(keys) > 80
     assert keys | set(KINDS) <= code_words(), sorted(keys - code_words())
 

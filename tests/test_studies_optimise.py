@@ -102,7 +102,10 @@ def test_an_interrupted_search_saves_its_best_beside_the_earlier_file(tmp_path):
         (["--vary", f"{CRANK}=60 mm..90 mm", "--minimise", "distance", "--runs", "3"], "--runs"),
         (["--vary", f"{CRANK}=60 mm..90 mm", "--minimise", "distance", "--seed", "-1"], "--seed"),
         (["--vary", f"{CRANK}=60 mm..90 mm", "--minimise", "distance", "-o", "best.h5"], ".toml"),
-        (["--vary", f"{CRANK}=60 mm..90 mm", "--minimise", "mechanisms.drive.peak_current", *QUICK], "has a value"),
+        (
+            ["--vary", f"{CRANK}=60 mm..90 mm", "--minimise", "mechanisms.drive.peak_current", *QUICK],
+            "lacks what it measures",
+        ),
     ],
 )
 def test_bad_input_is_refused(cli, tmp_path, arguments, words):

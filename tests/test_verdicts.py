@@ -57,7 +57,8 @@ def test_a_vehicle_that_is_told_to_stop_on_a_step_is_not_stuck():
 def test_the_cost_of_transport_is_the_settled_one():
     short, long = (summary_of(FAULTS / "short-run.toml", {"run.duration": f"{seconds} s"}) for seconds in (6, 14))
     assert short["cost_of_transport"] == approx(long["cost_of_transport"], rel=0.01)
-    assert short["cost_of_transport"] == approx(0.139, rel=0.03)
+    # A regression value. With prints whose walls never give way it is 0.139.
+    assert short["cost_of_transport"] == approx(0.130, rel=0.03)
 
 
 def test_a_stiffness_that_distorts_the_gait_gets_a_warning_that_names_a_fit_one():

@@ -16,6 +16,7 @@ _LEAST_SWINGS = 4  # in a window: crossings of the trace's mean
 _SCOUTS_FOR_A_KEY = 6
 _MOST_STEPS = 40
 _EXACT = 1e-5  # of the trace's deviation. Below this, another start could only fit the rounding
+_SAME_START = 1e-6  # of the run's duration
 
 
 class Match(NamedTuple):
@@ -51,7 +52,8 @@ class Descent:
         variance, best = max(float(np.var(self._trace.values)), usual.error**2), usual
         for point, start, leeway in self._other_starts(own, usual):
             other = self._by_stages(point, start, leeway)
-            if other and 2 * len(other.errors) >= len(usual.errors):
+            is_new = other and abs(other.start - usual.start) > _SAME_START * self._duration
+            if other and is_new and 2 * len(other.errors) >= len(usual.errors):
                 margin = 0.01 * abs(score(best.errors, variance))
                 beats_rest = best is usual or score(other.errors, variance) > score(best.errors, variance) + margin
                 best = other if beats_rest and is_clearly_better(other.errors, usual.error) else best

@@ -14,7 +14,8 @@ from ...sim.spatial.ground import side_of
 from .span import Span
 
 _ADVANCE = 0.1  # hub heights by which a machine must better its farthest, to be making headway
-_PATIENCE = 3.5  # hub heights that it would have gone since then, at its earlier pace
+_PATIENCE, _STALLED_PATIENCE = 3.5, 1.5  # hub heights that it would have gone since then, at its earlier pace
+_STALLED = 0.1  # rad that a carrier turns in the second half of that time
 
 
 def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[str, dict[str, Any]]:
@@ -103,7 +104,10 @@ def _has_stopped(recording: Recording, span: Span, track: FloatArray, headway: s
     height = max(map(machine.height_of, machine.mounts.values()))
     farthest = int(np.argmax(track >= track.max() - _ADVANCE * height))
     advanced, waited = track[farthest] - track[0], span.end - span.time[farthest]
-    return waited * advanced > _PATIENCE * height * span.time[farthest]
+    shafts = [f"mechanisms/{name}/carrier/angle" for name, mount in machine.mounts.items() if mount.motor.aim(span.end)]
+    rows = np.array([(farthest + recording.samples) // 2, recording.samples - 1]).clip(max=recording.samples - 1)
+    has_stalled = any(np.ptp(angles) < _STALLED for angles in recording.read(shafts, rows))
+    return waited * advanced > (_STALLED_PATIENCE if has_stalled else _PATIENCE) * height * span.time[farthest]
 
 
 def is_stuck(obstacles: dict[str, dict[str, Any]]) -> bool:
