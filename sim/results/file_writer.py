@@ -69,6 +69,7 @@ class FileWriter:
             self._file: Any = open_file(self.path, "x")
             self._describe(scenario)
             self._datasets = {name: self._create(name, min(samples, BLOCK)) for name in self._channels}
+            self._block_bytes = sum(8 * int(np.prod(each.chunks)) for each in self._datasets.values())
             self._file.flush()
         except (OSError, RuntimeError) as error:
             self.close()
@@ -109,29 +110,35 @@ class FileWriter:
         return dataset
 
     def append(self, block: Block, profile: Profile, rut: Rut | None) -> None:
-        end, instants = self.samples + block.samples.shape[1], self._instants + block.instants.shape[1]
-        window = window_on(block.samples, self._machine, self._columns)
+        """Instants count only once the samples around them are there."""
+        end, window = self.samples + block.samples.shape[1], window_on(block.samples, self._machine, self._columns)
         try:
             ground = profile.points.nbytes + (np.size(rut) * 8 if rut else 0)
             self._make_sure_of_room(ground + 8 * len(block.instants) * (block.instants.shape[1] + _INSTANTS_CHUNK[1]))
-            for path, channel in self._channels.items() if end > self.samples else ():
+            self._append_instants(block.instants)
+            if end == self.samples:
+                return
+            for path, channel in self._channels.items():
                 self._datasets[path].resize(end, axis=0)
                 values = channel.compute(window) if channel.compute else window.read(path)
                 if values.any():  # What is never written reads as zero, and takes no room.
                     self._datasets[path][self.samples :] = values
-            self._append_instants(block.instants)
             if profile is not self._profile:
                 self._write_ground(profile)
             if rut:
                 self._write_table("scenario/rut", np.column_stack(rut), "m, m, m, s", ", ".join(rut._fields))
             # The count of complete samples goes last, so a reader never meets a half-written block.
             self._file.flush()
-            for name, count in (("complete_until", self.complete_until), ("samples", end), ("instants", instants)):
+            for name, count in (
+                ("complete_until", self.complete_until),
+                ("samples", end),
+                ("instants", self._instants),
+            ):
                 self._file.attrs.modify(name, count)
             self._file.flush()
         except (OSError, RuntimeError) as error:
             raise Stopped("failed", f"{self.path} {write_problem(error)}") from None
-        self.samples, self._instants = end, instants
+        self.samples = end
 
     def _append_instants(self, instants: FloatArray) -> None:
         dataset, height = self._file[INSTANTS], _INSTANTS_CHUNK[0]
@@ -139,10 +146,11 @@ class FileWriter:
         for first in range(0, len(instants), height):
             if (part := instants[first : first + height]).any():
                 dataset[first : first + height, self._instants :] = part
+        self._instants += instants.shape[1]
 
     def _make_sure_of_room(self, extra: int) -> None:
         """A write that fails inside HDF5 spoils the whole file, so try for the next block's space first."""
-        needed = sum(8 * np.prod(each.chunks) for each in self._datasets.values()) + extra + _SPARE_BYTES // 2
+        needed = self._block_bytes + extra + _SPARE_BYTES // 2
         if not hasattr(os, "posix_fallocate"):
             if _free_bytes(self.path) < needed:
                 raise OSError(errno.ENOSPC, "")

@@ -26,13 +26,16 @@ class Tidier:
             each.first: path.startswith("energy/") for path, each in columns.items() if path.endswith("loss")
         }
         self._lost = np.zeros(len(self._losses))
-        self._allowance = _FREE_INSTANTS
+        self._instants = 0
         self.complete_until = np.inf
 
     def tidy(self, block: Block) -> Block:
         self._keep_losses_rising(block.samples)
-        self._allowance += block.samples.shape[1] - block.instants.shape[1]
-        if not block.instants.shape[1] or (self._allowance >= 0 and self.complete_until == np.inf):
+        if not block.instants.shape[1]:
+            return block
+        self._instants += block.instants.shape[1]
+        allowed = _FREE_INSTANTS + block.instants[0, -1] / self._machine.spec.run.sample
+        if self._instants <= allowed and self.complete_until == np.inf:
             return block
         self.complete_until = min(self.complete_until, float(block.instants[0, 0]))
         return block._replace(instants=block.instants[:, self._peaks(block.instants)])

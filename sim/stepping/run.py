@@ -68,11 +68,11 @@ class Run:
         return self.stepper.time
 
     def blocks(self, sheet: FloatArray, watch: Callable[[], None] = lambda: None) -> Iterator[Block]:
-        """Until `ending` is set. `sheet` is from `new_sheet`, and is cleared for more samples whenever it is full.
+        """Until `ending` is set. `sheet` is from `new_sheet`. Its samples are given when it is full, and at the end.
 
         `watch` is called after each batch of steps. It may raise `Stopped`, or anything else to abandon the run.
         """
-        recorder, given, last_time = self.recorder, 0, -1.0
+        recorder, last_time = self.recorder, -1.0
         samples, instants, between = recorder.samples, recorder.instants, self._write_to(sheet, _FEWEST_INSTANTS)
         while True:
             while not (self.ending or is_full(recorder)):
@@ -87,16 +87,17 @@ class Run:
             if is_owed and not is_full(recorder):
                 self._sample_now()
                 is_owed = False
-            yield Block(sheet[:, given : samples.filled], between[:, : instants.filled])
+            is_due = samples.filled == samples.stride or (self.ending and not is_owed)
+            yield Block(sheet[:, : samples.filled if is_due else 0], between[:, : instants.filled])
             if self.ending and not is_owed:
                 return
             if instants.stride < min(_MOST_INSTANTS, 2 * instants.filled):
                 between = self._write_to(sheet, _MOST_INSTANTS)
             _clear(between)
-            given, instants.filled = samples.filled, 0
-            if given == samples.stride:
+            instants.filled = 0
+            if is_due:
                 _clear(sheet)
-                given = samples.filled = 0
+                samples.filled = 0
 
     def first_sample(self, sheet: FloatArray) -> Block:
         between = self._write_to(sheet, 1)

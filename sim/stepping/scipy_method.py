@@ -93,10 +93,11 @@ def _smooth_piece(run: Run, method: str) -> tuple[FloatArray, Callable[[float], 
     longest = max(_look(run.recorder, start, run.state, spare), 1e-5)
     # Short pieces keep the step's limit up to date, and the stored interpolant small.
     end = min(run.timing.duration, start + min(50 * longest, 4096 * run.timing.sample, run.timing.duration / 4))
+    tolerances = run.stepper.absolute + run.stepper.relative * np.abs(run.state)
     with warnings.catch_warnings(action="ignore"):
         solution = solve_ivp(
             rates, (start, end), run.state.copy(), method, dense_output=True, events=event, max_step=longest,
-            atol=np.minimum(run.stepper.absolute, 1e30), rtol=_LEAST_RELATIVE,
+            atol=np.minimum(tolerances, 1e30), rtol=_LEAST_RELATIVE,
         )  # fmt: skip
     if not solution.success:
         raise run.failure(f"{method} gave up")
