@@ -227,6 +227,8 @@ def test_over_gives_the_share_cleared_and_the_extremes(tmp_path):
     slow, fast = (dict(zip(header, row, strict=True)) for row in rows)
     assert header[:3] == ["mechanisms.drive.motor.speed", "designs", "complete"]
     assert [float(row["obstacles.r.cleared.share"]) for row in (slow, fast)] == [0.25, 0.5]
+    assert [row["obstacles.r.outcome"] for row in done][1::2] == ["cleared", "cleared", "under way", "not reached"]
+    assert ["peak_acceleration" in row["blows"] for row in done][1::2] == [True, True, False, False]
     forces = [row["mechanisms.drive.peak_ground_force"] for row in done][1::2]
     found = [float(fast[f"mechanisms.drive.peak_ground_force.{name}"]) for name in ("min", "mean", "max")]
     assert found == pytest.approx([min(forces), np.mean(forces), max(forces)])

@@ -115,4 +115,4 @@ def _on_grid(trace: Trace, run: Simulated) -> tuple[FloatArray, FloatArray, Floa
 
     counts = np.rint(summed(0, 0))
     squares = np.maximum(summed(2, 0) - 2 * summed(1, 1) + summed(0, 2), 0) / np.maximum(counts, 1)
-    return trace.time[0] + (np.arange(len(counts)) - len(simulated) + 1) * step, squares, counts, step
+    return trace.time[0] + (np.arange(len(counts)) - len(simulated) + 1) * step, squares, counts, float(step)

@@ -149,7 +149,7 @@ class Descent:
             found = least_squares(
                 errors,
                 guess,
-                jacobian,
+                jacobian,  # pyright: ignore[reportArgumentType]
                 (1, 2),
                 ftol=1e-6,
                 xtol=1e-7,

@@ -12,13 +12,13 @@ from .trial import Outcome
 
 Row = dict[str, Any]
 KEPT = "designs"  # the subfolder of full results
-_LAST = ("limits_met", "warnings", "result")
-_TEXT = ("status", "reason", "warnings", "result")
+_LAST = ("limits_met", "blows", "warnings", "result")
+_TEXT = ("status", "reason", "blows", "warnings", "result")
 
 
 def design_row(grid: Grid, index: int, outcome: Outcome) -> Row:
     row: Row = {axis.key: axis.cell(place) for axis, place in zip(grid.axes, grid.places(index), strict=True)}
-    row |= {"status": outcome.status, "reason": outcome.reason, **outcome.figures}
+    row |= {"status": outcome.status, "reason": outcome.reason, **outcome.figures, **outcome.words}
     row |= {f"limits.{key}.margin": limit["margin"] for key, limit in outcome.limits.items()}
     if outcome.limits_met is not None:
         row["limits_met"] = outcome.limits_met

@@ -45,6 +45,7 @@ class Outcome:
     limits_met: bool | None = None
     warnings: list[str] = field(default_factory=list)
     file: str = ""  # the name of the full result, if it was kept
+    words: dict[str, str] = field(default_factory=dict)  # each obstacle's outcome, and the keys of blows
     content: bytes | None = field(default=None, repr=False)
     residuals: FloatArray | None = field(default=None, repr=False)  # the terms of the trial's `aim`
 
@@ -106,6 +107,7 @@ def _run(source: Source, path: str | None, aim: str = "") -> Outcome:
         summary = summarize(result)
         found, reason = flatten(summary), recording_of(result).ending.reason
         units = {key: unit for key, unit in figure_units(recording_of(result).machine).items() if key in found}
+        words = {f"obstacles.{name}.outcome": each["outcome"] for name, each in summary.get("obstacles", {}).items()}
         return Outcome(
             result.status,
             reason,
@@ -115,5 +117,6 @@ def _run(source: Source, path: str | None, aim: str = "") -> Outcome:
             summary.get("limits_met"),
             [warning for warning in summary["warnings"] if warning != reason],
             result.path.name if result.path else "",
+            words | ({"blows": " ".join(summary["blows"])} if "blows" in summary else {}),
             residuals=_terms(recording_of(result).machine, aim),
         )
