@@ -149,7 +149,8 @@ def test_a_weak_motor_is_driven_back_down_the_slope():
     assert any("driven backwards" in warning for warning in summary["warnings"])
 
 
-def test_a_runaway_motor_ends_as_failed_instead_of_hanging():
+def test_a_runaway_motor_ends_as_failed_instead_of_hanging(monkeypatch):
+    monkeypatch.setattr("walkwheel.sim.stepping.run._FREE_STEPS", 50_000)
     wheel = {
         "kind": "wheel",
         "radius": "1 mm",
