@@ -8,6 +8,7 @@ import numpy as np
 from harness import CASES, command, finish, show
 
 from walkwheel.sim import open_result
+from walkwheel.sim.results.result import recording_of
 
 sys.path.append(str(CASES.parent))
 from report_pages import Page
@@ -21,14 +22,17 @@ with tempfile.TemporaryDirectory() as folder:
     show("Report of a 10 min run, memory", megabytes, "MB", most=500)
     page, errors = Page(written), []
     with open_result(saved) as result:
+        recording = recording_of(result)
+        paths = ["time", "chassis/velocity", "mechanisms/drive/shaft/torque", "mechanisms/drive/loads/ground_force"]
+        time, velocity, torque, force = recording.read(paths, np.concatenate(list(recording.moments())))
         for trace, exact in (
-            (page.trace("Speed against time"), result["chassis/velocity"][:, 0]),
-            (page.trace("Shaft torque", "total"), result["mechanisms/drive/shaft/torque"]),
-            (page.trace("Ground force", "traction"), result["mechanisms/drive/loads/ground_force"][:, 0]),
+            (page.trace("Speed against time"), velocity[:, 0]),
+            (page.trace("Shaft torque", "total"), torque),
+            (page.trace("Ground force", "traction"), force[:, 0]),
         ):
             # Over the whole run, which has the start's surge, and over its steady second half.
             for start in (0, 300):
-                shown, whole = trace["y"][trace["x"] >= start], exact[result["time"] >= start]
+                shown, whole = trace["y"][trace["x"] >= start], exact[time >= start]
                 errors += [abs(side(shown) - side(whole)) / np.abs(whole).max() for side in (np.min, np.max)]
     show("Report of a 10 min run, largest error of a peak", 1e6 * max(errors), "ppm", most=1)
 finish()

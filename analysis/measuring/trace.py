@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ...sim.arrays import FloatArray
 from ...sim.bounds import MAX_TABLE_BYTES
@@ -113,6 +112,8 @@ class Simulated:
     """A channel as a cubic through its samples. Outside the run it keeps its first or last value."""
 
     def __init__(self, result: Result, channel: Column) -> None:
+        from scipy.interpolate import make_interp_spline
+
         recording = recording_of(result)
         blocks = [recording.read(["time", channel.path], rows) for rows in recording.blocks()]
         time, values = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
@@ -133,6 +134,8 @@ class Simulated:
 
     def doubt(self, time: FloatArray) -> float:
         """The RMS error of reading between the samples, judged by how much leaving out every other one changes."""
+        from scipy.interpolate import make_interp_spline
+
         if len(self.time) < 8:
             between = np.interp(time, self.time, self.values) - self(time)
         else:

@@ -32,7 +32,6 @@ def write_report(
     Each is a `Result` or the path of a result file. `progress` is told the share that is done.
     A `measured` table is laid over `channel`. They, `column` and `start` are as `compare` takes them.
     """
-    from ..measuring.comparison import compare
     from .page import render_page
 
     check_target(path, SUFFIXES)
@@ -47,6 +46,8 @@ def write_report(
         opened = [each if isinstance(each, Result) else files.enter_context(open_result(each)) for each in listed]
         comparisons = []
         if measured is not None and channel is not None:
+            from ..measuring.comparison import compare
+
             comparisons = [compare(each, measured, channel, column=column, start=start) for each in opened]
         page = render_page(opened, progress, comparisons)
     _save(page, path)
