@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run studio test suite lint bench
+.PHONY: run studio test lint bench
 
 run: .venv/.installed
 	$(BIN)/walkwheel run rig -o out/rig.h5 --animate out/rig.gif
@@ -9,12 +9,9 @@ run: .venv/.installed
 studio: .venv/.installed
 	$(BIN)/walkwheel studio
 
-test: .venv/.installed-test
-	$(MAKE) --jobs=2 lint suite
-
 # With a worker on each core, more threads would only get in each other's way.
-suite: export OPENBLAS_NUM_THREADS = 1
-suite: .venv/.installed-test
+test: export OPENBLAS_NUM_THREADS = 1
+test: .venv/.installed-test
 	$(BIN)/python tests/warm_up.py
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
