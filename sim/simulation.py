@@ -22,8 +22,8 @@ from .results.store import MemoryStore
 from .results.tidying import Tidier
 from .scenario.load import Scenario
 from .stepping import methods
-from .stepping.recorder import new_sheet
 from .stepping.run import Block, Run, Timing
+from .stepping.sheets import new_sheet
 
 Progress = Callable[[float], None]
 

@@ -15,7 +15,7 @@ from walkwheel.sim.machine import build_machine
 from walkwheel.sim.results.result import recording_of
 from walkwheel.sim.results.tidying import Tidier
 from walkwheel.sim.simulation import prepare
-from walkwheel.sim.stepping.recorder import new_sheet
+from walkwheel.sim.stepping.sheets import new_sheet
 
 OWN, G = "mechanisms/it/", 9.81
 

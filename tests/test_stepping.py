@@ -13,8 +13,8 @@ from walkwheel.sim.native.structs import Slot, Struct, Vector, recorded
 from walkwheel.sim.stepping import methods
 from walkwheel.sim.stepping.assembly import Assembly, Phase
 from walkwheel.sim.stepping.chebyshev import build_chebyshev
-from walkwheel.sim.stepping.recorder import new_sheet
 from walkwheel.sim.stepping.run import Run, Timing
+from walkwheel.sim.stepping.sheets import new_sheet
 
 
 class Oscillator(Struct):

@@ -3,10 +3,13 @@
 import math
 
 from ..compiled import inlined, internal
+from ..native.primitives import floor
 from ..native.structs import Struct, Table
 from ..scalars import cross, dot, scaled
 
 _TURN = 2 * math.pi
+_FEW_ARCS = 8
+_BACK_ARCS = 3  # of a shoe, after those of its sole
 
 
 class Arc(Struct):
@@ -21,14 +24,17 @@ class Arc(Struct):
 
 
 @inlined
-def arc_facing(arcs: Table[Arc], angle: float, guess: int = 0) -> int:
-    """The arc that holds the outward normal at `angle`. It is found soonest if it is `guess` or next to it."""
-    angle -= _TURN * math.floor((angle - arcs[0].angle) * (1 / _TURN))
-    low, high = max(guess - 2, 0), min(guess + 3, len(arcs))
-    if arcs[guess].angle <= angle and (guess + 1 == len(arcs) or angle < arcs[guess + 1].angle):
-        return guess
-    if angle < arcs[low].angle or (high < len(arcs) and angle >= arcs[high].angle):
-        low, high = 0, len(arcs)
+def arc_facing(arcs: Table[Arc], angle: float) -> int:
+    """The arc that holds the outward normal at `angle`. A sole's are evenly spaced, so one of those needs no search."""
+    low, high, first = 0, len(arcs), arcs[0].angle
+    angle -= _TURN * floor((angle - first) * (1 / _TURN))
+    if high > _FEW_ARCS:
+        steps = (angle - first) * (1 / (arcs[1].angle - first))
+        guess = int(steps) if 0 <= steps < high - _BACK_ARCS else high - _BACK_ARCS
+        if angle >= arcs[guess].angle:
+            if angle < arcs[guess + 1].angle:
+                return guess
+            low = guess + 1
     while high - low > 1:
         middle = (low + high) >> 1
         if angle < arcs[middle].angle:
@@ -43,7 +49,7 @@ def arc_toward(arcs: Table[Arc], point: complex) -> int:
     """The arc on the ray from the pole."""
     low, high = 0, len(arcs)
     bearing = math.atan2(point.imag, point.real) if high > 1 else 0.0
-    bearing -= _TURN * math.floor((bearing - arcs[0].bearing) * (1 / _TURN))
+    bearing -= _TURN * floor((bearing - arcs[0].bearing) * (1 / _TURN))
     while high - low > 1:
         middle = (low + high) >> 1
         if bearing < arcs[middle].bearing:

@@ -8,6 +8,7 @@ import math
 
 from ..compiled import inlined, internal, stage
 from ..motors.axle import Axle
+from ..native.primitives import floor
 from ..native.structs import Slot, Struct, Vector, recorded
 from ..scalars import sign
 from ..stepping.system import System
@@ -127,7 +128,9 @@ def place_shafts(drivetrain: Drivetrain, time: float, state: Vector, rates: Vect
             drive.phi_rate, drive.carrier_offset = drive.carrier_1 * speed, _carrier_2(drive) * speed * speed
             drive.shaft_offset = second * speed * speed
             drive.heading = train.direction if first > 0 else -train.direction
-            rates[drivetrain.load_work_slot] -= _place_body(drive) * drive.phi_rate
+    # In a loop of their own, the processor can work on several drives' tables at once.
+    for drive in drivetrain.drives:
+        rates[drivetrain.load_work_slot] -= _place_body(drive) * drive.phi_rate
 
 
 @inlined
@@ -140,7 +143,7 @@ def _place_body(drive: Drive) -> float:
     """load = Q − ½J′φ̇², with Q of the springs and the working loads. Gives the working loads' part."""
     phi, table, body = drive.phi, drive.body_table, drive.body
     if drive.body_period > 0:
-        phi -= drive.body_period * math.floor(phi / drive.body_period)
+        phi -= drive.body_period * floor(phi * (1 / drive.body_period))
     locate(table, phi, 0, len(table.edges) - 1)
     read_pages(table, 0, BODY_PAGES, body)
     working = body.load_torque

@@ -6,13 +6,14 @@ with the friction that this gives, until the two agree.
 
 import math
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..compiled import inlined, internal, stage
-from ..native.primitives import Call, call, from_place, load_lanes, multiply_add, store_lanes, zero_lanes
+from ..kinematics.splines import ORDER
+from ..native.primitives import Call, Lanes, call, from_place, load_lanes, spread, store_lanes
 from ..native.structs import LANES, Slot, Struct, Table, Vector
 from ..scalars import sign
 from .drives import Drive
-from .friction_table import BACKWARD, FORWARD, RATE_CHANGE, RATE_SQUARED, STEADY
+from .friction_table import BACKWARD, FORWARD, LOW_ORDER, RATE_CHANGE, RATE_SQUARED, STEADY
 from .lookup import Spline, lanes_at, locate
 
 WEDGED = 0.02  # of a guide's side force, the least share that isn't caused by its own friction
@@ -35,6 +36,7 @@ class Rubbing(Struct):
 
     drive: Drive
     causes: FloatArray  # the model fills those of the frame's motion and of the ground
+    acting: IntArray  # the causes that aren't zero
     table: Spline
     order: int
     lanes: int
@@ -42,7 +44,7 @@ class Rubbing(Struct):
     has_feedback: bool
     loads: Vector
     rates: Vector  # of each rub, against φ
-    effects: Vector  # for each rub that wedges, its effect on the loads
+    effects: Vector  # for each rub that is fed back, its effect on the loads
     margin: float  # the least share of a guide's side force that isn't caused by its friction
     driving_loss: float  # in the gear pair: 1/η − 1
     driven_loss: float  # 1 − η
@@ -61,23 +63,24 @@ class Friction(Struct):
 
 
 @inlined
-def _add_row(rubbing: Rubbing, row: int, size: float, total: Vector) -> None:
-    pages = rubbing.lanes // LANES
-    for page in range(pages):
-        values = lanes_at(rubbing.table, row * pages + page, rubbing.order)
-        store_lanes(total, page * LANES, multiply_add(values, size, load_lanes(total, page * LANES)))
+def _page(rubbing: Rubbing, row: int, page: int) -> Lanes:
+    """An order that is known when compiling makes a loop unnecessary."""
+    place = row * (rubbing.lanes // LANES) + page
+    if rubbing.order == LOW_ORDER:
+        return lanes_at(rubbing.table, place, LOW_ORDER)
+    return lanes_at(rubbing.table, place, ORDER)
 
 
 @inlined
-def _clear(vector: Vector, lanes: int) -> None:
-    for first in range(0, lanes, LANES):
-        store_lanes(vector, first, zero_lanes())
+def _add_to_loads(rubbing: Rubbing, values: Vector, size: float) -> None:
+    for first in range(0, rubbing.lanes, LANES):
+        store_lanes(rubbing.loads, first, load_lanes(values, first) * size + load_lanes(rubbing.loads, first))
 
 
 @internal
 def _read_row(rubbing: Rubbing, row: int, into: Vector) -> None:
-    _clear(into, rubbing.lanes)
-    _add_row(rubbing, row, 1.0, into)
+    for page in range(rubbing.lanes // LANES):
+        store_lanes(into, page * LANES, _page(rubbing, row, page))
 
 
 @internal
@@ -85,12 +88,12 @@ def _feed_back(rubbing: Rubbing) -> None:
     """A guide's side force N = N₀ + g·|N| includes its own friction's part. It wedges where no N satisfies that."""
     drive, rubs, loads, lanes = rubbing.drive, rubbing.rubs, rubbing.loads, rubbing.lanes
     for lane in range(len(rubs)):
-        rub = rubs[lane]
+        rub, effect = rubs[lane], from_place(rubbing.effects, lane * lanes)
         rub.resistance = 0.0
-        if rub.wedges:
-            _read_row(rubbing, rub.row, from_place(rubbing.effects, lane * lanes))
-        elif rub.row:
-            _add_row(rubbing, rub.row, -rub.damping * rubbing.rates[lane] * drive.phi_rate, loads)
+        if rub.row:
+            _read_row(rubbing, rub.row, effect)
+        if rub.row and not rub.wedges:
+            _add_to_loads(rubbing, effect, -rub.damping * rubbing.rates[lane] * drive.phi_rate)
     change = size = 0.0
     for _ in range(_MOST_SWEEPS):
         change, size, rubbing.margin = 0.0, 0.0, 1.0
@@ -101,8 +104,7 @@ def _feed_back(rubbing: Rubbing) -> None:
                 others = loads[rub.first_load] - effect[rub.first_load] * rub.resistance
                 margin = 1 - per_side * effect[rub.first_load] * sign(others)
                 added = per_side * abs(others) / max(margin, WEDGED) - rub.resistance
-                for first in range(0, lanes, LANES):
-                    store_lanes(loads, first, multiply_add(load_lanes(effect, first), added, load_lanes(loads, first)))
+                _add_to_loads(rubbing, effect, added)
                 rub.resistance += added
                 rubbing.margin = min(rubbing.margin, margin)
                 change, size = change + abs(added), size + abs(rub.resistance)
@@ -114,10 +116,15 @@ def _feed_back(rubbing: Rubbing) -> None:
 
 @internal
 def _sum_causes(rubbing: Rubbing) -> None:
-    _clear(rubbing.loads, rubbing.lanes)
-    for row in range(len(rubbing.causes)):
-        if rubbing.causes[row] != 0:
-            _add_row(rubbing, row, rubbing.causes[row], rubbing.loads)
+    causes, acting, count = rubbing.causes, rubbing.acting, 0
+    for row in range(len(causes)):
+        acting[count] = row
+        count += causes[row] != 0
+    for page in range(rubbing.lanes // LANES):
+        total = spread(0.0)
+        for place in range(count):
+            total += _page(rubbing, acting[place], page) * causes[acting[place]]
+        store_lanes(rubbing.loads, page * LANES, total)
 
 
 @internal

@@ -19,8 +19,9 @@ from .tables import Tabulated, breaks_of
 # where it is positive and negative. Each link that touches the ground adds its force, and its couple about the hub.
 HUB_X, HUB_Y, SPIN_RATE, SPIN_SQUARED, CORIOLIS, RATE_SQUARED, RATE_CHANGE, STEADY, FORWARD, BACKWARD = range(10)
 FIRST_GROUND = 10
+LOW_ORDER = 4
 # The order and tolerance, for the ideal model and for the others. Their own tolerance is far looser.
-_FINENESS = {True: (ORDER, 1e-9), False: (4, 2e-2)}
+_FINENESS = {True: (ORDER, 1e-9), False: (LOW_ORDER, 2e-2)}
 
 
 class FrictionTable(NamedTuple):

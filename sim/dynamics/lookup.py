@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import FloatArray
 from ..compiled import inlined
 from ..kinematics.splines import ORDER
-from ..native.primitives import Lanes, as_vector, load_lanes, multiply_add, store_lanes
-from ..native.structs import LANES, Struct, Vector, fields_of, whole_lanes, words_in
+from ..native.primitives import Lanes, as_vector, load_lanes, store_lanes
+from ..native.structs import LANES, Struct, Vector, aligned_zeros, fields_of, whole_lanes, words_in
 from ..scalars import clip
 
 
@@ -20,8 +20,10 @@ class Spline(Struct):
 
 def paged(coefficients: FloatArray) -> FloatArray:
     """From those of `Pieces`, whose columns make whole pages."""
-    order, cells, _ = coefficients.shape
-    return np.ascontiguousarray(coefficients.reshape(order, cells, -1, LANES).transpose(1, 2, 0, 3))
+    order, cells, columns = coefficients.shape
+    pages = aligned_zeros(cells, columns // LANES, order, LANES)
+    pages[:] = coefficients.reshape(order, cells, -1, LANES).transpose(1, 2, 0, 3)
+    return pages
 
 
 def spline_of(edges: FloatArray, pages: FloatArray) -> Spline:
@@ -64,9 +66,9 @@ def lanes_at(spline: Spline, page: int, order: int) -> Lanes:
     first, square = (spline.cell * spline.pages + page) * order * LANES, offset * offset
     odd, even = load_lanes(coefficients, first), load_lanes(coefficients, first + LANES)
     for power in range(2, order, 2):
-        odd = multiply_add(odd, square, load_lanes(coefficients, first + power * LANES))
-        even = multiply_add(even, square, load_lanes(coefficients, first + (power + 1) * LANES))
-    return multiply_add(odd, offset, even)
+        odd = odd * square + load_lanes(coefficients, first + power * LANES)
+        even = even * square + load_lanes(coefficients, first + (power + 1) * LANES)
+    return odd * offset + even
 
 
 @inlined

@@ -11,7 +11,7 @@ from ..compiled import stage
 from ..ending import Stopped
 from ..machine import Mount
 from ..native.primitives import Call
-from ..native.structs import Struct, Table, Vector
+from ..native.structs import Struct, Table, Vector, aligned_zeros
 from ..scalars import sign
 from ..stepping.assembly import Phase
 from ..stepping.system import System, evaluate
@@ -76,8 +76,8 @@ def _can_wedge(rubbing: Rubbing) -> bool:
 def _add_rubs(assembly: MachineAssembly, mount: Mount, rubbing: Rubbing, table: FrictionTable) -> None:
     lanes, path, losses, next_lane = table.lanes, f"mechanisms/{mount.name}/", {}, 0
     rubbing.update(table=spline_of(*table.table), order=table.order, lanes=lanes, has_feedback=bool(table.fed_back))
-    rubbing.update(loads=np.zeros(lanes), rates=np.zeros(lanes), rubs=Table(Rub, len(table.rubs)))
-    rubbing.effects = np.zeros((len(table.rubs), lanes))
+    rubbing.update(acting=np.zeros(table.causes), rubs=Table(Rub, len(table.rubs)))
+    (rubbing.loads, rubbing.rates), rubbing.effects = aligned_zeros(2, lanes), aligned_zeros(len(table.rubs), lanes)
     for place, (declared, (channel, unit)) in enumerate(zip(table.rubs, rub_channels(table.rubs), strict=True)):
         rub, own_lanes = rubbing.rubs[place], range(next_lane, next_lane + len(declared.loads))
         next_lane = own_lanes.stop

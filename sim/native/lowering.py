@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any, get_args, get_origin
 
@@ -20,7 +20,7 @@ cgutils, extending, imputils, models, templates, types = (
 )  # fmt: skip
 
 _BYTES, _DOUBLE, _WORD = ir.IntType(8).as_pointer(), ir.DoubleType(), ir.IntType(64)
-_LANES = ir.VectorType(_DOUBLE, LANES)
+_LANES, _INT = ir.VectorType(_DOUBLE, LANES), ir.IntType(32)
 _VECTOR = types.CPointer(types.float64)
 
 
@@ -221,9 +221,31 @@ def _from_place(context: Any, builder: Any, kinds: Any, vector: Any, first: Any)
     return builder.gep(vector, [first])
 
 
-@_primitive(primitives.zero_lanes, _lanes)
-def _zero_lanes(context: Any, builder: Any, kinds: Any) -> Any:
-    return ir.Constant(_LANES, None)
+def _intrinsic(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+
+@_primitive(primitives.prefetch, types.none, _VECTOR, types.int64)
+def _prefetch(context: Any, builder: Any, kinds: Any, vector: Any, place: Any) -> Any:
+    to_write, to_second_level, as_data = map(_INT, (1, 2, 1))
+    _intrinsic(
+        builder, "llvm.prefetch.p0", ir.VoidType(), builder.bitcast(builder.gep(vector, [place]), _BYTES),
+        to_write, to_second_level, as_data,
+    )  # fmt: skip
+    return context.get_dummy_value()
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    if value.type == _LANES:
+        return value
+    one = builder.insert_element(ir.Constant(_LANES, None), value, _INT(0))
+    return builder.shuffle_vector(one, one, ir.Constant(ir.VectorType(_INT, LANES), None))
+
+
+@_primitive(primitives.spread, _lanes, types.float64)
+def _spread_value(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
+    return _spread(builder, value)
 
 
 @_primitive(primitives.load_lanes, _lanes, _VECTOR, types.int64)
@@ -237,8 +259,61 @@ def _store_lanes(context: Any, builder: Any, kinds: Any, vector: Any, first: Any
     return context.get_dummy_value()
 
 
-@_primitive(primitives.multiply_add, _lanes, _lanes, types.float64, _lanes)
-def _multiply_add(context: Any, builder: Any, kinds: Any, lanes: Any, factor: Any, added: Any) -> Any:
-    one = builder.insert_element(ir.Constant(_LANES, None), factor, ir.IntType(32)(0))
-    spread = builder.shuffle_vector(one, one, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
-    return builder.fadd(builder.fmul(lanes, spread, flags=["contract"]), added, flags=["contract"])
+def _arithmetic(function: Any, instruction: str) -> None:
+    @_operation(function, LanesType, lambda _, other: (_lanes, _lanes, other if other == _lanes else types.float64))
+    def lower(context: Any, builder: Any, kinds: Any, lanes: Any, other: Any) -> Any:
+        return getattr(builder, instruction)(lanes, _spread(builder, other), flags=["contract"])
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _arithmetic(getattr(operator, _name), _instruction)
+_arithmetic(operator.iadd, "fadd")
+
+
+@_operation(abs, LanesType, lambda _: (_lanes, _lanes))
+def _sizes(context: Any, builder: Any, kinds: Any, lanes: Any) -> Any:
+    return _intrinsic(builder, f"llvm.fabs.v{LANES}f64", _LANES, lanes)
+
+
+@_primitive(primitives.floor, types.float64, types.float64)
+def _floor(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
+    return _intrinsic(builder, "llvm.floor.f64", _DOUBLE, value)
+
+
+@_primitive(primitives.if_above, *[_lanes] * 5)
+def _if_above(context: Any, builder: Any, kinds: Any, lanes: Any, bound: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", lanes, bound), then, otherwise)
+
+
+@_primitive(primitives.higher, *[_lanes] * 3)
+def _higher(context: Any, builder: Any, kinds: Any, lanes: Any, other: Any) -> Any:
+    return _if_above(context, builder, kinds, other, lanes, other, lanes)
+
+
+@_primitive(primitives.lower, *[_lanes] * 3)
+def _lower(context: Any, builder: Any, kinds: Any, lanes: Any, other: Any) -> Any:
+    return _if_above(context, builder, kinds, lanes, other, other, lanes)
+
+
+def _fold(builder: Any, lanes: Any, join: Callable[[Any, Any], Any]) -> Any:
+    """One half with the other, until one lane is left."""
+    while (half := lanes.type.count // 2) > 0:
+        picks = (ir.Constant(ir.VectorType(_INT, half), list(range(at, at + half))) for at in (0, half))
+        lanes = join(*(builder.shuffle_vector(lanes, lanes, pick) for pick in picks))
+    return builder.extract_element(lanes, _INT(0))
+
+
+@_primitive(primitives.greatest, types.float64, _lanes)
+def _greatest(context: Any, builder: Any, kinds: Any, lanes: Any) -> Any:
+    return _fold(builder, lanes, partial(_higher, context, builder, kinds))
+
+
+@_primitive(primitives.sum_of, types.float64, _lanes)
+def _sum_of(context: Any, builder: Any, kinds: Any, lanes: Any) -> Any:
+    return _fold(builder, lanes, builder.fadd)
+
+
+@_primitive(primitives.has_nonzero, types.boolean, _lanes)
+def _has_nonzero(context: Any, builder: Any, kinds: Any, lanes: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_unordered("!=", lanes, ir.Constant(_LANES, None)), ir.IntType(LANES))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))

@@ -1,10 +1,18 @@
 """What compiled code can do that Python has no words for. `lowering` gives each its instructions."""
 
-from typing import Any, NewType
+from typing import Any, Protocol
 
 from .structs import Struct, Vector
 
-Lanes = NewType("Lanes", object)  # LANES floats in registers
+
+class Lanes(Protocol):
+    """LANES floats in registers. Arithmetic works on each."""
+
+    def __add__(self, other: "Lanes | float") -> "Lanes": ...
+    def __sub__(self, other: "Lanes | float") -> "Lanes": ...
+    def __mul__(self, other: "Lanes | float") -> "Lanes": ...
+    def __truediv__(self, other: "Lanes | float") -> "Lanes": ...
+    def __abs__(self) -> "Lanes": ...
 
 
 class Call(Struct):
@@ -36,7 +44,12 @@ def from_place(vector: Vector, first: int) -> Vector:
     return _compiled_only()
 
 
-def zero_lanes() -> Lanes:
+def prefetch(vector: Vector, place: int) -> None:
+    """Begin to bring it into the cache, to be written. Any place will do, even one outside the vector."""
+    return _compiled_only()
+
+
+def spread(value: float) -> Lanes:
     return _compiled_only()
 
 
@@ -48,6 +61,32 @@ def store_lanes(vector: Vector, first: int, lanes: Lanes) -> None:
     return _compiled_only()
 
 
-def multiply_add(lanes: Lanes, factor: float, added: Lanes) -> Lanes:
-    """lanes·factor + added"""
+def if_above(lanes: Lanes, bound: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    return _compiled_only()
+
+
+def higher(lanes: Lanes, other: Lanes) -> Lanes:
+    """A NaN in `other` is ignored."""
+    return _compiled_only()
+
+
+def lower(lanes: Lanes, other: Lanes) -> Lanes:
+    """Likewise."""
+    return _compiled_only()
+
+
+def greatest(lanes: Lanes) -> float:
+    return _compiled_only()
+
+
+def sum_of(lanes: Lanes) -> float:
+    return _compiled_only()
+
+
+def has_nonzero(lanes: Lanes) -> bool:
+    return _compiled_only()
+
+
+def floor(value: float) -> float:
+    """`math.floor` goes through an integer, which takes three times as long."""
     return _compiled_only()

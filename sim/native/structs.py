@@ -12,6 +12,7 @@
 Compiled code checks no index, and doesn't count negative ones from the end.
 """
 
+import math
 from collections.abc import Iterator
 from ctypes import addressof, c_char
 from functools import cache
@@ -46,6 +47,13 @@ def address_of(array: Any) -> int:
         return addressof(c_char.from_buffer(array))  # five times as fast, where it works
     except (TypeError, ValueError, BufferError):
         return array.__array_interface__["data"][0]
+
+
+def aligned_zeros(*shape: int) -> FloatArray:
+    """They start on a cache line, so that no lanes straddle two."""
+    memory = np.zeros(math.prod(shape) + LANES)
+    first = -address_of(memory) // 8 % LANES
+    return memory[first : first - LANES].reshape(shape)
 
 
 def is_struct(kind: Any) -> bool:

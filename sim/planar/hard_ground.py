@@ -72,8 +72,7 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
     left, right, first = pole.real - shape.reach - outlook, pole.real + shape.reach + outlook, shape.segment
     if not segments[first].start.real <= left < segments[first + 1].start.real:
         shape.segment = first = segment_under(segments, left)
-    shape.lowest_arc = arc_facing(arcs, -math.pi / 2 - limb.angle, shape.lowest_arc)
-    arc = arcs[shape.lowest_arc]
+    arc = arcs[arc_facing(arcs, -math.pi / 2 - limb.angle)]
     lowest = arc.centre * rotation - complex(0.0, arc.radius)
     floor, before, room = pole.imag + lowest.imag - skin, _FAR, outlook
     for index in range(first, len(segments) - 1):
@@ -91,8 +90,8 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
                 normal, angle = -normal, angle + math.pi
             point = lowest
             if normal.imag != -1:
-                shape.facing_arc = arc_facing(arcs, angle - limb.angle, shape.facing_arc)
-                point = arcs[shape.facing_arc].centre * rotation + scaled(normal, arcs[shape.facing_arc].radius)
+                arc = arcs[arc_facing(arcs, angle - limb.angle)]
+                point = arc.centre * rotation + scaled(normal, arc.radius)
             gap, along = dot(start - point, normal), dot(point - start, segment.direction)
             if gap <= 0:
                 where = _CROSSING

@@ -14,8 +14,6 @@ class Shape(Struct):
     arcs: Table[Arc]
     skin: float
     reach: float  # no part of it is farther from its pole
-    lowest_arc: int  # when it was last looked at
-    facing_arc: int  # likewise, toward a slope
     segment: int  # of the ground, where the search for it last began
 
 
@@ -108,5 +106,7 @@ def record_limbs(limbs: Limbs, time: float, state: Vector, rates: Vector) -> Non
             limb.position, limb.mean_slip = limb.pole + arm, limb.slip / limb.share
             limb.moment = limb.couple - cross(arm, limb.force)
         elif limb.is_foot:
-            place(limb)
-            limb.position, limb.moment, limb.mean_slip = limb.pole + limb.marker * limb.rotation, 0.0, 0.0
+            mounting, pose = limb.mounting, limb.pose
+            read_pages(mounting.drive.body_table, limb.page, 1, pose)
+            arm = (pose.pole + limb.marker * pose.rotation) * mounting.chassis.rotation
+            limb.position, limb.moment, limb.mean_slip = mounting.chassis.position + mounting.arm + arm, 0.0, 0.0

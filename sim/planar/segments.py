@@ -22,7 +22,9 @@ def as_segments(points: ComplexArray) -> Table[Segment]:
     table, steps = Table(Segment, len(points)), np.diff(points)
     rows = table.rows
     rows["start"] = points
-    rows["length"][:-1], rows["direction"][:-1] = np.abs(steps), steps / np.abs(steps)
+    rows["length"][:-1] = lengths = np.abs(steps)
+    # Complex division would round a level direction off 1.
+    rows["direction"].real[:-1], rows["direction"].imag[:-1] = steps.real / lengths, steps.imag / lengths
     rows["facing"][:-1] = np.angle(steps) - np.pi / 2
     return table
 

@@ -12,8 +12,8 @@ from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine
 from ..stepping.columns import Column
-from ..stepping.recorder import new_sheet
 from ..stepping.run import Block
+from ..stepping.sheets import new_sheet
 from .in_space import new_window
 from .window import Window
 

@@ -7,7 +7,7 @@ for the matrix, one for the load, and one for a unit force from whatever tows it
 from ..compiled import inlined, stage
 from ..dynamics.drives import Train, gather, is_free, pass_torques_back
 from ..dynamics.suspension import spring_force
-from ..native.primitives import from_place, load_lanes, multiply_add, store_lanes
+from ..native.primitives import from_place, load_lanes, store_lanes
 from ..native.structs import LANES, Slot, Struct, Vector
 from .chassis import Chassis, Mounting, axes_of, put
 from .vectors import Vec, along, inner, outer, plus, to_own, to_world
@@ -68,7 +68,7 @@ def _eliminate(rows: Vector, push: Vec, twist: Vec, inertia: float, load: float)
     border, ease = from_place(rows, _FREEDOMS * LANES), -1 / inertia
     lanes = load_lanes(border, 0)
     for row in range(_FREEDOMS):
-        store_lanes(rows, row * LANES, multiply_add(lanes, border[row] * ease, load_lanes(rows, row * LANES)))
+        store_lanes(rows, row * LANES, lanes * (border[row] * ease) + load_lanes(rows, row * LANES))
 
 
 @inlined
@@ -79,7 +79,7 @@ def _make_diagonal(rows: Vector) -> None:
         for row in range(_FREEDOMS):
             if row != pivot:
                 share = rows[row * LANES + pivot] * ease
-                store_lanes(rows, row * LANES, multiply_add(lanes, share, load_lanes(rows, row * LANES)))
+                store_lanes(rows, row * LANES, lanes * share + load_lanes(rows, row * LANES))
 
 
 @inlined

@@ -11,12 +11,11 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..compiled import inlined, internal, stage
-from ..native.primitives import Call, call, from_place, load_lanes, multiply_add, store_lanes, zero_lanes
-from ..native.structs import LANES, Struct, Vector
-from .recorder import copy_state
+from ..native.primitives import Call, call, from_place, load_lanes, store_lanes
+from ..native.structs import LANES, Struct, Vector, aligned_zeros
 from .runge_kutta import BOGACKI_SHAMPINE, STABLE, Pair, attempt_pair, build_pair, step_for
 from .stepper import Stepper, in_tolerances
-from .system import evaluate
+from .system import clear_lanes, copy_lanes, evaluate
 
 _MOST_STAGES = 24
 _FACTORS = 5  # for each stage
@@ -44,7 +43,7 @@ class Chebyshev(Struct):
 
 def build_chebyshev(stepper: Stepper) -> Chebyshev:
     method = Chebyshev(pair=build_pair(stepper, BOGACKI_SHAMPINE), factors=_factors(), dense=_HERMITE)
-    method.stiffest, method.before, method.earlier = np.zeros((3, stepper.system.size))
+    method.stiffest, method.before, method.earlier = aligned_zeros(3, stepper.system.size)
     method.attempt_own, method.attempt_pair = attempt_chebyshev.on(method), attempt_pair.on(method.pair)
     return method
 
@@ -103,23 +102,21 @@ def _take_step(method: Chebyshev, time: float) -> None:
     stepper, before, earlier = method.pair.stepper, method.before, method.earlier
     size, span, count = stepper.system.size, stepper.span, _stages_for(method, stepper.span)
     state, first_rates, rates = stepper.state, stepper.stages, stepper.trial_rates
-    for first in range(0, size, LANES):
-        store_lanes(before, first, zero_lanes())
-        store_lanes(earlier, first, zero_lanes())
-        store_lanes(rates, first, zero_lanes())
+    clear_lanes(before, size)
+    clear_lanes(earlier, size)
+    clear_lanes(rates, size)
     for row in range(1, count + 1):
         factors = from_place(method.factors, (count * (_MOST_STAGES + 1) + row) * _FACTORS)
         for first in range(0, size, LANES):
             last = load_lanes(before, first)  # These are (Y − y₀)/h.
-            mean = multiply_add(last, factors[0], multiply_add(load_lanes(earlier, first), factors[1], zero_lanes()))
-            mean = multiply_add(load_lanes(first_rates, first), factors[3], mean)
-            mean = multiply_add(load_lanes(rates, first), factors[2], mean)
+            mean = last * factors[0] + load_lanes(earlier, first) * factors[1]
+            mean = mean + load_lanes(first_rates, first) * factors[3] + load_lanes(rates, first) * factors[2]
             store_lanes(earlier, first, last)
             store_lanes(before, first, mean)
-            store_lanes(stepper.trial, first, multiply_add(mean, span, load_lanes(state, first)))
+            store_lanes(stepper.trial, first, mean * span + load_lanes(state, first))
         evaluate(stepper.system, time + span * factors[4], stepper.trial, rates)
-    copy_state(before, from_place(first_rates, size), size)
-    copy_state(rates, from_place(first_rates, 2 * size), size)
+    copy_lanes(before, from_place(first_rates, size), size)
+    copy_lanes(rates, from_place(first_rates, 2 * size), size)
     stepper.dense, stepper.dense_stages = method.dense, 3
 
 
@@ -127,9 +124,9 @@ def _take_step(method: Chebyshev, time: float) -> None:
 def _error(stepper: Stepper) -> float:
     """0.8·(y₀ − y₁) + 0.4·h·(F₀ + F₁). After a step of the pair it tells what a Chebyshev step's would have been."""
     for first in range(0, stepper.system.size, LANES):
-        moved = multiply_add(load_lanes(stepper.trial, first), -1.0, load_lanes(stepper.state, first))
-        rates = multiply_add(load_lanes(stepper.stages, first), 1.0, load_lanes(stepper.trial_rates, first))
-        store_lanes(stepper.spare, first, multiply_add(rates, stepper.span / 2, moved))
+        moved = load_lanes(stepper.state, first) - load_lanes(stepper.trial, first)
+        rates = load_lanes(stepper.stages, first) + load_lanes(stepper.trial_rates, first)
+        store_lanes(stepper.spare, first, rates * (stepper.span / 2) + moved)
     return 0.8 * in_tolerances(stepper, stepper.spare)
 
 

@@ -1,65 +1,26 @@
-"""Writing rows: the evenly spaced samples, and the instants between them without which a peak would be lost.
+"""Choosing the rows: the evenly spaced samples, and the instants between them without which a peak would be lost.
 
 The stepper offers instants. One is kept if leaving it out would put some watched value farther from the line
-between the kept rows than `precision` times that value's largest size so far (the swinging-door rule).
+between the kept rows than `precision` times that value's largest size so far.
 """
 
 import math
-from collections import Counter
 
-import numpy as np
-
-from ..arrays import FloatArray
+from ..arrays import IntArray
 from ..compiled import inlined, internal, stage
-from ..native.primitives import float_at, load_lanes, store_lanes
-from ..native.structs import LANES, Struct, Table, Vector, address_of
+from ..native.primitives import float_at, greatest, higher, if_above, load_lanes, spread, store_lanes
+from ..native.structs import LANES, Struct, Vector, address_of, aligned_zeros, whole_lanes
 from .columns import Columns
-from .system import System, evaluate, run_stages
+from .door import Door, anchor_at, build_door, narrow, strays
+from .sheets import Sheet, add_row, layout_of
+from .system import System, copy_lanes, evaluate, run_stages
 
 # Shares of a watched value's largest size so far. A peak may be a sharp corner, so near one the looks come closer.
 _CHANGE, _CHANGE_NEAR_PEAK, _NEAR_PEAK = 0.08, 0.02, 0.75
 
 
-class Sheet(Struct):
-    """Zeros, a column after another. Only what isn't zero is written, so an idle channel takes no memory."""
-
-    values: Vector
-    stride: int
-    filled: int
-
-
-class Source(Struct):
-    address_of_value: int
-    column: int
-    weight: float
-
-
-class Stretch(Struct):
-    """Of the copies, up to `end`. They are skipped while the gate is zero."""
-
-    address_of_gate: int
-    end: int
-
-
-class Watch(Struct):
-    address_of_value: int
-    floor: float
-    scale: float  # its largest size since `settle`
-    now: float  # at the instant on offer
-    at_end: float  # of the step
-    last: float  # at the instant offered before
-    anchor: float  # in the last row
-    least_slope: float  # of a line from the anchor that passes near every instant since
-    most_slope: float
-
-
 class Recorder(Struct):
     system: System
-    terms: Table[Source]  # of the columns that are sums. They add up in `sums`
-    copies: Table[Source]
-    stretches: Table[Stretch]
-    sums: FloatArray
-    watches: Table[Watch]
     samples: Sheet
     instants: Sheet
     precision: float
@@ -78,135 +39,113 @@ class Recorder(Struct):
     last_time: float
     last_state: Vector
     next_look: float  # s after the last instant, if the watched values go on changing as they did
-
-
-def new_sheet(width: int, rows: int) -> FloatArray:
-    """Columns that are a power of two apart would fight for one set of the cache."""
-    return np.zeros((width, rows | LANES))
+    # The watched values.
+    door: Door
+    watched: IntArray  # their addresses
+    floors: Vector
+    scales: Vector  # the largest size of each since `settle`
+    now: Vector  # at the instant on offer
+    last: Vector  # at the instant offered before
+    at_end: Vector  # of the step
 
 
 def build_recorder(system: System, columns: Columns, precision: float) -> Recorder:
-    recorder = Recorder(system=system, precision=precision, samples=Sheet(), instants=Sheet())
-    recorder.state, recorder.spare, recorder.last_state = np.zeros((3, system.size))
-    counts = Counter(term.column for term in columns.terms)
-    summed = {column: place for place, column in enumerate(column for column in counts if counts[column] > 1)}
-    recorder.sums = np.zeros(len(summed))
-    copies = [(recorder.address_of("time"), 0, 1.0)]
-    copies += [(address_of(recorder.sums) + 8 * place, column, 1.0) for column, place in summed.items()]
-    terms, state, always = [], address_of(recorder.state), recorder.address_of("precision")
-    ends = {always: len(copies)}
-    for column, part, word, weight in sorted(columns.terms, key=lambda term: columns.gates.get(term.part, 0)):
-        address = (part.address if part else state) + 8 * word
-        (terms if column in summed else copies).append((address, summed.get(column, column), weight))
-        ends[columns.gates.get(part, always)] = len(copies)
-    recorder.stretches = Table(Stretch, len(ends))
-    recorder.stretches.rows[:] = list(ends.items())
-    recorder.terms, recorder.copies = Table(Source, len(terms)), Table(Source, len(copies))
-    recorder.terms.rows[:], recorder.copies.rows[:] = terms or 0, copies
-    recorder.watches = watches = Table(Watch, len(columns.watched))
-    watches.rows["address_of_value"] = [each.address for each in columns.watched]
-    watches.rows["scale"] = watches.rows["floor"] = [each.floor for each in columns.watched]
+    door = build_door(whole_lanes(len(columns.watched)))
+    recorder = Recorder(system=system, precision=precision, door=door)
+    recorder.state, recorder.spare, recorder.last_state = aligned_zeros(3, system.size)
+    always_open = recorder.address_of("precision")
+    layout = layout_of(columns, recorder.address_of("time"), address_of(recorder.state), always_open)
+    recorder.update(samples=Sheet(layout=layout), instants=Sheet(layout=layout))
+    vectors = aligned_zeros(5, door.size)
+    vectors[:2] = [each.floor for each in columns.watched] + [1.0] * (door.size - len(columns.watched))
+    recorder.floors, recorder.scales, recorder.now, recorder.last, recorder.at_end = vectors
+    recorder.update(watched=[each.address for each in columns.watched])
     return recorder
 
 
 @inlined
-def copy_state(source: Vector, target: Vector, size: int) -> None:
-    for first in range(0, size, LANES):
-        store_lanes(target, first, load_lanes(source, first))
+def look(recorder: Recorder, values: Vector) -> None:
+    """Just after `evaluate`: copy the watched values."""
+    watched = recorder.watched
+    for place in range(len(watched)):
+        values[place] = float_at(watched[place])
+
+
+@inlined
+def haste(recorder: Recorder, values: Vector) -> float:
+    """The greatest change from the last instant to these values, in the changes that one look may span."""
+    found = spread(0.0)
+    for first in range(0, recorder.door.size, LANES):
+        now, last, scale = (
+            load_lanes(values, first),
+            load_lanes(recorder.last, first),
+            load_lanes(recorder.scales, first),
+        )
+        size = higher(abs(now), abs(last))
+        share = if_above(size, scale * _NEAR_PEAK, spread(_CHANGE_NEAR_PEAK), spread(_CHANGE))
+        found = higher(found, abs(now - last) / (higher(scale, size) * share))
+    return greatest(found)
 
 
 @internal
 def _write_row(recorder: Recorder, sheet: Sheet, time: float, state: Vector) -> None:
-    recorder.time, sums = time, recorder.sums
-    copy_state(state, recorder.state, recorder.system.size)
-    evaluate(recorder.system, time, state, recorder.spare)
-    for watch in recorder.watches:
-        watch.now = float_at(watch.address_of_value)
+    """Just after `evaluate`."""
+    recorder.time = time
+    copy_lanes(state, recorder.state, recorder.system.size)
     run_stages(recorder.system.records, time, state, recorder.spare)
-    for place in range(len(sums)):
-        sums[place] = 0.0
-    for term in recorder.terms:
-        sums[term.column] += term.weight * float_at(term.address_of_value)
-    values, stride, row, total = sheet.values, sheet.stride, sheet.filled, 0.0
-    copies, first = recorder.copies, 0
-    for stretch in recorder.stretches:
-        for place in range(first, stretch.end if float_at(stretch.address_of_gate) else first):
-            source = copies[place]
-            value = float_at(source.address_of_value)
-            if value != 0:
-                values[source.column * stride + row] = source.weight * value
-                total += value
-        first = stretch.end
-    if abs(total) < math.inf:
-        sheet.filled += 1
-    else:
+    if not add_row(sheet):
         recorder.is_broken = True
 
 
-@inlined
-def hastened(haste: float, watch: Watch, value: float) -> float:
-    """At least `haste`: the change from the last value to this one, in the changes that one look may span."""
-    size, change = max(abs(value), abs(watch.last)), abs(value - watch.last)
-    allowed = max(watch.scale, size) * (_CHANGE_NEAR_PEAK if size > _NEAR_PEAK * watch.scale else _CHANGE)
-    return change / allowed if change > haste * allowed else haste
-
-
 @internal
-def _swing_door(recorder: Recorder, time: float, is_kept: bool) -> None:
-    """Keep the instant before, if the line to this one misses it or an earlier one."""
-    if recorder.last_time > recorder.anchor_time:
-        since = time - recorder.anchor_time
-        strays = since > recorder.system.grain
-        for watch in recorder.watches:
-            rise = watch.now - watch.anchor
-            strays |= (rise < watch.least_slope * since) | (rise > watch.most_slope * since)
-        if strays:
-            for watch in recorder.watches:
-                watch.anchor, watch.last = watch.last, watch.now
-                watch.least_slope, watch.most_slope = -math.inf, math.inf
-            _write_row(recorder, recorder.instants, recorder.last_time, recorder.last_state)
-            for watch in recorder.watches:
-                watch.now = watch.last
-            recorder.anchor_time = recorder.last_time
-    per_time, haste = 1 / (time - recorder.anchor_time), 0.0
-    for watch in recorder.watches:
-        haste = hastened(haste, watch, watch.now)
-        watch.last = now = watch.now
-        if abs(now) > watch.scale:
-            watch.scale = abs(now)
-        if is_kept:
-            watch.anchor, watch.least_slope, watch.most_slope = now, -math.inf, math.inf
-        else:
-            rise, slack = now - watch.anchor, recorder.precision * watch.scale
-            watch.least_slope = max(watch.least_slope, (rise - slack) * per_time)
-            watch.most_slope = min(watch.most_slope, (rise + slack) * per_time)
-    recorder.next_look = (time - recorder.last_time) / haste if haste > 0 and time > recorder.last_time else math.inf
-    recorder.last_time = time
-    if is_kept:
-        recorder.anchor_time = time
+def _write_instant(recorder: Recorder, time: float, state: Vector) -> None:
+    evaluate(recorder.system, time, state, recorder.spare)
+    _write_row(recorder, recorder.instants, time, state)
+    recorder.anchor_time = time
+
+
+@inlined
+def _note_change(recorder: Recorder, time: float) -> None:
+    now, scales, rush, since = recorder.now, recorder.scales, haste(recorder, recorder.now), time - recorder.last_time
+    recorder.next_look, recorder.last_time = since / rush if rush > 0 and since > 0 else math.inf, time
+    for first in range(0, recorder.door.size, LANES):
+        store_lanes(recorder.last, first, load_lanes(now, first))
+        store_lanes(scales, first, higher(load_lanes(scales, first), abs(load_lanes(now, first))))
 
 
 @stage
 def offer(recorder: Recorder, time: float, state: Vector, rates: Vector) -> None:
-    """Write a sample if one is due. Otherwise each watch must hold its value `now`."""
+    """Write a sample if one is due. Unless the instant must be kept, `now` must hold its watched values."""
+    system, door, now = recorder.system, recorder.door, recorder.now
     is_sample, is_settled = time >= recorder.next_sample, time >= recorder.settle
     is_kept = is_sample or is_settled or recorder.must_keep
     if is_kept:
-        _write_row(recorder, recorder.samples if is_sample else recorder.instants, time, state)
-    _swing_door(recorder, time, is_kept)
-    if not is_kept:
-        copy_state(state, recorder.last_state, recorder.system.size)
-    recorder.must_keep = False
+        evaluate(system, time, state, recorder.spare)
+        look(recorder, now)
     if is_sample:
+        _write_row(recorder, recorder.samples, time, state)
         recorder.taken += 1
         left = recorder.count - recorder.taken
         recorder.next_sample = recorder.taken * recorder.interval if left > 1 else recorder.duration
         if left == 0:
             recorder.next_sample = math.inf
+    since = time - recorder.anchor_time
+    if recorder.last_time > recorder.anchor_time and (since > system.grain or strays(door, now, since)):
+        anchor_at(door, recorder.last)
+        _write_instant(recorder, recorder.last_time, recorder.last_state)
+    if is_kept and not is_sample:
+        _write_instant(recorder, time, state)
+    _note_change(recorder, time)
+    if is_kept:
+        anchor_at(door, now)
+        recorder.anchor_time, recorder.must_keep = time, False
+    else:
+        narrow(door, now, time - recorder.anchor_time, recorder.scales, recorder.precision)
+        copy_lanes(state, recorder.last_state, system.size)
     if is_settled:
         recorder.settle = math.inf
-        for watch in recorder.watches:
-            watch.scale = max(watch.floor, abs(watch.now))
+        for first in range(0, door.size, LANES):
+            store_lanes(recorder.scales, first, higher(load_lanes(recorder.floors, first), abs(load_lanes(now, first))))
 
 
 @inlined

@@ -9,8 +9,10 @@ import numpy as np
 from ..arrays import FloatArray
 from ..ending import Ending, Stopped
 from ..native.primitives import Call
+from ..native.structs import aligned_zeros
 from .assembly import Assembly
-from .recorder import build_recorder, is_full, new_sheet, offer
+from .recorder import build_recorder, is_full, offer
+from .sheets import clear_sheet, filled_rows, new_sheet, start_sheet
 from .stepper import EVENT, FINISHED, MOST_STAGES, STEP_TOO_SMALL, Stepper, advance
 from .system import find_room
 
@@ -53,9 +55,9 @@ class Run:
         self.stepper = stepper = Stepper(
             system=self.system, recorder=recorder, offer=offer.on(recorder), state=state, step=1e-6,
             absolute=absolute, relative=assembly.tolerance * assembly.of_states("relative"),
-            motion=assembly.of_states("moves") / absolute, stages=np.zeros((MOST_STAGES, len(state))),
+            motion=assembly.of_states("moves") / absolute, stages=aligned_zeros(MOST_STAGES, len(state)),
         )  # fmt: skip
-        stepper.trial, stepper.trial_rates, stepper.between, stepper.spare = np.zeros((4, len(state)))
+        stepper.trial, stepper.trial_rates, stepper.between, stepper.spare = aligned_zeros(4, len(state))
         stepper.attempt = method(stepper)
         # Takes a batch of steps, and gives one of the stepper's outcomes.
         self.take_steps: Callable[[], int] = lambda: advance(stepper, _BATCH)
@@ -73,7 +75,8 @@ class Run:
         `watch` is called after each batch of steps. It may raise `Stopped`, or anything else to abandon the run.
         """
         recorder, last_time = self.recorder, -1.0
-        samples, instants, between = recorder.samples, recorder.instants, self._write_to(sheet, _FEWEST_INSTANTS)
+        samples, instants = recorder.samples, recorder.instants
+        self._write_to(sheet, _FEWEST_INSTANTS)
         while True:
             while not (self.ending or is_full(recorder)):
                 try:
@@ -82,34 +85,30 @@ class Run:
                         watch()
                 except Stopped as stop:
                     self.ending = stop.ending
-            last_time = sheet[0, samples.filled - 1] if samples.filled else last_time
+            last_time = filled_rows(samples)[0, -1] if samples.filled else last_time
             is_owed = self.ending and self.time > last_time and not recorder.is_broken
             if is_owed and not is_full(recorder):
                 self._sample_now()
                 is_owed = False
             is_due = samples.filled == samples.stride or (self.ending and not is_owed)
-            yield Block(sheet[:, : samples.filled if is_due else 0], between[:, : instants.filled])
+            yield Block(filled_rows(samples) if is_due else sheet[:, :0], filled_rows(instants))
             if self.ending and not is_owed:
                 return
             if instants.stride < min(_MOST_INSTANTS, 2 * instants.filled):
-                between = self._write_to(sheet, _MOST_INSTANTS)
-            _clear(between)
-            instants.filled = 0
+                start_sheet(instants, new_sheet(len(sheet), _MOST_INSTANTS))
+            else:
+                clear_sheet(instants)
             if is_due:
-                _clear(sheet)
-                samples.filled = 0
+                clear_sheet(samples)
 
     def first_sample(self, sheet: FloatArray) -> Block:
-        between = self._write_to(sheet, 1)
+        self._write_to(sheet, 1)
         self._sample_now()
-        return Block(sheet[:, :1], between[:, :0])
+        return Block(filled_rows(self.recorder.samples), filled_rows(self.recorder.instants))
 
-    def _write_to(self, sheet: FloatArray, instants: int) -> FloatArray:
-        """Gives the sheet of the instants."""
-        between = new_sheet(len(sheet), instants)
-        self.recorder.samples.update(values=sheet, stride=sheet.shape[1])
-        self.recorder.instants.update(values=between, stride=between.shape[1])
-        return between
+    def _write_to(self, sheet: FloatArray, instants: int) -> None:
+        start_sheet(self.recorder.samples, sheet)
+        start_sheet(self.recorder.instants, new_sheet(len(sheet), instants))
 
     def _sample_now(self) -> None:
         self.recorder.next_sample = self.recorder.anchor_time = self.recorder.last_time = self.time
@@ -149,8 +148,3 @@ class Run:
             f"The run failed at {self.time:.6g} s: {cause}. Look for a motor with no load, a part with "
             "almost no inertia or a very high stiffness, or loosen run.tolerance.",
         )
-
-
-def _clear(rows: FloatArray) -> None:
-    """Idle columns stay untouched, and so take no memory."""
-    rows[rows.any(axis=1)] = 0

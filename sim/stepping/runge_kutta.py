@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inlined, stage
-from ..native.primitives import from_place
-from ..native.structs import Struct, Vector
+from ..native.primitives import from_place, load_lanes, spread, sum_of
+from ..native.structs import LANES, Struct, Vector
 from ..scalars import clip
-from .recorder import copy_state
 from .stepper import MOST_STAGES, Stepper, combine, in_tolerances
-from .system import evaluate
+from .system import copy_lanes, evaluate
 
 STABLE = 2.0  # step × rate of decay. Both pairs are stable to 2.5 or more.
 _STILL = 1e-12  # squared tolerances. A smaller motion is rounding, and tells nothing of stiffness.
@@ -92,11 +91,13 @@ def _find_stable_step(pair: Pair, errors: Vector) -> None:
     is Σ e·rate over the stages, and so the Jacobian times Σ e·state, a sum in which steady motion cancels.
     """
     stepper = pair.stepper
-    shifts, motion, moved, changed = stepper.between, stepper.motion, 0.0, 0.0
-    combine(stepper, pair.shift_weights, pair.stages - 1, False, shifts)
-    for k in range(stepper.system.size):
-        shift, change = shifts[k] * motion[k], errors[k] * motion[k]
-        moved, changed = moved + shift * shift, changed + change * change
+    shift_squares = change_squares = spread(0.0)
+    combine(stepper, pair.shift_weights, pair.stages - 1, False, stepper.between)
+    for first in range(0, stepper.system.size, LANES):
+        motion = load_lanes(stepper.motion, first)
+        shift, change = load_lanes(stepper.between, first) * motion, load_lanes(errors, first) * motion
+        shift_squares, change_squares = shift_squares + shift * shift, change_squares + change * change
+    moved, changed = sum_of(shift_squares), sum_of(change_squares)
     if moved > _STILL:
         pair.stable_step = max(STABLE * stepper.span * math.sqrt(moved / changed), stepper.span / 2)
     else:
@@ -112,7 +113,7 @@ def attempt_pair(pair: Pair, time: float, state: Vector, rates: Vector) -> float
         combine(stepper, from_place(pair.weights, row * MOST_STAGES), row, True, stepper.trial)
         rates = from_place(rates, system.size)
         evaluate(system, time + stepper.span * pair.nodes[row], stepper.trial, rates)
-    copy_state(rates, stepper.trial_rates, system.size)
+    copy_lanes(rates, stepper.trial_rates, system.size)
     stepper.dense, stepper.dense_stages = pair.dense, pair.stages
     combine(stepper, pair.error_weights, pair.stages, False, stepper.spare)
     error = in_tolerances(stepper, stepper.spare)

@@ -9,10 +9,9 @@ from scipy.integrate import solve_ivp
 
 from ..arrays import FloatArray
 from ..compiled import stage
-from ..native.primitives import float_at
 from ..native.structs import Vector
 from .assembly import rates_at
-from .recorder import Recorder, is_full, offer
+from .recorder import Recorder, is_full, look, offer
 from .run import Run
 from .stepper import EVENT, FINISHED, PAUSED
 from .system import evaluate, find_room, longest_step
@@ -49,8 +48,7 @@ def outcomes(run: Run, method: str) -> Iterator[int]:
 @stage
 def _look(recorder: Recorder, time: float, state: Vector, rates: Vector) -> float:
     evaluate(recorder.system, time, state, rates)
-    for watch in recorder.watches:
-        watch.now = float_at(watch.address_of_value)
+    look(recorder, recorder.now)
     return longest_step(recorder.system, time, state, rates)
 
 

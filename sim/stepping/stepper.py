@@ -6,10 +6,11 @@ The steps never depend on when samples are due, so `run.sample` can't change the
 import math
 
 from ..compiled import entry, inlined, internal
-from ..native.primitives import Call, call, float_at, load_lanes, multiply_add, store_lanes, zero_lanes
+from ..native.primitives import Call, call, load_lanes, spread, store_lanes, sum_of
 from ..native.structs import LANES, Struct, Vector
-from .recorder import Recorder, copy_state, hastened, is_full
-from .system import System, evaluate, longest_step, nearest_event, run_stages
+from ..scalars import clip
+from .recorder import Recorder, haste, is_full, look
+from .system import System, copy_lanes, evaluate, longest_step, nearest_event, run_stages
 
 PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
 MOST_STAGES = 7
@@ -51,18 +52,20 @@ def combine(stepper: Stepper, weights: Vector, count: int, from_state: bool, tot
     """total = span·Σ weight·stage, and perhaps the state"""
     size, stages, state, span = stepper.system.size, stepper.stages, stepper.state, stepper.span
     for first in range(0, size, LANES):
-        slope = zero_lanes()
+        slope = spread(0.0)
         for row in range(count):
-            slope = multiply_add(load_lanes(stages, row * size + first), weights[row], slope)
-        store_lanes(total, first, multiply_add(slope, span, load_lanes(state, first) if from_state else zero_lanes()))
+            slope += load_lanes(stages, row * size + first) * weights[row]
+        store_lanes(total, first, slope * span + (load_lanes(state, first) if from_state else spread(0.0)))
 
 
 @internal
 def in_tolerances(stepper: Stepper, errors: Vector) -> float:
-    state, absolute, relative, total = stepper.state, stepper.absolute, stepper.relative, 0.0
-    for k in range(stepper.system.size):
-        share = errors[k] / (absolute[k] + (relative[k] + _ROUNDING) * abs(state[k]))
-        total += share * share
+    squares = spread(0.0)
+    for first in range(0, stepper.system.size, LANES):
+        relative = (load_lanes(stepper.relative, first) + _ROUNDING) * abs(load_lanes(stepper.state, first))
+        share = load_lanes(errors, first) / (load_lanes(stepper.absolute, first) + relative)
+        squares += share * share
+    total = sum_of(squares)
     return math.sqrt(total) if total < math.inf else math.inf
 
 
@@ -92,7 +95,7 @@ def _shorten_to_event(stepper: Stepper, room_at_end: float) -> None:
             low, above, below, side = time, room, below / 2 if side > 0 else below, 1
             continue
         high, below, above, side = time, room, above / 2 if side < 0 else above, -1
-        copy_state(stepper.between, stepper.trial, system.size)
+        copy_lanes(stepper.between, stepper.trial, system.size)
         if room > -_ROUNDING:
             break
     stepper.end = high
@@ -101,11 +104,10 @@ def _shorten_to_event(stepper: Stepper, room_at_end: float) -> None:
 
 @inlined
 def _cut_into_pieces(stepper: Stepper) -> None:
-    pieces, span = 1.0, stepper.end - stepper.time
-    for watch in stepper.recorder.watches:
-        watch.at_end = float_at(watch.address_of_value)
-        pieces = hastened(pieces, watch, watch.at_end)
-    stepper.piece = max(min(span / min(pieces, _MOST_PIECES), stepper.system.grain), span / 1000, 1e-300)
+    recorder, span = stepper.recorder, stepper.end - stepper.time
+    look(recorder, recorder.at_end)
+    pieces = clip(haste(recorder, recorder.at_end), 1.0, _MOST_PIECES)
+    stepper.piece = max(min(span / pieces, stepper.system.grain), span / 1000, 1e-300)
 
 
 @inlined
@@ -121,16 +123,14 @@ def _record_step(stepper: Stepper) -> bool:
             # Loads may jump at an event, so both sides of it are kept.
             recorder.must_keep = stepper.room <= 0
             if due > stepper.end or recorder.must_keep:
-                for watch in recorder.watches:
-                    watch.now = watch.at_end
+                copy_lanes(recorder.at_end, recorder.now, recorder.door.size)
                 call(stepper.offer, stepper.end, stepper.trial, stepper.spare)
             return True
         time = time if is_spare else due
         _interpolate(stepper, time)
         if is_spare:
             evaluate(stepper.system, time, stepper.between, stepper.spare)
-            for watch in recorder.watches:
-                watch.now = float_at(watch.address_of_value)
+            look(recorder, recorder.now)
         call(stepper.offer, time, stepper.between, stepper.spare)
     return False
 
@@ -143,8 +143,8 @@ def advance(stepper: Stepper, most_steps: int) -> int:
             if not _record_step(stepper):
                 return PAUSED
             stepper.time, stepper.piece = stepper.end, 0.0
-            copy_state(stepper.trial, state, system.size)
-            copy_state(stepper.trial_rates, rates, system.size)
+            copy_lanes(stepper.trial, state, system.size)
+            copy_lanes(stepper.trial_rates, rates, system.size)
             if len(system.commits):
                 evaluate(system, stepper.time, state, stepper.spare)
                 run_stages(system.commits, stepper.time, state, stepper.spare)

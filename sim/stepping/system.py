@@ -3,7 +3,7 @@
 import math
 
 from ..compiled import inlined, stage
-from ..native.primitives import Call, call, store_lanes, zero_lanes
+from ..native.primitives import Call, call, load_lanes, spread, store_lanes
 from ..native.structs import LANES, Struct, Vector
 
 
@@ -19,6 +19,18 @@ class System(Struct):
 
 
 @inlined
+def clear_lanes(vector: Vector, size: int) -> None:
+    for first in range(0, size, LANES):
+        store_lanes(vector, first, spread(0.0))
+
+
+@inlined
+def copy_lanes(source: Vector, target: Vector, size: int) -> None:
+    for first in range(0, size, LANES):
+        store_lanes(target, first, load_lanes(source, first))
+
+
+@inlined
 def run_stages(stages: list[Call], time: float, state: Vector, rates: Vector) -> None:
     for each in stages:
         call(each, time, state, rates)
@@ -26,8 +38,7 @@ def run_stages(stages: list[Call], time: float, state: Vector, rates: Vector) ->
 
 @inlined
 def evaluate(system: System, time: float, state: Vector, rates: Vector) -> None:
-    for first in range(0, system.size, LANES):
-        store_lanes(rates, first, zero_lanes())
+    clear_lanes(rates, system.size)
     run_stages(system.rates, time, state, rates)
 
 

@@ -1,0 +1,110 @@
+"""Copying the fields of an instant into a sheet, which holds a column after another.
+
+The cells of a row lie far apart. So rows wait side by side until there are enough to fill a cache line of each column.
+"""
+
+import math
+from itertools import groupby
+
+from ..arrays import FloatArray, IntArray
+from ..compiled import entry, internal
+from ..native.primitives import float_at, from_place, has_nonzero, load_lanes, prefetch, spread, store_lanes
+from ..native.structs import LANES, Struct, Vector, aligned_zeros, whole_lanes
+from .columns import Columns
+
+
+class Layout(Struct):
+    """The terms of the columns, in their order. They come in stretches, each skipped while its gate is zero."""
+
+    addresses: IntArray
+    weights: Vector
+    columns: IntArray  # of each term, and then one that is none of them
+    gates: IntArray  # the address of each stretch's
+    ends: IntArray
+
+
+class Sheet(Struct):
+    """It starts as zeros. Only what isn't zero is written, so an idle channel takes no memory."""
+
+    layout: Layout
+    values: Vector
+    width: int
+    stride: int
+    filled: int
+    waiting: Vector  # by term, the rows since the last multiple of LANES
+
+
+def new_sheet(width: int, rows: int) -> FloatArray:
+    """Columns that are a power of two apart would fight for one set of the cache."""
+    return aligned_zeros(width, whole_lanes(rows) | LANES)
+
+
+def layout_of(columns: Columns, time_address: int, state_address: int, always_open: int) -> Layout:
+    """`always_open` is the address of any number that is never zero."""
+    terms = sorted(columns.terms, key=lambda term: term.column)
+    gates, ends = [always_open], [1]
+    for gate, stretch in groupby(columns.gates.get(term.part, always_open) for term in terms):
+        gates.append(gate)
+        ends.append(ends[-1] + len(list(stretch)))
+    return Layout(
+        addresses=[time_address, *[(part.address if part else state_address) + 8 * word for _, part, word, _ in terms]],
+        weights=[1.0, *[term.weight for term in terms]], columns=[0, *[term.column for term in terms], -1],
+        gates=gates, ends=ends,
+    )  # fmt: skip
+
+
+def start_sheet(sheet: Sheet, values: FloatArray) -> None:
+    """`values` is from `new_sheet`, and is all zero."""
+    waiting = aligned_zeros(len(sheet.layout.addresses), LANES)
+    sheet.update(values=values, width=len(values), stride=values.shape[1], filled=0, waiting=waiting)
+
+
+def clear_sheet(sheet: Sheet) -> None:
+    """Idle columns stay untouched, and so take no memory."""
+    sheet.values[sheet.values.any(axis=1)] = 0
+    sheet.waiting[:], sheet.filled = 0, 0
+
+
+def filled_rows(sheet: Sheet) -> FloatArray:
+    """A view, by column and row."""
+    _flush(sheet)
+    return sheet.values[:, : sheet.filled]
+
+
+@internal
+def add_row(sheet: Sheet) -> bool:
+    """Gives False if a value isn't finite, and then leaves the row out."""
+    layout, waiting = sheet.layout, from_place(sheet.waiting, sheet.filled & (LANES - 1))
+    addresses, first, is_finite = layout.addresses, 0, True
+    for stretch in range(len(layout.ends)):
+        end = layout.ends[stretch]
+        for place in range(first, end if float_at(layout.gates[stretch]) else first):
+            waiting[place * LANES] = value = float_at(addresses[place])
+            is_finite &= abs(value) < math.inf
+        first = end
+    for column in range(sheet.filled & (LANES - 1), sheet.width, LANES):
+        prefetch(sheet.values, column * sheet.stride + sheet.filled)
+    sheet.filled += is_finite
+    if is_finite and not sheet.filled & (LANES - 1):
+        _write_waiting(sheet, sheet.filled - LANES, True)
+    return is_finite
+
+
+@internal
+def _write_waiting(sheet: Sheet, row: int, is_whole: bool) -> None:
+    weights, columns, waiting, total = sheet.layout.weights, sheet.layout.columns, sheet.waiting, spread(0.0)
+    values, stride = from_place(sheet.values, row), sheet.stride
+    for place in range(len(columns) - 1):
+        total += load_lanes(waiting, place * LANES) * weights[place]
+        if is_whole:
+            store_lanes(waiting, place * LANES, spread(0.0))
+        if columns[place + 1] != columns[place]:
+            if has_nonzero(total):
+                store_lanes(values, columns[place] * stride, total)
+            total = spread(0.0)
+
+
+@entry
+def _flush(sheet: Sheet) -> None:
+    if sheet.filled & (LANES - 1):
+        _write_waiting(sheet, sheet.filled & -LANES, False)
