@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,9 +40,12 @@ class Gear:
         angle.c[-1] -= middle
         self._ratio, self._slope = (Pieces(scale * table.c[..., column], table.x) for column in (0, 1))
         self._angle = Pieces(scale * angle.c, table.x)
-        self._edge_angles = self._angle(table.x)
-        ratios = self._ratio(np.concatenate([table.x, np.arange(-360, 361) * (half / 360)]))
-        self.ratio_range = float(ratios.min()), float(ratios.max())
+        self._edge_angles = np.append(self._angle.c[-1], scale * (whole - middle))
+
+    @cached_property
+    def ratio_range(self) -> tuple[float, float]:
+        ratios = self._ratio(np.concatenate([self._ratio.x, np.arange(-360, 361) * (self.period / 720)]))
+        return float(ratios.min()), float(ratios.max())
 
     @property
     def is_circular(self) -> bool:

@@ -108,7 +108,7 @@ def _check_closure(gear: Gear) -> None:
     """A non-circular pair closes only with a whole number of strides in one turn of the pinion."""
     in_carrier_turn = 2 * np.pi / gear.period
     strides = in_carrier_turn / gear.ratio
-    if gear.is_circular or (abs(strides - round(strides)) < 1e-5 * strides and round(strides) >= 1):
+    if (abs(strides - round(strides)) < 1e-5 * strides and round(strides) >= 1) or gear.is_circular:
         return
     nearest = sorted({max(1, int(strides)), int(strides) + 1}, reverse=True)
     raise InputError(

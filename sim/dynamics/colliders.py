@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..inputs.units import spell
 from ..machine import Machine, Mount
 from ..mechanisms.base import FRAME, Foot, Link, Mechanism
-from .shapes import Core, box_core, foot_core, plate_core, polygon_core, round_core
+from .shapes import Core, box_core, foot_cores, plate_core, polygon_core, round_core
 from .sizes import standing_sinkage, standing_weight
 
 _SKIN_SHARE = 0.03  # of the hub height
@@ -43,7 +43,7 @@ def colliders_of(machine: Machine) -> dict[str, list[Collider]]:
     for mount in machine.mounts.values():
         if (mechanism := mount.mechanism) not in made:
             skin = skin_of(machine, mount) if mechanism.feet or with_links else 0.0
-            made[mechanism] = [_foot(machine, name, foot, skin) for name, foot in mechanism.feet.items()]
+            made[mechanism] = _feet(machine, mechanism, skin)
             if with_links:
                 made[mechanism] += _links(mechanism, skin)
     return {name: made[mount.mechanism] for name, mount in machine.mounts.items()}
@@ -60,12 +60,18 @@ def box_collider(machine: Machine) -> Collider | None:
     return Collider("contact/", FRAME, [core], 2 * core.skin, chassis.size[0] / 2)
 
 
-def _foot(machine: Machine, name: str, foot: Foot, skin: float) -> Collider:
-    if machine.model == "ideal":  # It needs only a place to say that the foot is.
-        core = round_core(foot.centre if foot.sole is None else complex(foot.sole[len(foot.sole) // 2]), 0.0)
+def _feet(machine: Machine, mechanism: Mechanism, skin: float) -> list[Collider]:
+    feet = list(mechanism.feet.values())
+    if machine.model == "ideal":  # It needs only a place to say that each foot is.
+        middles = (foot.centre if foot.sole is None else complex(foot.sole[len(foot.sole) // 2]) for foot in feet)
+        cores = [round_core(middle, 0.0) for middle in middles]
     else:
-        _check_depth(machine, core := foot_core(foot, skin))
-    return Collider(f"contacts/{name}/", foot.link, [core], 2 * min(skin, core.skin), foot.width)
+        for core in (cores := foot_cores(feet, skin)):
+            _check_depth(machine, core)
+    return [
+        Collider(f"contacts/{name}/", foot.link, [core], 2 * min(skin, core.skin), foot.width)
+        for name, foot, core in zip(mechanism.feet, feet, cores, strict=True)
+    ]
 
 
 def _check_depth(machine: Machine, core: Core) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
@@ -20,8 +21,9 @@ class Spec(BaseModel):
     advice: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
-    def known_keys(cls) -> list[str]:
-        return [field.alias or name for name, field in cls.model_fields.items()]
+    @cache
+    def known_keys(cls) -> tuple[str, ...]:
+        return tuple(field.alias or name for name, field in cls.model_fields.items())
 
     @model_validator(mode="before")
     @classmethod
@@ -52,17 +54,10 @@ class Quantity:
 
     def __call__(self, value: object) -> float:
         number = to_si(value, self.unit)
-        rules = [
-            (words, bound, holds)
-            for words, bound, holds in (
-                ("more than", self.above, number.__gt__),
-                ("at least", self.least, number.__ge__),
-                ("at most", self.most, number.__le__),
-            )
-            if bound is not None
-        ]
-        if not all(holds(bound) for _, bound, holds in rules):
-            allowed = " and ".join(f"{words} {spell(bound, self.unit)}" for words, bound, _ in rules)
+        is_low = (self.above is not None and number <= self.above) or (self.least is not None and number < self.least)
+        if is_low or (self.most is not None and number > self.most):
+            rules = {"more than": self.above, "at least": self.least, "at most": self.most}.items()
+            allowed = " and ".join(f"{words} {spell(bound, self.unit)}" for words, bound in rules if bound is not None)
             is_percentage = self.most == 1 and self.unit in ("", "%") and 1 < number <= 100
             fix = f' For a percentage, write "{number:g} %".' * is_percentage
             raise InputError(f"{excerpt(value)} is out of range. It must be {allowed}.{fix}")

@@ -17,7 +17,7 @@ from ..arrays import ComplexArray, FloatArray, Plane, cross
 _NEGLIGIBLE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass
 class PointMotion:
     """A point's position, velocity and acceleration, as complex numbers x + iy."""
 
@@ -39,7 +39,7 @@ class PointMotion:
         return cross(self.velocity, self.acceleration) / np.where(moving, speed, np.nan) ** 3
 
 
-@dataclass(frozen=True)
+@dataclass
 class LinkMotion:
     """The motion of a rigid link: that of its pole, and its counter-clockwise rotation from the drawn pose."""
 

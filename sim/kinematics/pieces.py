@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray, IntArray
 
+_FEW = 10  # places, at which plain floats are faster than arrays
+
 
 class Pieces(NamedTuple):
     c: FloatArray  # by power of the distance from the cell's first edge (highest first), cell, and perhaps column
@@ -15,7 +17,11 @@ class Pieces(NamedTuple):
     def __call__(self, places: ArrayLike) -> FloatArray:
         """Of a single column."""
         cells = cells_of(self.x, places)
-        return horner(self.c.take(cells, axis=1), np.asarray(places, float) - self.x[cells])
+        coefficients, offsets = self.c.take(cells, axis=1), np.asarray(places, float) - self.x[cells]
+        if offsets.size > _FEW:
+            return horner(coefficients, offsets)
+        each = map(horner, coefficients.reshape(len(self.c), -1).T.tolist(), offsets.ravel().tolist())
+        return np.array(list(each)).reshape(offsets.shape)[()]
 
     def antiderivative(self) -> Self:
         """Of a single column. It is zero at the first edge."""

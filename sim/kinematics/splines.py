@@ -21,7 +21,7 @@ _WIDEST_CELL = 0.2
 
 @cache
 def _basis(order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Nodes in (0, 1), the matrix from values there to a Chebyshev series, and that from the series to powers.
+    """Nodes in (0, 1), the matrix from values there to a Chebyshev series, and from that to falling powers.
 
     The nodes lie inside their cell, so a function is never asked for its value on a corner.
     """
@@ -30,7 +30,7 @@ def _basis(order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     for degree in range(2, order):
         last = to_powers[:, degree - 1]
         to_powers[:, degree] = 4 * np.append(0, last[:-1]) - 2 * last - to_powers[:, degree - 2]
-    return nodes, np.linalg.inv(chebyshev.chebvander(2 * nodes - 1, order - 1)), to_powers
+    return nodes, np.linalg.inv(chebyshev.chebvander(2 * nodes - 1, order - 1)), to_powers[::-1].copy()
 
 
 def tabulate(
@@ -42,45 +42,53 @@ def tabulate(
     every column is negligible against that column's size.
     """
     nodes, to_series, to_powers = _basis(order)
-    edges = _first_edges(np.asarray(breaks, float))
-    left, width = edges[:-1], np.diff(edges)
-    most = _MOST_CELLS + len(left)
-    parent_error = np.full(len(left), np.inf)
+    edges = _first_edges(np.asarray(breaks, float).tolist())
+    left, width = edges[:-1], edges[1:] - edges[:-1]
+    spare_cells, parent_error, typical = _MOST_CELLS + len(left), np.inf, None
     cells: list[tuple[FloatArray, FloatArray, FloatArray]] = []
-    typical = None
     for depth in range(_DEEPEST + 1):
-        values = function((left[:, None] + width[:, None] * nodes).ravel()).reshape(len(left), order, -1)
-        sizes = np.abs(values).max(axis=1)
-        if typical is None:
-            typical = sizes.sum(axis=0) / len(sizes)
-            used = np.sort(typical[typical > 0])
-            # A column that should be zero holds only the rounding of the others.
-            typical = np.maximum(typical, 1e-2 * used[len(used) // 2] if len(used) else 1.0)
-        series = to_series @ values
-        error = (np.abs(series[:, -1]) / np.maximum(typical, sizes)).max(axis=1)
+        # By node, cell and column, so that each step below is one pass over contiguous rows.
+        values = function((left + width * nodes[:, None]).ravel()).reshape(order, len(left), -1)
+        sizes = np.abs(values).max(axis=0)
+        typical = _typical(sizes) if typical is None else typical
+        series = (to_series @ values.reshape(order, -1)).reshape(values.shape)
+        error = (np.abs(series[-1]) / np.maximum(typical, sizes)).max(axis=1)
         done = (error < tolerance) | ((error < _NOISE) & (error > parent_error / 3))
-        if depth == _DEEPEST or sum(len(cell[0]) for cell in cells) + 2 * len(left) > most:
-            done[:] = True
-        cells.append((left[done], width[done], series[done]))
-        if done.all():
+        if done.all() or depth == _DEEPEST or 2 * len(left) > spare_cells:
+            cells.append((left, width, series))
             break
-        half = width[~done] / 2
-        left, width = np.concatenate([left[~done], left[~done] + half]), np.tile(half, 2)
-        parent_error = np.tile(error[~done], 2)
-    left, width, series = (np.concatenate(part) for part in zip(*cells, strict=True))
-    rising = np.argsort(left)
-    powers = to_powers @ series[rising] / width[rising, None, None] ** np.arange(order)[:, None]
-    return Pieces(np.ascontiguousarray(powers.transpose(1, 0, 2)[::-1]), np.append(left[rising], edges[-1]))
+        cells.append((left[done], width[done], series[:, done]))
+        spare_cells -= len(cells[-1][0])
+        left, half = left[~done], width[~done] / 2
+        left, width, parent_error = np.concatenate([left, left + half]), np.tile(half, 2), np.tile(error[~done], 2)
+    left, width, series = cells[0] if len(cells) == 1 else _in_order(cells)
+    powers = (to_powers @ series.reshape(order, -1)).reshape(series.shape)
+    powers /= (width ** np.arange(order - 1.0, -1, -1)[:, None])[..., None]
+    return Pieces(powers, np.concatenate([left, edges[-1:]]))
 
 
-def _first_edges(breaks: FloatArray) -> FloatArray:
-    widest = max(_WIDEST_CELL, (breaks[-1] - breaks[0]) / 128)
-    spans = [np.linspace(a, b, int((b - a) / widest) + 2)[:-1] for a, b in pairwise(breaks)]
-    return np.concatenate([*spans, breaks[-1:]])
+def _typical(sizes: FloatArray) -> FloatArray:
+    """Of each column. One that should be zero holds only the rounding of the others."""
+    means = sizes.sum(axis=0) / len(sizes)
+    used = np.sort(means[means > 0])
+    return np.maximum(means, 1e-2 * used[len(used) // 2] if len(used) else 1.0)
+
+
+def _in_order(cells: list[tuple[FloatArray, FloatArray, FloatArray]]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    lefts, widths, series = zip(*cells, strict=True)
+    rising = np.argsort(left := np.concatenate(lefts))
+    return left[rising], np.concatenate(widths)[rising], np.concatenate(series, axis=1).take(rising, axis=1)
+
+
+def _first_edges(breaks: list[float]) -> FloatArray:
+    widest, edges = max(_WIDEST_CELL, (breaks[-1] - breaks[0]) / 128), []
+    for start, end in pairwise(breaks):
+        count = int((end - start) / widest) + 1
+        edges += [start + (end - start) / count * place for place in range(count)]
+    return np.array([*edges, breaks[-1]])
 
 
 def merge_breaks(start: float, end: float, *inner: ArrayLike) -> FloatArray:
     """`start`, the inner breaks that lie between, and `end`, rising and without near repeats."""
-    found = np.sort(np.concatenate([np.empty(0), *(np.ravel(part) for part in inner)]))
-    found = found[(found > start + 1e-9) & (found < end - 1e-9)]
-    return np.concatenate([[start], found[np.diff(found, prepend=-np.inf) > 1e-9], [end]])
+    found = sorted(each for part in inner for each in np.ravel(part).tolist() if start + 1e-9 < each < end - 1e-9)
+    return np.array([start, *(each for before, each in pairwise([-np.inf, *found]) if each - before > 1e-9), end], float)

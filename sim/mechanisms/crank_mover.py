@@ -16,7 +16,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..inputs.fields import Length, MassSpec, Offset, quantity
 from ..inputs.units import spell
-from ..kinematics.lagrange import fixed_point, turning, with_rotation
+from ..kinematics.lagrange import PointMotion, fixed_point, turning, with_rotation
 from .base import FRAME, Gait, Link, Loads, Mechanism, Point, Poses, Stance, circle
 from .joints import Gearing, Joint, Pin
 from .shoe import shank, shoe
@@ -127,17 +127,22 @@ class CrankMover(Mechanism):
             points[f"pin{k}"] = Point(leg, top)
             points[f"sole{k}"] = Point(leg, top + c * outward)
         self.links, self.points, self.feet = links, points, feet
+        self._axes, pins = (np.array([points[f"{name}{k}"].drawn for k in _LEGS]) for name in ("axis", "pin"))
+        self._cranks = pins - self._axes
         self.joints = spec.with_bearings(joints, links, numbered=True)
         self.gait = CrankGait(_STRIDE_ANGLE, height, crank=b)
 
     def link_poses(self, phi: FloatArray) -> Poses:
         carrier = turning(0j, fixed_point(0j, phi), phi, -1)
         back = with_rotation(turning(0j, carrier.pole, phi, 2), carrier.rotation.conj() ** 2)
+        # Each leg is a row. The cranks turn about their axes at twice the carrier's rate, and against it.
+        axes, cranks = np.multiply.outer(self._axes, carrier.rotation), np.multiply.outer(self._cranks, back.rotation)
+        at_axes = axes, -1j * axes, -axes
+        at_pins = axes + cranks, at_axes[1] + 2j * cranks, at_axes[2] - 4 * cranks
         poses = {"carrier": carrier}
-        for k in _LEGS:
-            axis, top = self.points[f"axis{k}"].drawn, self.points[f"pin{k}"].drawn
-            poses[f"crank{k}"] = crank = back.parallel(axis, carrier.point(axis))
-            poses[f"leg{k}"] = carrier.parallel(top, crank.point(top))
+        for k, axis, pin in zip(_LEGS, map(PointMotion, *at_axes), map(PointMotion, *at_pins), strict=True):
+            poses[f"crank{k}"] = back.parallel(self.points[f"axis{k}"].drawn, axis)
+            poses[f"leg{k}"] = carrier.parallel(self.points[f"pin{k}"].drawn, pin)
         return poses
 
     def figures(self, loads: Loads) -> dict[str, FloatArray]:

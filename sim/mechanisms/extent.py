@@ -1,5 +1,8 @@
 """How much room a mechanism takes as it turns."""
 
+from collections import defaultdict
+from itertools import compress
+
 import numpy as np
 
 from ..arrays import FloatArray, dot
@@ -7,29 +10,36 @@ from ..recent import recent
 from .base import Mechanism
 
 _ANGLES = 48
+_RIVALS = 0.95  # of the farthest part. Others this far out may prove farther on a closer look
+Discs = dict[tuple[str, float], list[complex]]
 
 
-def _farthest(mechanism: Mechanism, phi: FloatArray, outline_points: int) -> FloatArray:
-    """Each link sees the hub at h, so that its points' distances are one product:  |ζ|² − 2ζ·h + |h|²"""
-    poses, found = mechanism.poses(phi), []
-    drawn: dict[str, list[complex]] = {name: [] for name in poses}
+def _discs(mechanism: Mechanism, outline_points: int) -> Discs:
+    """The drawn centres of its outermost points, by their link and their radius."""
+    drawn: Discs = defaultdict(list)
     for link, place in mechanism.points.values():
-        drawn[link].append(place)
+        drawn[link, 0.0].append(place)
     for name, link in mechanism.links.items():
-        drawn[name] += [*(end for bar in link.bars for end in bar), *(weight.place for weight in link.weights)]
-    shapes = {name: np.array(places, complex) for name, places in drawn.items()}
+        drawn[name, 0.0] += [*(end for bar in link.bars for end in bar), *(weight.place for weight in link.weights)]
     for foot in mechanism.feet.values():
         if foot.sole is None:
-            found.append((np.abs(poses[foot.link].position(foot.centre)) + foot.radius) ** 2)
+            drawn[foot.link, foot.radius].append(foot.centre)
         else:
-            shapes[foot.link] = np.append(shapes[foot.link], foot.sole[:: (len(foot.sole) - 1) // (outline_points - 1)])
-    for name, places in shapes.items():
-        if len(places):
-            pose = poses[name]
-            hub = pose.drawn_pole - pose.pole.position * pose.rotation.conj()
-            products = places.view(float).reshape(-1, 2) @ hub.view(float).reshape(-1, 2).T
-            found.append((dot(places, places)[:, None] - 2 * products).max(axis=0) + dot(hub, hub))
-    return np.sqrt(np.max(found, axis=0).clip(0))
+            drawn[foot.link, 0.0] += foot.sole[:: (len(foot.sole) - 1) // (outline_points - 1)].tolist()
+    return {key: places for key, places in drawn.items() if places}
+
+
+def _farthest(mechanism: Mechanism, phi: FloatArray, discs: Discs) -> FloatArray:
+    """By entry of `discs`, and angle. Its link sees the hub at h, so distances are one product:  |ζ|² − 2ζ·h + |h|²"""
+    poses, most = mechanism.poses(phi), max(map(len, discs.values()))
+    own = [poses[link] for link, _ in discs]
+    seen = np.array([pose.pole.position for pose in own]) * np.array([pose.rotation for pose in own]).conj()
+    hubs = np.array([[pose.drawn_pole] for pose in own]) - seen
+    places = np.array([each + each[:1] * (most - len(each)) for each in discs.values()], complex)
+    factors, terms = np.empty((*places.shape, 3)), np.ones((len(own), 3, len(phi)))
+    factors[..., 0], factors[..., 1], factors[..., 2] = -2 * places.real, -2 * places.imag, dot(places, places)
+    terms[:, 0], terms[:, 1] = hubs.real, hubs.imag
+    return np.sqrt(np.maximum((factors @ terms).max(axis=1) + dot(hubs, hubs), 0)) + [[radius] for _, radius in discs]
 
 
 @recent
@@ -39,10 +49,14 @@ def swept_radius(mechanism: Mechanism, exact: bool = False) -> float:
     count = _ANGLES * max(round((high - low) / (2 * np.pi)), 1)
     phi = low + (high - low) * (np.arange(count) + 0.5) / count
     if not exact:
-        return float(_farthest(mechanism, phi, 9).max())
+        return float(_farthest(mechanism, phi, _discs(mechanism, 9)).max())
     phi = np.linspace(*((phi[0], phi[-1]) if mechanism.reach else (low, high)), 4 * count + 1)
-    best = int(_farthest(mechanism, phi, 17).argmax())
-    near = _farthest(mechanism, np.linspace(phi[max(best - 1, 0)], phi[min(best + 1, len(phi) - 1)], 33), 513)
+    rough = _farthest(mechanism, phi, _discs(mechanism, 17))
+    best = int(rough.max(axis=0).argmax())
+    around = slice(max(best - 1, 0), best + 2)
+    is_rival = rough[:, around].max(axis=1) >= _RIVALS * rough.max()
+    rivals = dict(compress(_discs(mechanism, 513).items(), is_rival))
+    near = _farthest(mechanism, np.linspace(phi[around][0], phi[around][-1], 33), rivals).max(axis=0)
     best = int(near.argmax())
     if best in (0, len(near) - 1):
         return float(near[best])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray, cross, dot
+from ..arrays import ComplexArray, FloatArray, dot
 from ..kinematics.lagrange import PointMotion, stacked
 from .base import Action, Mechanism, Poses
 
@@ -45,20 +45,20 @@ def moving_masses(mechanism: Mechanism, poses: Poses) -> MovingMasses:
 def reduce_inertia(mechanism: Mechanism, poses: Poses) -> ReducedInertia:
     mass, own, centres, spin, spin_1 = moving_masses(mechanism, poses)
     z, z_1, z_2 = centres.position, centres.velocity, centres.acceleration
-
-    def total(weights: FloatArray, terms: np.ndarray) -> np.ndarray:
-        return (weights * terms).sum(axis=0)
-
+    # The real part of m·z̄·w is m·z·w, and the imaginary part m·z×w.
+    moments, moments_1 = mass * z.conj(), mass * z_1.conj()
+    by_z, by_z_1, by_z_2 = ((moments * each).sum(axis=0) for each in (z, z_1, z_2))
+    own_spin = own * spin
     return ReducedInertia(
-        total(mass, z),
-        total(mass, z_1),
-        total(mass, z_2),
-        total(mass, dot(z, z)) + own.sum(),
-        2 * total(mass, dot(z, z_1)),
-        total(mass, cross(z, z_1)) + total(own, spin),
-        total(mass, cross(z, z_2)) + total(own, spin_1),
-        total(mass, dot(z_1, z_1)) + total(own, spin**2),
-        2 * (total(mass, dot(z_1, z_2)) + total(own, spin * spin_1)),
+        moments.sum(axis=0).conj(),
+        moments_1.sum(axis=0).conj(),
+        (mass * z_2).sum(axis=0),
+        by_z.real + own.sum(),
+        2 * by_z_1.real,
+        by_z_1.imag + own_spin.sum(axis=0),
+        by_z_2.imag + (own * spin_1).sum(axis=0),
+        ((moments_1 * z_1).real + own_spin * spin).sum(axis=0),
+        2 * ((moments_1 * z_2).real + own_spin * spin_1).sum(axis=0),
     )
 
 

@@ -13,8 +13,9 @@ Compiled code checks no index, and doesn't count negative ones from the end.
 """
 
 import math
+from array import array
 from collections.abc import Iterator
-from ctypes import addressof, c_char
+from ctypes import addressof, c_char, c_double, c_int64
 from functools import cache
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
@@ -42,11 +43,11 @@ def whole_lanes(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def address_of(array: Any) -> int:
+def address_of(values: Any) -> int:
     try:
-        return addressof(c_char.from_buffer(array))  # five times as fast, where it works
+        return addressof(c_char.from_buffer(values))  # five times as fast, where it works
     except (TypeError, ValueError, BufferError):
-        return array.__array_interface__["data"][0]
+        return values.__array_interface__["data"][0]
 
 
 def aligned_zeros(*shape: int) -> FloatArray:
@@ -73,18 +74,15 @@ class Field:
         self.name, self.kind, self.word, self.channel = name, kind, word, channel
 
     def __get__(self, struct: "Struct | None", owner: type) -> Any:
-        return self if struct is None else self.read(struct)
-
-    def read(self, struct: "Struct") -> Any:
-        return struct._floats[self.word]
+        return self if struct is None else struct._floats[self.word]
 
     def __set__(self, struct: "Struct", value: Any) -> None:
         struct._floats[self.word] = value
 
 
 class _Whole(Field):
-    def read(self, struct: "Struct") -> Any:
-        return self.kind(struct._ints[self.word])
+    def __get__(self, struct: "Struct | None", owner: type) -> Any:
+        return self if struct is None else self.kind(struct._ints[self.word])
 
     def __set__(self, struct: "Struct", value: Any) -> None:
         struct._ints[self.word] = int(value)
@@ -95,28 +93,27 @@ class _Several(Field):
         super().__init__(name, kind, word, channel)
         self.words = 2 if kind is complex else len(kind._fields)
 
-    def read(self, struct: "Struct") -> Any:
-        return self.kind(*struct._floats[self.word : self.word + self.words])
+    def __get__(self, struct: "Struct | None", owner: type) -> Any:
+        return self if struct is None else self.kind(*struct._floats[self.word : self.word + self.words])
 
     def __set__(self, struct: "Struct", value: Any) -> None:
-        for place, part in enumerate((value.real, value.imag) if self.kind is complex else value, self.word):
-            struct._floats[place] = part
+        struct._floats[self.word : self.word + self.words] = (value.real, value.imag) if self.kind is complex else value
 
 
 class _Reference(Field):
     """The struct keeps alive what it points to."""
 
-    def read(self, struct: "Struct") -> Any:
-        return struct._held.get(self.name, (None,))[0]
+    def __get__(self, struct: "Struct | None", owner: type) -> Any:
+        return self if struct is None else struct._held.get(self.name)
 
     def __set__(self, struct: "Struct", value: Any) -> None:
-        struct._held[self.name], struct._ints[self.word] = (value,), 0 if value is None else value.address
+        struct._held[self.name], struct._ints[self.word] = value, 0 if value is None else value.address
 
 
 class _Floats(_Reference):
     def __set__(self, struct: "Struct", value: Any) -> None:
-        value = np.ascontiguousarray(value, float)
-        struct._held[self.name], struct._ints[self.word] = (value,), address_of(value)
+        struct._held[self.name] = value = np.ascontiguousarray(value, float)
+        struct._ints[self.word] = address_of(value)
 
 
 class _Span(_Reference):
@@ -129,15 +126,15 @@ class _Span(_Reference):
     def __set__(self, struct: "Struct", value: Any) -> None:
         if self._form is list:
             value = tuple(value)
-            memory = np.array([each.address for each in value], np.int64)
-            address = address_of(memory)
+            struct._held[self.word] = addresses = array("q", [each.address for each in value])
+            address = addresses.buffer_info()[0]
         elif self._form is Table:
-            memory, address = value.rows, value.address
+            address = value.address
         else:
-            value = memory = np.ascontiguousarray(value, self._form)
-            address = address_of(memory)
-        struct._held[self.name] = value, memory
-        struct._ints[self.word], struct._ints[self.word + 1] = address, len(memory)
+            value = np.ascontiguousarray(value, self._form)
+            address = address_of(value)
+        struct._held[self.name] = value
+        struct._ints[self.word], struct._ints[self.word + 1] = address, len(value)
 
 
 def _field_class(kind: Any) -> type[Field]:
@@ -180,8 +177,10 @@ def words_in(kind: type["Struct"]) -> int:
 
 
 @cache
-def _bytes_in(kind: type["Struct"]) -> int:
-    return 8 * whole_lanes(max(words_in(kind), 1))
+def _memory_of(kind: type["Struct"]) -> tuple[Any, Any, dict[str, Any]]:
+    """Its types as floats and as whole numbers, and what sets each field."""
+    words = whole_lanes(max(words_in(kind), 1))
+    return c_double * words, c_int64 * words, {name: field.__set__ for name, field in fields_of(kind).items()}
 
 
 def structs_in(kind: Any) -> Iterator[type["Struct"]]:
@@ -192,17 +191,19 @@ def structs_in(kind: Any) -> Iterator[type["Struct"]]:
 class Struct:
     """Every field starts as zero, empty or unset. The fields' memory is at `address`."""
 
-    def __init__(self, _memory: np.ndarray | None = None, /, **values: Any) -> None:
-        memory = memoryview(bytearray(_bytes_in(type(self)))) if _memory is None else _memory.data.cast("B")
-        self._floats, self._ints = memory.cast("d"), memory.cast("q")
-        self._held: dict[str, tuple[Any, ...]] = {}
-        self.address = addressof(c_char.from_buffer(memory))
-        self.update(**values)
+    def __init__(self, _row: "tuple[Table[Any], int] | None" = None, /, **values: Any) -> None:
+        floats, ints, setters = _memory_of(type(self))
+        self._floats: Any = floats() if _row is None else floats.from_address(_row[1])
+        self.address = address = addressof(self._floats)
+        self._ints: Any = ints.from_address(address)
+        self._held: dict[Any, Any] = {} if _row is None else {None: _row[0]}
+        for name, value in values.items():
+            setters[name](self, value)
 
     def update(self, **values: Any) -> None:
-        fields = fields_of(type(self))
+        setters = _memory_of(type(self))[2]
         for name, value in values.items():
-            fields[name].__set__(self, value)
+            setters[name](self, value)
 
     def address_of(self, name: str) -> int:
         return self.address + 8 * fields_of(type(self))[name].word
@@ -224,7 +225,7 @@ class Table(Generic[Row]):
         return len(self.rows)
 
     def __getitem__(self, index: int) -> Row:
-        return self._kind(self.rows[index : index + 1].view(float))
+        return self._kind((self, self.address + range(len(self.rows))[index] * self.rows.itemsize))
 
     def __iter__(self) -> Iterator[Row]:
         return (self[index] for index in range(len(self)))

@@ -13,11 +13,8 @@ class Column(NamedTuple):
     first: int
 
 
-class Term(NamedTuple):
-    column: int
-    part: Struct | None  # None: the state
-    word: int
-    weight: float
+# A column, a part or else the state, the word within that, and a weight.
+Term = tuple[int, Struct | None, int, float]
 
 
 class Watched(NamedTuple):
@@ -43,10 +40,11 @@ class Columns:
     def add_field(self, path: str, unit: str, part: Struct, name: str, weight: float = 1.0) -> None:
         field = fields_of(type(part))[name]
         first = self.declare(path, unit, field.words)
-        self.terms += [Term(first + place, part, field.word + place, weight) for place in range(field.words)]
+        for place in range(field.words):
+            self.terms.append((first + place, part, field.word + place, weight))
 
     def add_state(self, path: str, unit: str, slot: Slot, weight: float = 1.0) -> None:
-        self.terms.append(Term(self.declare(path, unit), None, slot, weight))
+        self.terms.append((self.declare(path, unit), None, slot, weight))
 
     def gate(self, part: Struct, name: str) -> None:
         """While this field is zero, so are all of the part's channels. The recorder then skips them."""

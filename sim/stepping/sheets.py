@@ -5,6 +5,7 @@ The cells of a row lie far apart. So rows wait side by side until there are enou
 
 import math
 from itertools import groupby
+from operator import itemgetter
 
 from ..arrays import FloatArray, IntArray
 from ..compiled import entry, internal
@@ -41,16 +42,15 @@ def new_sheet(width: int, rows: int) -> FloatArray:
 
 def layout_of(columns: Columns, time_address: int, state_address: int, always_open: int) -> Layout:
     """`always_open` is the address of any number that is never zero."""
-    terms = sorted(columns.terms, key=lambda term: term.column)
-    gates, ends = [always_open], [1]
-    for gate, stretch in groupby(columns.gates.get(term.part, always_open) for term in terms):
+    terms = sorted(columns.terms, key=itemgetter(0))
+    layout, gates, ends = Layout(), [always_open], [1]
+    for gate, stretch in groupby([columns.gates.get(part, always_open) for _, part, _, _ in terms]):
         gates.append(gate)
         ends.append(ends[-1] + len(list(stretch)))
-    return Layout(
-        addresses=[time_address, *[(part.address if part else state_address) + 8 * word for _, part, word, _ in terms]],
-        weights=[1.0, *[term.weight for term in terms]], columns=[0, *[term.column for term in terms], -1],
-        gates=gates, ends=ends,
-    )  # fmt: skip
+    addresses = [(part.address if part else state_address) + 8 * word for _, part, word, _ in terms]
+    layout.update(addresses=[time_address, *addresses], gates=gates, ends=ends)
+    layout.update(weights=[1.0, *map(itemgetter(3), terms)], columns=[0, *map(itemgetter(0), terms), -1])
+    return layout
 
 
 def start_sheet(sheet: Sheet, values: FloatArray) -> None:
