@@ -8,12 +8,11 @@ import math
 
 from ..arrays import FloatArray, IntArray
 from ..compiled import inlined, internal, stage
-from ..kinematics.splines import ORDER
 from ..native.primitives import Call, Lanes, call, from_place, load_lanes, spread, store_lanes
 from ..native.structs import LANES, Slot, Struct, Table, Vector
 from ..scalars import sign
 from .drives import Drive
-from .friction_table import BACKWARD, FORWARD, LOW_ORDER, RATE_CHANGE, RATE_SQUARED, STEADY
+from .friction_table import BACKWARD, FORWARD, RATE_CHANGE, RATE_SQUARED, STEADY
 from .lookup import Spline, lanes_at, locate
 
 WEDGED = 0.02  # of a guide's side force, the least share that isn't caused by its own friction
@@ -38,7 +37,6 @@ class Rubbing(Struct):
     causes: FloatArray  # the model fills those of the frame's motion and of the ground
     acting: IntArray  # the causes that aren't zero
     table: Spline
-    order: int
     lanes: int
     rubs: Table[Rub]
     has_feedback: bool
@@ -64,11 +62,7 @@ class Friction(Struct):
 
 @inlined
 def _page(rubbing: Rubbing, row: int, page: int) -> Lanes:
-    """An order that is known when compiling makes a loop unnecessary."""
-    place = row * (rubbing.lanes // LANES) + page
-    if rubbing.order == LOW_ORDER:
-        return lanes_at(rubbing.table, place, LOW_ORDER)
-    return lanes_at(rubbing.table, place, ORDER)
+    return lanes_at(rubbing.table, row * (rubbing.lanes // LANES) + page)
 
 
 @inlined

@@ -19,9 +19,8 @@ from .tables import Tabulated, breaks_of
 # where it is positive and negative. Each link that touches the ground adds its force, and its couple about the hub.
 HUB_X, HUB_Y, SPIN_RATE, SPIN_SQUARED, CORIOLIS, RATE_SQUARED, RATE_CHANGE, STEADY, FORWARD, BACKWARD = range(10)
 FIRST_GROUND = 10
-LOW_ORDER = 4
 # The order and tolerance, for the ideal model and for the others. Their own tolerance is far looser.
-_FINENESS = {True: (ORDER, 1e-9), False: (LOW_ORDER, 2e-2)}
+_FINENESS = {True: (ORDER, 1e-9), False: (4, 2e-2)}
 
 
 class FrictionTable(NamedTuple):
@@ -31,7 +30,6 @@ class FrictionTable(NamedTuple):
     """
 
     table: Tabulated
-    order: int
     rubs: list[Rub]
     causes: int
     lanes: int
@@ -59,9 +57,8 @@ def friction_table(mechanism: Mechanism, touching: Sequence[str], is_ideal: bool
             found[:, -1, lane] = generalised_force(mechanism, poses, rub.resists)
         return found.reshape(len(phi), -1)
 
-    order, tolerance = _FINENESS[is_ideal]
-    table = tabulate(columns, breaks, order, tolerance)
-    return FrictionTable(Tabulated(table.x, paged(table.c)), order, rubs, causes, lanes, fed_back)
+    table = tabulate(columns, breaks, *_FINENESS[is_ideal])
+    return FrictionTable(Tabulated(table.x, paged(table.c)), rubs, causes, lanes, fed_back)
 
 
 def _needed(

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..compiled import inlined
 from ..kinematics.splines import ORDER
-from ..native.primitives import Lanes, as_vector, load_lanes, store_lanes
+from ..native.primitives import Lanes, as_vector, from_place, load_lanes, store_lanes
 from ..native.structs import LANES, Struct, Vector, aligned_zeros, fields_of, whole_lanes, words_in
 from ..scalars import clip
 
@@ -14,6 +14,7 @@ class Spline(Struct):
     edges: FloatArray  # of its cells
     coefficients: Vector  # by cell, page, power (highest first) and column
     pages: int
+    order: int  # even, from 4 to ORDER
     cell: int  # where `locate` last found itself
     offset: float  # from that cell's first edge
 
@@ -28,7 +29,7 @@ def paged(coefficients: FloatArray) -> FloatArray:
 
 def spline_of(edges: FloatArray, pages: FloatArray) -> Spline:
     """Each reader has its own, over the same arrays."""
-    return Spline(edges=edges, coefficients=pages, pages=pages.shape[1])
+    return Spline(edges=edges, coefficients=pages, pages=pages.shape[1], order=pages.shape[2])
 
 
 def page_of(kind: type[Struct], rows: int, **columns: np.ndarray | complex) -> FloatArray:
@@ -60,18 +61,20 @@ def locate(spline: Spline, angle: float, low: int, high: int) -> None:
 
 
 @inlined
-def lanes_at(spline: Spline, page: int, order: int) -> Lanes:
-    """`order` is even. The odd and the even powers are summed side by side, which halves the wait."""
-    coefficients, offset = spline.coefficients, spline.offset
-    first, square = (spline.cell * spline.pages + page) * order * LANES, offset * offset
-    odd, even = load_lanes(coefficients, first), load_lanes(coefficients, first + LANES)
-    for power in range(2, order, 2):
-        odd = odd * square + load_lanes(coefficients, first + power * LANES)
-        even = even * square + load_lanes(coefficients, first + (power + 1) * LANES)
+def lanes_at(spline: Spline, page: int) -> Lanes:
+    """The odd and the even powers are summed side by side, which halves the wait."""
+    order, offset = spline.order, spline.offset
+    coefficients = from_place(spline.coefficients, (spline.cell * spline.pages + page) * order * LANES)
+    odd, even, square = load_lanes(coefficients, 0), load_lanes(coefficients, LANES), offset * offset
+    for power in range(2, ORDER, 2):  # A fixed count, so that the loop is unrolled.
+        if power > 2 and power >= order:
+            break
+        odd = odd * square + load_lanes(coefficients, power * LANES)
+        even = even * square + load_lanes(coefficients, (power + 1) * LANES)
     return odd * offset + even
 
 
 @inlined
 def read_pages(spline: Spline, first: int, count: int, into: Struct) -> None:
     for page in range(count):
-        store_lanes(as_vector(into), page * LANES, lanes_at(spline, first + page, ORDER))
+        store_lanes(as_vector(into), page * LANES, lanes_at(spline, first + page))

@@ -15,7 +15,7 @@ from ..recent import recent
 from .lookup import page_of, paged
 
 LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
-_TOLERANCE = {True: 1e-12, False: 1e-8}  # in the ideal model, and in the others
+_FINENESS = {True: (ORDER, 1e-12), False: (8, 3e-8)}  # order and tolerance in the ideal model, and in the others
 BODY_PAGES, RARE_PAGE, FIRST_POSE_PAGE = 2, 2, 3
 
 
@@ -103,7 +103,7 @@ def gear_table(gear: Gear, mechanism: Mechanism, is_ideal: bool) -> Tabulated:
         return page_of(Gearing, len(theta), **found)
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
-    table = tabulate(columns, gear.shaft_angle(breaks), ORDER, _TOLERANCE[is_ideal])
+    table = tabulate(columns, gear.shaft_angle(breaks), *_FINENESS[is_ideal])
     return Tabulated(table.x, paged(table.c))
 
 
@@ -133,7 +133,7 @@ def body_table(mechanism: Mechanism, posed_links: Sequence[str], model: str) -> 
             pages.append(page_of(Pose, len(phi), pole=pole, rotation=pose.rotation, **motion))
         return np.hstack(pages)
 
-    table = tabulate(columns, breaks_of(mechanism), ORDER, _TOLERANCE[model == "ideal"])
+    table = tabulate(columns, breaks_of(mechanism), *_FINENESS[model == "ideal"])
     return Tabulated(table.x, paged(table.c))
 
 

@@ -167,7 +167,7 @@ def deliver(gearbox: Gearbox, torque: float, state: Vector, rates: Vector) -> No
         onward = math.copysign(1.0, torque) * speed / STALL_SPEED
         output *= gearbox.efficiency if onward > 20 else math.pow(gearbox.efficiency, math.tanh(onward))
         rates[gearbox.loss_slot] += gearbox.count * (torque - output) * speed
-    gearbox.rotor_speed, gearbox.rotor_torque = speed * gearbox.reduction, torque / gearbox.reduction
+    gearbox.rotor_speed, gearbox.rotor_torque = speed * gearbox.reduction, torque * (1 / gearbox.reduction)
     gearbox.axle.torque = gearbox.count * output
     rates[gearbox.axle.work_slot] = power = torque * speed
     if power > 0:

@@ -55,4 +55,4 @@ def _prescribe(command: _Command, time: float, state: Vector, rates: Vector) -> 
 @stage
 def _supply(command: _Command, time: float, state: Vector, rates: Vector) -> None:
     gearbox = command.gearbox
-    deliver(gearbox, gearbox.axle.needed / gearbox.count, state, rates)
+    deliver(gearbox, gearbox.axle.needed * (1 / gearbox.count), state, rates)

@@ -287,12 +287,12 @@ def _if_above(context: Any, builder: Any, kinds: Any, lanes: Any, bound: Any, th
 
 @_primitive(primitives.higher, *[_lanes] * 3)
 def _higher(context: Any, builder: Any, kinds: Any, lanes: Any, other: Any) -> Any:
-    return _if_above(context, builder, kinds, other, lanes, other, lanes)
+    return _intrinsic(builder, f"llvm.maxnum.v{lanes.type.count}f64", lanes.type, lanes, other)
 
 
 @_primitive(primitives.lower, *[_lanes] * 3)
 def _lower(context: Any, builder: Any, kinds: Any, lanes: Any, other: Any) -> Any:
-    return _if_above(context, builder, kinds, lanes, other, other, lanes)
+    return _intrinsic(builder, f"llvm.minnum.v{LANES}f64", _LANES, lanes, other)
 
 
 def _fold(builder: Any, lanes: Any, join: Callable[[Any, Any], Any]) -> Any:

@@ -66,7 +66,7 @@ def if_above(lanes: Lanes, bound: Lanes, then: Lanes, otherwise: Lanes) -> Lanes
 
 
 def higher(lanes: Lanes, other: Lanes) -> Lanes:
-    """A NaN in `other` is ignored."""
+    """A NaN is ignored."""
     return _compiled_only()
 
 

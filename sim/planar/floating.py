@@ -6,7 +6,7 @@ from ..compiled import inlined, stage
 from ..dynamics.drives import gather, is_free, pass_torques_back
 from ..dynamics.suspension import Strut, spring_force
 from ..native.structs import Slot, Struct, Vector
-from ..scalars import cross, dot, scaled, turned
+from ..scalars import cross, dot, rotation_by, scaled, turned
 from .chassis import Chassis, Mounting
 
 
@@ -46,7 +46,7 @@ def place_floating(floating: Floating, time: float, state: Vector, rates: Vector
     if floating.pitches:
         motion.pitch = pitch = state[floating.pitch_slot]
         motion.pitch_rate = rates[floating.pitch_slot] = state[floating.pitch_rate_slot]
-        motion.rotation = complex(math.cos(pitch), math.sin(pitch))
+        motion.rotation = rotation_by(pitch)
     for slide in floating.slides:
         slide.mounting.hub = slide.drawn_hub + complex(0.0, state[slide.strut.slide_slot])
         slide.mounting.slide_rate = state[slide.strut.speed_slot]

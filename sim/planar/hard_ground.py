@@ -45,7 +45,7 @@ class HardGround(Struct):
     gripped: float  # Σ w·e·f
 
 
-@internal
+@inlined
 def _contact(
     ground: HardGround, limb: Limb, skin: float, weight: float, core_point: complex, normal: complex, gap: float,
     state: Vector, rates: Vector,
@@ -61,6 +61,15 @@ def _contact(
     ground.pressed += elastic
     ground.gripped += elastic * friction
     rates[law.friction_slot] += count * pressure * friction * sliding
+
+
+@internal
+def _rare_contact(
+    ground: HardGround, limb: Limb, skin: float, weight: float, core_point: complex, normal: complex, gap: float,
+    state: Vector, rates: Vector,
+) -> None:  # fmt: skip
+    """Only the usual call is worth a copy of its own."""
+    _contact(ground, limb, skin, weight, core_point, normal, gap, state, rates)
 
 
 @inlined
@@ -85,7 +94,7 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
             is_buried = start.real <= lowest.real < end.real - pole.real and dot(start - lowest, normal) < 0
             if is_buried:
                 # The core is in the ground: only in a trial step, or while the machine is set down.
-                _contact(ground, limb, skin, 1.0, offset + lowest, normal, 0.0, state, rates)
+                _rare_contact(ground, limb, skin, 1.0, offset + lowest, normal, 0.0, state, rates)
             if dot(start, normal) < 0:
                 normal, angle = -normal, angle + math.pi
             point = lowest
@@ -109,10 +118,10 @@ def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: 
                 ends_here = before == _AT_END or (before == _CROSSING and dot(normal, behind) <= 0)
                 starts_here = where == _AT_START or (where == _CROSSING and dot(normal, segment.direction) >= 0)
                 if gap <= 0:
-                    _contact(ground, limb, skin, 1.0, offset + start, complex(0.0, -1.0), gap, state, rates)
+                    _rare_contact(ground, limb, skin, 1.0, offset + start, complex(0.0, -1.0), gap, state, rates)
                 elif ends_here == starts_here:
                     point = offset + start - scaled(normal, gap)
-                    _contact(ground, limb, skin, 1.0 if ends_here else -1.0, point, normal, gap, state, rates)
+                    _rare_contact(ground, limb, skin, 1.0 if ends_here else -1.0, point, normal, gap, state, rates)
         before = where
     return room
 
@@ -123,7 +132,7 @@ def _room_left(leeway: Leeway, hub: complex, pitch: float, phi: float) -> float:
     return leeway.room - moved - leeway.farthest * abs(pitch - leeway.pitch) - leeway.fastest * abs(phi - leeway.phi)
 
 
-@internal
+@inlined
 def _meet_ground(ground: HardGround, crowd: Crowd, limb: Limb, state: Vector, rates: Vector) -> float:
     room = outlook = 0.0 if limb.share > 0 else _OUTLOOK * crowd.margin
     place(limb)
