@@ -12,7 +12,7 @@ from walkwheel.sim.compiled import stage
 from walkwheel.sim.native.structs import Slot, Struct, Vector, recorded
 from walkwheel.sim.stepping import methods
 from walkwheel.sim.stepping.assembly import Assembly, Phase
-from walkwheel.sim.stepping.chebyshev import build_chebyshev
+from walkwheel.sim.stepping.chebyshev import Chebyshev, build_chebyshev, step_by_chebyshev
 from walkwheel.sim.stepping.run import Run, Timing
 from walkwheel.sim.stepping.sheets import new_sheet
 
@@ -48,10 +48,17 @@ def height(body: Oscillator, time: float, state: Vector, rates: Vector) -> float
     return body.place
 
 
+@stage
+def attempt_chebyshev(method: Chebyshev, time: float, state: Vector, rates: Vector) -> float:
+    step_by_chebyshev(method, time)
+    method.pair.stepper.step = math.inf
+    return 0.0
+
+
 def chebyshev_alone(stepper):
     method = build_chebyshev(stepper)
     method.radius = 1.0
-    return method.attempt_own
+    return attempt_chebyshev.on(method)
 
 
 def oscillator(tolerance, longest=math.inf, **law):
@@ -124,8 +131,12 @@ def test_contact_converges_as_its_tolerance_falls():
         found = figures("step", {"run.tolerance": tolerance, "run.duration": "5 s"})
         return np.array([found["distance"], found["mechanisms"]["front"]["work"]])
 
+    def errors(tolerance):
+        """At any one tolerance an error may happen to pass through zero."""
+        return np.abs([results(share * tolerance) / finest - 1 for share in (0.9, 1.0)]).max(axis=0)
+
     finest = results(1e-8)
-    default, finer, finer_still = (np.abs(results(each) / finest - 1) for each in (5e-3, 1e-5, 1e-7))
+    default, finer, finer_still = map(errors, (5e-3, 1e-5, 1e-7))
     assert (default < 2e-3).all()
     assert (finer < default / 10).all()
     assert (finer_still < finer / 10).all()

@@ -11,18 +11,20 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..compiled import inlined, internal, stage
-from ..native.primitives import Call, call, from_place, load_lanes, store_lanes
+from ..native.primitives import from_place, load_lanes, store_lanes
 from ..native.structs import LANES, Struct, Vector, aligned_zeros
-from .runge_kutta import BOGACKI_SHAMPINE, STABLE, Pair, attempt_pair, build_pair, step_for
+from .runge_kutta import BOGACKI_SHAMPINE, MOST_GROWTH, STABLE, Pair, build_pair, step_for, step_with
 from .stepper import Stepper, in_tolerances
 from .system import clear_lanes, copy_lanes, evaluate
 
 _MOST_STAGES = 24
 _FACTORS = 5  # for each stage
-_SAFETY = 1.2  # on the spectral radius
+_SAFETY = 1.1  # on the spectral radius
 _STEPS_TO_A_PROBE = 8
 _PAIR_GAIN = 1.3  # how much longer the pair's step is, for the same estimate of its error
+_PAIR_LIMIT = 2.4  # step × spectral radius, up to which the pair is stable
 _PROBE = 1e-3  # tolerances
+_ON_CORNER, _SMOOTH = 3.0, 0.1  # errors of a step that has met a corner, and of one that has stopped short of it
 # The cubic through both ends, from the first rates, the mean rates and the last.
 _HERMITE = [[1, -2, 1, 0], [0, 3, -2, 0], [0, -1, 1, 0]]
 
@@ -31,20 +33,18 @@ class Chebyshev(Struct):
     pair: Pair
     factors: Vector  # by the count of stages, and the stage
     dense: Vector
-    attempt_own: Call
-    attempt_pair: Call
-    is_chosen: bool  # for the next step
     radius: float  # the Jacobian's spectral radius
     stiffest: Vector  # the direction in which it was found, in tolerances
     age: int  # of that, in steps
+    corner: float  # the time before which a force has one, if a step has failed on it
     before: Vector  # the stages before the last
     earlier: Vector
 
 
 def build_chebyshev(stepper: Stepper) -> Chebyshev:
     method = Chebyshev(pair=build_pair(stepper, BOGACKI_SHAMPINE), factors=_factors(), dense=_HERMITE)
+    method.age = _STEPS_TO_A_PROBE
     method.stiffest, method.before, method.earlier = aligned_zeros(3, stepper.system.size)
-    method.attempt_own, method.attempt_pair = attempt_chebyshev.on(method), attempt_pair.on(method.pair)
     return method
 
 
@@ -93,12 +93,12 @@ def _probe(method: Chebyshev, time: float) -> None:
     for k in range(size):
         stiffest[k] = stiffest[k] / math.sqrt(after) if is_found else 0.0
     if is_found:
-        method.radius = max(math.sqrt(after / before), 0.8 * method.radius)
+        method.radius = max(math.sqrt(after / before), method.radius / 2)
     method.age = 0
 
 
 @inlined
-def _take_step(method: Chebyshev, time: float) -> None:
+def step_by_chebyshev(method: Chebyshev, time: float) -> None:
     stepper, before, earlier = method.pair.stepper, method.before, method.earlier
     size, span, count = stepper.system.size, stepper.span, _stages_for(method, stepper.span)
     state, first_rates, rates = stepper.state, stepper.stages, stepper.trial_rates
@@ -130,39 +130,45 @@ def _error(stepper: Stepper) -> float:
     return 0.8 * in_tolerances(stepper, stepper.spare)
 
 
-@stage
-def attempt_chebyshev(method: Chebyshev, time: float, state: Vector, rates: Vector) -> float:
-    pair = method.pair
-    if method.age >= _STEPS_TO_A_PROBE:
-        _probe(method, time)
-    _take_step(method, time)
-    error = _error(pair.stepper)
-    method.age += 1 if error <= 1 else _STEPS_TO_A_PROBE
-    pair.stepper.step, pair.growth = _own_step(method, error), 10.0 if error <= 1 else 1.0
-    return error
+@inlined
+def _next_step(method: Chebyshev, error: float, was_own: bool) -> float:
+    """That of the method which would go farther for each evaluation."""
+    pair, stepper = method.pair, method.pair.stepper
+    step, stable = step_for(pair, error), STABLE / method.radius
+    if not was_own and (error > 1 or step < stable):
+        return step
+    own = step if was_own else step_for(pair, _error(stepper))
+    pairs = min(stable, _PAIR_GAIN * step) if was_own else stable
+    own = min(own, stepper.longest, 0.5 * _MOST_STAGES**2 / method.radius)
+    if own * (pair.stages - 1) > pairs * (_stages_for(method, own) + 0.5):
+        return own
+    return pairs if error <= 1 else min(pairs, own)
 
 
 @inlined
-def _own_step(method: Chebyshev, error: float) -> float:
-    return min(step_for(method.pair, error), 0.5 * _MOST_STAGES**2 / method.radius)
+def _close_in_on_corner(method: Chebyshev, time: float, error: float) -> None:
+    """By halves. The error of a step that stops short of it would only ask for the same long step again."""
+    stepper = method.pair.stepper
+    end = time + stepper.span
+    if error > _ON_CORNER:
+        method.corner = end
+    elif error < _SMOOTH and end < method.corner:
+        stepper.step = min(stepper.step, max((method.corner - end) / 2, stepper.span))
+    elif error <= 1:
+        method.corner = 0.0
 
 
 @stage
 def attempt_either(method: Chebyshev, time: float, state: Vector, rates: Vector) -> float:
-    """After each step, choose the method that would go farther for each evaluation."""
+    """The pair's own estimate of its stable step is often too long here, and lets the forces hum. So it is probed."""
     pair, stepper = method.pair, method.pair.stepper
-    if method.is_chosen and stepper.span * method.radius > STABLE:
-        error = call(method.attempt_own, time, state, rates)
-        pair.stable_step = STABLE / method.radius
-        own_step, pair_step = stepper.step, min(pair.stable_step, _PAIR_GAIN * stepper.step)
-    else:
-        error = call(method.attempt_pair, time, state, rates)
-        method.is_chosen = False
-        if error > 1 or stepper.step < pair.stable_step:
-            return error
-        method.radius, method.age = STABLE / pair.stable_step, _STEPS_TO_A_PROBE
-        own_step, pair_step = _own_step(method, _error(stepper)), stepper.step
-    own_step = min(own_step, stepper.longest)
-    method.is_chosen = own_step * (pair.stages - 1) > pair_step * (_stages_for(method, own_step) + 0.5)
-    stepper.step = own_step if method.is_chosen else pair_step if error <= 1 else min(pair_step, own_step)
+    if method.age >= _STEPS_TO_A_PROBE:
+        _probe(method, time)
+    is_own = stepper.span * method.radius > _PAIR_LIMIT
+    if is_own:
+        step_by_chebyshev(method, time)
+    error = _error(stepper) if is_own else step_with(pair, time, rates)
+    method.age += 1 if error <= 1 else _STEPS_TO_A_PROBE
+    stepper.step, pair.growth = _next_step(method, error, is_own), MOST_GROWTH if error <= 1 else 1.0
+    _close_in_on_corner(method, time, error)
     return error

@@ -13,6 +13,7 @@ from .stepper import MOST_STAGES, Stepper, combine, in_tolerances
 from .system import copy_lanes, evaluate
 
 STABLE = 2.0  # step × rate of decay. Both pairs are stable to 2.5 or more.
+MOST_GROWTH = 10.0  # of a step over the one before
 _STILL = 1e-12  # squared tolerances. A smaller motion is rounding, and tells nothing of stiffness.
 
 
@@ -74,7 +75,7 @@ def build_pair(stepper: Stepper, tableau: Tableau, forgetting: float = 0.02) -> 
     return Pair(
         stepper=stepper, stages=len(weights), weights=weights, nodes=weights.sum(axis=1), dense=tableau.dense,
         error_weights=tableau.error_weights, shift_weights=tableau.error_weights @ weights,
-        exponent=-1 / tableau.error_order, growth=10.0, stable_step=math.inf, forgetting=forgetting,
+        exponent=-1 / tableau.error_order, growth=MOST_GROWTH, stable_step=math.inf, forgetting=forgetting,
     )  # fmt: skip
 
 
@@ -105,8 +106,9 @@ def _find_stable_step(pair: Pair, errors: Vector) -> None:
         pair.stable_step *= 1 + pair.forgetting
 
 
-@stage
-def attempt_pair(pair: Pair, time: float, state: Vector, rates: Vector) -> float:
+@inlined
+def step_with(pair: Pair, time: float, rates: Vector) -> float:
+    """Gives the error, and leaves its terms in the stepper's `spare`."""
     stepper = pair.stepper
     system = stepper.system
     for row in range(1, pair.stages):
@@ -116,8 +118,13 @@ def attempt_pair(pair: Pair, time: float, state: Vector, rates: Vector) -> float
     copy_lanes(rates, stepper.trial_rates, system.size)
     stepper.dense, stepper.dense_stages = pair.dense, pair.stages
     combine(stepper, pair.error_weights, pair.stages, False, stepper.spare)
-    error = in_tolerances(stepper, stepper.spare)
+    return in_tolerances(stepper, stepper.spare)
+
+
+@stage
+def attempt_pair(pair: Pair, time: float, state: Vector, rates: Vector) -> float:
+    error = step_with(pair, time, rates)
     if error <= 1:
-        _find_stable_step(pair, stepper.spare)
-    stepper.step, pair.growth = min(step_for(pair, error), pair.stable_step), 10.0 if error <= 1 else 1.0
+        _find_stable_step(pair, pair.stepper.spare)
+    pair.stepper.step, pair.growth = min(step_for(pair, error), pair.stable_step), MOST_GROWTH if error <= 1 else 1.0
     return error
