@@ -152,6 +152,8 @@ def _step(
             keeper.append(block, ground.profile, ground.rut)
     except Stopped as stop:
         return stop.ending
+    finally:
+        run.let_go()
     assert run.ending is not None
     return run.ending
 

@@ -6,6 +6,7 @@ Torques and inertias are of all of a mechanism's copies together.
 
 import math
 
+from ..arrays import IntArray
 from ..compiled import inlined, internal, stage
 from ..motors.axle import Axle
 from ..native.primitives import floor
@@ -32,6 +33,15 @@ class Section(Struct):
     travel_before: float
 
 
+class Period(Struct):
+    """Of a gear law."""
+
+    corners: IntArray  # the cells of its table at which sections begin, and then the count of cells
+    theta: float
+    phi: float
+    travel: float
+
+
 class Drive(Struct):
     """One mechanism. `shaft_1`, `shaft_2` and `carrier_1` are derivatives by the angle of its train's root shaft."""
 
@@ -47,7 +57,9 @@ class Drive(Struct):
     reach_low: float
     reach_high: float
     section: Section
-    across_edge: Section  # the other one, while it rests on an edge between two
+    across_edge: Section  # the other one, while it is on an edge between two
+    is_on_edge: bool
+    gear_period: Period
     gearing: Gearing
     body: Body
     rare: Rare  # unset unless it is needed
@@ -214,7 +226,7 @@ def record_drives(drivetrain: Drivetrain, time: float, state: Vector, rates: Vec
             twice += drive.count * drive.body.inertia * drive.phi_rate * drive.phi_rate
             twice += drive.flywheel * drive.theta_rate * drive.theta_rate
             torque, drive.ratio = drive.shaft_torque, 1 / drive.gearing.phi_1
-            if train.is_held and drive.across_edge and not drive.source:
+            if train.is_held and drive.is_on_edge and not drive.source:
                 # On an edge both teeth bear, and share the load in whatever ratio holds it.
                 torque, train.axle.needed = train.axle.torque - drive.chain_torque, train.axle.torque
                 if torque != drive.gear_friction:

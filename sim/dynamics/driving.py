@@ -20,7 +20,8 @@ from ..stepping.assembly import Phase
 from .drives import Drive, Drivetrain, Train, limit_turn, place_shafts, record_drives
 from .impact import Impacts
 from .lookup import spline_of
-from .modes import Modes, Sections
+from .modes import Modes
+from .sections import enter_first_section
 from .shaft_inertia import ADD_INERTIA, shaft_inertia
 from .tables import FIRST_POSE_PAGE, LOCK_MARGIN, Body, Gearing, Rare, Tabulated, body_table, gear_table
 
@@ -35,7 +36,6 @@ class Driving:
         self.drives: dict[str, Drive] = {}
         self.trains: dict[str, Train] = {}  # by the name of each root
         self.tables: dict[str, Tabulated] = {}  # of each body
-        self._sections: dict[str, Sections] = {}
         self._modes: list[Modes] = []
         self._rotors: dict[str, Axle] = {}  # of the motors that are behind couplings
         self._circuits: list[Struct] = []
@@ -73,9 +73,7 @@ class Driving:
         )  # fmt: skip
         drive.reach_low, drive.reach_high = mechanism.reach or (-math.inf, math.inf)
         drive.theta, drive.phi = float(gear.shaft_angle(mount.spec.phase)), mount.spec.phase
-        corners = np.searchsorted(by_shaft.edges, gear.shaft_angle(gear.corners) - 1e-10 * gear.ratio)
-        self._sections[mount.name] = Sections(drive, mount, corners.tolist())
-        drive.section = self._sections[mount.name].holding(drive.theta)
+        enter_first_section(drive, mount)
         if chain := mount.chain:
             source = self.drives[chain.source]
             drive.update(source=source, from_carrier=chain.from_carrier, chain_share=1 / chain.ratio)
@@ -122,8 +120,8 @@ class Driving:
         for name, train in self.trains.items():
             mounts = self.machine.train(self.machine.mounts[name])
             is_dry = self.rolls_with_resistance() or any(mount.depends_on_heading for mount in mounts)
-            sections = [self._sections[mount.name] for mount in mounts]
-            self._modes.append(Modes(self._assembly, train, sections, is_dry, impacts and impacts.collide))
+            are_stepped = [mount.gear.stepped for mount in mounts]
+            self._modes.append(Modes(self._assembly, train, are_stepped, is_dry, impacts and impacts.collide))
 
     def give_start_speeds(self, state: FloatArray) -> None:
         for name, train in self.trains.items():

@@ -6,18 +6,18 @@ ratios on either side of a sector's edge.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..assembly import MachineAssembly
 from ..compiled import inlined, internal, stage
-from ..machine import Mount
 from ..native.structs import Struct, Vector
 from ..scalars import clip, sign
 from ..stepping.system import System, evaluate
-from .drives import Drive, Section, Train
+from .drives import Train
+from .sections import look_across_edge, room_in_section, room_in_sections, swap_sections
 
 _RESTING_SWING = 1e-8  # rad. A smaller rattle about a sector's edge counts as rest.
 _RELEASE = 1e-9  # rad/s² by which a resting train must be pushed off, so that it doesn't stick again at once
@@ -35,43 +35,20 @@ class Rest(Struct):
     backward: float
 
 
-class Sections(NamedTuple):
-    """Of one drive."""
-
-    drive: Drive
-    mount: Mount
-    corners: list[int]  # the cells of its gear table at which sections begin, and the count of cells
-
-    def numbered(self, index: int) -> Section:
-        period, within = divmod(index, len(self.corners) - 1)
-        gear, gait, edges = self.mount.gear, self.mount.mechanism.gait, self.drive.gear_table.edges
-        first, end, offset = self.corners[within], self.corners[within + 1], period * gear.shaft_period
-        return Section(
-            index=index, period=period, first_cell=first, end_cell=end, start=edges[first] + offset,
-            end=edges[end] + offset, theta_before=offset, phi_before=period * gear.period,
-            travel_before=period * gait.stride if gait else 0.0,
-        )  # fmt: skip
-
-    def holding(self, theta: float) -> Section:
-        starts = self.drive.gear_table.edges[self.corners[:-1]]
-        period, local = divmod(theta - starts[0], self.mount.gear.shaft_period)
-        within = int(np.searchsorted(starts - starts[0], local + 1e-13, side="right")) - 1
-        return self.numbered(int(period) * len(starts) + within)
-
-
 class Modes:
     def __init__(
         self,
         assembly: MachineAssembly,
         train: Train,
-        sections: Sequence[Sections],
+        are_stepped: Sequence[bool],
         is_dry: bool,
         collide: Collide | None,
     ) -> None:
-        self._train, self._sections, self._collide = train, sections, collide
+        """`are_stepped` is of the gears of the train's drives."""
+        self._train, self._are_stepped, self._collide = train, are_stepped, collide
         self._rest = rest = Rest(system=assembly.system, train=train, is_dry=is_dry, side=1.0)
-        self._can_rest = not train.axle.is_prescribed and (is_dry or any(each.mount.gear.stepped for each in sections))
-        assembly.event(_room_in_sections, train, self._cross_edge)
+        self._can_rest = not train.axle.is_prescribed and (is_dry or any(are_stepped))
+        assembly.event(room_in_sections, train, self._cross_steps if any(are_stepped) else _cross_edge.on(rest))
         if self._can_rest:
             assembly.event(_until_rest_or_release, rest, self._rest_or_release)
         if self._can_rest and is_dry:
@@ -92,28 +69,21 @@ class Modes:
         train.is_held = max(rest.forward, rest.backward) < _RELEASE / 2
         train.direction = 0.0 if train.is_held else 1.0 if rest.forward > rest.backward else -1.0
         if train.direction == -rest.side:
-            _change_sides(rest)
+            _go_across(rest, time, state, state)
 
     def _leave_edge(self) -> None:
         for drive in self._train.drives:
-            drive.update(across_edge=None)
+            drive.is_on_edge = False
 
-    def _cross_edge(self, time: float, state: FloatArray) -> None:
+    def _cross_steps(self, time: float, state: FloatArray) -> None:
         train, rest = self._train, self._rest
-        first = min(train.drives, key=_room)
-        rest.side = _nearer_end(first) * sign(first.shaft_1)
-        overshoot, is_stepped = -rest.side * _room(first) / abs(first.shaft_1), False
-        for sections in self._sections:
-            drive, across = sections.drive, None
-            # Gears of one train that reach their edges together cross together.
-            if drive is first or (_room(drive) < 1e-9 and _nearer_end(drive) * drive.shaft_1 * rest.side > 0):
-                across = sections.numbered(drive.section.index + _nearer_end(drive))
-                is_stepped |= sections.mount.gear.stepped
-            drive.update(across_edge=across)
-        rest.side = -rest.side
+        _find_edge(rest, time, state, state)
+        first = min(train.drives, key=room_in_section)
+        overshoot = rest.side * room_in_section(first) / abs(first.shaft_1)
+        is_stepped = any(drive.is_on_edge for drive in compress(train.drives, self._are_stepped))
 
         def cross() -> None:
-            _change_sides(rest)
+            _go_across(rest, time, state, state)
             if is_stepped and self._can_rest:
                 _find_pushes(rest, time, state, np.empty(len(state)))
                 back = -(rest.forward if rest.side > 0 else rest.backward)
@@ -129,31 +99,26 @@ class Modes:
             cross()
 
 
-def _nearer_end(drive: Drive) -> int:
-    return 1 if drive.section.end - drive.theta < drive.theta - drive.section.start else -1
-
-
-@inlined
-def _room(drive: Drive) -> float:
-    return min(drive.section.end - drive.theta, drive.theta - drive.section.start)
-
-
-@stage
-def _room_in_sections(train: Train, time: float, state: Vector, rates: Vector) -> float:
-    least = math.inf
-    if not train.is_held:
-        for drive in train.drives:
-            # The margin keeps the guard positive just after a crossing, and for a shaft that stands on an edge.
-            least = min(least, _room(drive) + 1e-13 * (10 + abs(drive.theta)))
-    return least
-
-
 @inlined
 def _change_sides(rest: Rest) -> None:
     rest.side = -rest.side
-    for drive in rest.train.drives:
-        if drive.across_edge:
-            drive.section, drive.across_edge = drive.across_edge, drive.section
+    swap_sections(rest.train)
+
+
+@stage
+def _find_edge(rest: Rest, time: float, state: Vector, rates: Vector) -> None:
+    rest.side = -look_across_edge(rest.train)
+
+
+@stage
+def _go_across(rest: Rest, time: float, state: Vector, rates: Vector) -> None:
+    _change_sides(rest)
+
+
+@stage
+def _cross_edge(rest: Rest, time: float, state: Vector, rates: Vector) -> None:
+    rest.side = look_across_edge(rest.train)
+    swap_sections(rest.train)
 
 
 @internal

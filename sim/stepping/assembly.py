@@ -39,9 +39,9 @@ class Assembly:
     def __init__(self, tolerance: float) -> None:
         self.tolerance, self.system, self.columns = tolerance, System(), Columns()
         self.states = [Allotted(0.0, np.inf, 0.0, False)]
-        self.resets: list[Reset] = []
+        self.resets: dict[int, Reset] = {}  # those in Python, by their guards' places
         self._rates: list[tuple[Phase, Call]] = []
-        self._others: dict[str, list[Call]] = {"guards": [], "reviews": [], "commits": [], "records": []}
+        self._others: dict[str, list[Call]] = {key: [] for key in ("guards", "resets", "reviews", "commits", "records")}
 
     def state(self, size: float, start: float = 0.0, relative: float = 0.0) -> Slot:
         """`size` is a natural size of this state. Positions get no `relative`, or a long run would grow careless."""
@@ -57,10 +57,12 @@ class Assembly:
         self._rates.append((phase, stage.on(part)))
         return self._rates[-1][1]
 
-    def event(self, guard: Stage[Part], part: Part, reset: Reset) -> None:
-        """`reset` is called just after the guard, which has become zero or less."""
+    def event(self, guard: Stage[Part], part: Part, reset: Reset | Call) -> None:
+        """`reset` is called just after the guard, which has become zero or less. A stage spares a return to Python."""
         self._others["guards"].append(guard.on(part))
-        self.resets.append(reset)
+        self._others["resets"].append(reset if isinstance(reset, Call) else Call())
+        if not isinstance(reset, Call):
+            self.resets[len(self._others["guards"]) - 1] = reset
 
     def on_review(self, stage: Stage[Part], part: Part) -> None:
         self._others["reviews"].append(stage.on(part))

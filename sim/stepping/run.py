@@ -14,14 +14,12 @@ from .assembly import Assembly
 from .recorder import build_recorder, is_full, offer
 from .sheets import clear_sheet, filled_rows, new_sheet, start_sheet
 from .stepper import EVENT, FINISHED, MOST_STAGES, STEP_TOO_SMALL, Stepper, advance
-from .system import find_room
 
 _BATCH = 4000  # steps in one compiled call
 _FEWEST_INSTANTS, _MOST_INSTANTS = 1024, 4096  # that a block has room for, at first and once that was too little
 # A run may take this many steps, and so many more for each simulated second. So it can't hang.
 _FREE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 200_000
-_STEPS_PER_EVENT = 20  # what one costs
 
 
 class Timing(NamedTuple):
@@ -118,7 +116,7 @@ class Run:
         """Through events, for about a batch of steps."""
         until = self.stepper.steps + _BATCH
         while (outcome := self.take_steps()) == EVENT:
-            self._pass_event()
+            self.assembly.resets[self.system.event](self.time, self.state)
             if self.stepper.steps > until:
                 break
         if self.recorder.is_broken:
@@ -129,11 +127,10 @@ class Run:
             raise self.failure("the time step shrank to nothing")
         self.check_budget(self.time)
 
-    def _pass_event(self) -> None:
-        self.stepper.steps += _STEPS_PER_EVENT
-        self.stepper.is_current = False
-        find_room(self.system, self.time, self.state, self.stepper.spare)
-        self.assembly.resets[self.system.event](self.time, self.state)
+    def let_go(self) -> None:
+        """Its parts refer to each other, so they would hold the sheets until the next collection of garbage."""
+        for sheet in (self.recorder.samples, self.recorder.instants):
+            sheet.update(values=(), stride=0, filled=0)
 
     def check_budget(self, time: float) -> None:
         steps, (steps_before, time_before) = self.stepper.steps, self._counted

@@ -13,8 +13,8 @@ from ..native.structs import Vector
 from .assembly import rates_at
 from .recorder import Recorder, is_full, look, offer
 from .run import Run
-from .stepper import EVENT, FINISHED, PAUSED
-from .system import evaluate, find_room, longest_step
+from .stepper import EVENT, FINISHED, PAUSED, STEPS_PER_EVENT
+from .system import System, evaluate, find_room, longest_step, pass_event
 
 _CALLS_PER_CHECK = 1000
 _COST = 4  # of one call from Python, in compiled steps
@@ -42,7 +42,14 @@ def outcomes(run: Run, method: str) -> Iterator[int]:
         run.stepper.time, run.state[:] = times[-1], end_state
         recorder.must_keep = True
         yield from _offer(run, run.time, run.state)
-        yield EVENT if is_new_mode and recorder.taken < recorder.count else PAUSED
+        is_event = is_new_mode and recorder.taken < recorder.count
+        run.stepper.steps += STEPS_PER_EVENT * is_event
+        yield EVENT if is_event and not _pass_event(run.system, run.time, run.state, run.stepper.spare) else PAUSED
+
+
+@stage
+def _pass_event(system: System, time: float, state: Vector, rates: Vector) -> float:
+    return pass_event(system, time, state, rates)
 
 
 @stage

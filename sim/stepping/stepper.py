@@ -1,4 +1,4 @@
-"""Many steps in one compiled call. It chooses no method, and returns to Python at each event.
+"""Many steps in one compiled call. It chooses no method, and returns to Python at an event whose reset is there.
 
 The steps never depend on when samples are due, so `run.sample` can't change the motion.
 """
@@ -10,10 +10,11 @@ from ..native.primitives import Call, call, load_lanes, spread, store_lanes, sum
 from ..native.structs import LANES, Struct, Vector
 from ..scalars import clip
 from .recorder import Recorder, haste, is_full, look
-from .system import System, copy_lanes, evaluate, longest_step, nearest_event, run_stages
+from .system import System, copy_lanes, evaluate, longest_step, nearest_event, pass_event, run_stages
 
 PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
 MOST_STAGES = 7
+STEPS_PER_EVENT = 20  # what one costs
 _ROUNDING = 1e-14  # of a state's size, or a guard's: no tolerance can be tighter
 _EVENT_TRIES = 200
 _MOST_PIECES = 24.0  # in which a step is looked at
@@ -162,6 +163,9 @@ def advance(stepper: Stepper, most_steps: int) -> int:
         if recorder.taken == recorder.count:
             return FINISHED
         if stepper.room <= 0:
+            stepper.is_current, stepper.steps = False, stepper.steps + STEPS_PER_EVENT
+            if pass_event(system, time, state, stepper.spare):
+                continue
             return EVENT
         left, wanted = recorder.duration - time, min(stepper.step, stepper.longest)
         stepper.span = left if left <= wanted * 1.000001 else wanted

@@ -11,6 +11,7 @@ class System(Struct):
     size: int  # of the state, in whole lanes
     rates: list[Call]  # in turn they fill the rates, and leave all else about the instant in their parts
     guards: list[Call]  # each is positive until its event
+    resets: list[Call]  # for each guard. One with no function is in Python
     reviews: list[Call]  # after each step: each gives the longest next step. They never change the rates
     commits: list[Call]  # after each step: they keep what later rates depend on, besides the state
     records: list[Call]  # before a row is written: they work out what only the record needs
@@ -62,6 +63,17 @@ def longest_step(system: System, time: float, state: Vector, rates: Vector) -> f
         if step < longest:
             longest = step
     return longest
+
+
+@inlined
+def pass_event(system: System, time: float, state: Vector, rates: Vector) -> bool:
+    """Gives False if its reset is in Python, and still to be called."""
+    evaluate(system, time, state, rates)
+    nearest_event(system, time, state, rates)
+    reset = system.resets[system.event]
+    if reset.function:
+        call(reset, time, state, rates)
+    return reset.function != 0
 
 
 @stage
