@@ -35,14 +35,16 @@ class Flywheel(NamedTuple):
 
 def after(start: float, time: FloatArray, series: FloatArray) -> FloatArray:
     """The series from exactly that time."""
-    return np.append(np.interp(start, time, series), series[time > start])
+    later = int(time.searchsorted(start, "right"))
+    around = slice(max(later - 1, 0), later + 1)
+    return np.concatenate([[np.interp(start, time[around], series[around])], series[later:]])
 
 
 def rows_from(result: Result, span: Span, start: float) -> Iterator[IntArray]:
     """Samples and the instants between them, from the sample before `start`. Each block begins where the last ended."""
     first, last = max(int(np.searchsorted(span.time, start, side="right")) - 1, 0), np.zeros(0, int)
     for rows in recording_of(result).moments(first):
-        yield np.append(last, rows)
+        yield np.concatenate([last, rows])
         last = rows[-1:]
 
 

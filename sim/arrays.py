@@ -28,4 +28,4 @@ def as_complex(columns: FloatArray) -> ComplexArray:
 
 
 def running_integral(values: FloatArray, by: FloatArray) -> FloatArray:
-    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(by)))
+    return np.concatenate([[0.0], ((values[1:] + values[:-1]) / 2 * (by[1:] - by[:-1])).cumsum()])

@@ -79,19 +79,19 @@ def entry(function: Function) -> Function:
     """Callable from Python, with numbers, structs and contiguous arrays of floats. It returns a number or nothing."""
 
     def run(*arguments: Any) -> Any:
-        kinds = tuple(map(_kind_of, arguments))
-        values = (
+        loaded = _load_for(function, *map(type, arguments))
+        values = [
             address_of(each) if isinstance(each, np.ndarray) else getattr(each, "address", each) for each in arguments
-        )
-        return _invoke(_load(function, kinds, False), *values)
+        ]
+        return _invoke(loaded, *values)
 
     return cast(Function, run)
 
 
-def _kind_of(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return Vector
-    return type(value.item() if isinstance(value, np.generic) else value)
+@cache
+def _load_for(function: Callable[..., Any], *kinds: type) -> _Loaded:
+    plain = (type(kind(0).item()) if issubclass(kind, np.generic) else kind for kind in kinds)
+    return _load(function, tuple(Vector if issubclass(kind, np.ndarray) else kind for kind in plain), False)
 
 
 def _invoke(loaded: _Loaded, *values: Any) -> Any:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from .drive.chain import Chain, build_chain, drive_order
 from .drive.gear import Gear
 from .drive.laws import build_gear
@@ -109,7 +107,7 @@ class Machine:
     def gravity(self) -> complex:
         """A slope tilts gravity, so that x stays along the ground."""
         slope = self.spec.terrain.slope
-        return self.spec.run.gravity * complex(-np.sin(slope), -np.cos(slope))
+        return self.spec.run.gravity * complex(-math.sin(slope), -math.cos(slope))
 
     @cached_property
     def in_drive_order(self) -> list[Mount]:

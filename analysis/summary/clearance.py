@@ -4,14 +4,21 @@ import math
 
 import numpy as np
 
-from ...sim.arrays import FloatArray
+from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.mechanisms.base import Mechanism
 from ...sim.planar.clearance import clearances
 from ...sim.planar.segments import Polyline, as_segments
+from ...sim.recent import recent
 from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
 from ...sim.results.window import MountWindow
 
 _OF_INTEREST = 0.05  # of the hub's height, above the least clearance so far
+
+
+@recent
+def _bar_ends(mechanism: Mechanism) -> dict[str, ComplexArray]:
+    return {name: np.array(link.bars, complex).reshape(-1, 1) for name, link in mechanism.links.items() if link.bars}
 
 
 class Clearance:
@@ -29,8 +36,8 @@ class Clearance:
     def of(self, view: MountWindow) -> FloatArray:
         """At each row. It is exact only near the least so far, and elsewhere too small."""
         mechanism, poses, name = view.mechanism, view.poses, view.mount.name
-        ends = [np.tile(mechanism.place(mechanism.input_point, poses), (2, 1))]
-        ends += [poses[own].position(np.reshape(link.bars, (-1, 1))) for own, link in mechanism.links.items()]
+        ends = [mechanism.place(mechanism.input_point, poses)[None]] * 2
+        ends += [poses[own].position(drawn) for own, drawn in _bar_ends(mechanism).items()]
         own, margin = np.concatenate(ends), _OF_INTEREST * self._machine.height_of(view.mount)
         if isinstance(view, SpatialMountWindow):
             places = view.place_in_world(own)

@@ -4,13 +4,15 @@ They are smooth functions of the pose and of the recorded loads. So they are fir
 those, and then at the rows around their own highest points.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...sim.arrays import FloatArray, IntArray
 from ...sim.compiled import entry
+from ...sim.native.primitives import from_place
+from ...sim.native.structs import whole_lanes
+from ...sim.stepping.door import Door, anchor_at, build_door, narrow, strays
 
 _PRECISION = 5e-3  # of a recorded load's largest size
 _GRAIN = 0.05  # rad between two rows of an outline
@@ -23,34 +25,29 @@ def outline(time: FloatArray, turned: FloatArray, loads: Sequence[tuple[FloatArr
 
     `turned` is how far the pose has changed since the first place, in radians.
     """
-    series = np.array([values for values, _ in loads])
-    slacks = _PRECISION * np.maximum(np.abs(series).max(axis=1), [floor for _, floor in loads])
-    kept, (least, most) = np.zeros(len(time)), np.empty((2, len(loads)))
-    time, turned = np.ascontiguousarray(time), np.ascontiguousarray(turned)
-    _swing_door(time, turned, series, slacks, least, most, kept, len(time), len(loads))
-    return np.flatnonzero(kept)
+    size, time, turned = whole_lanes(len(loads)), np.ascontiguousarray(time), np.ascontiguousarray(turned)
+    series, scales, kept = np.zeros((len(time), size)), np.zeros(size), np.zeros(len(time))
+    for place, (values, floor) in enumerate(loads):
+        series[:, place], scales[place] = values, max(values.max(), -values.min(), floor)
+    _thin(build_door(size), time, turned, series, scales, kept, len(time))
+    return kept.nonzero()[0]
 
 
 @entry
-def _swing_door(
-    time: FloatArray, turned: FloatArray, series: FloatArray, slacks: FloatArray,
-    least: FloatArray, most: FloatArray, kept: FloatArray, count: int, loads: int,
+def _thin(
+    door: Door, time: FloatArray, turned: FloatArray, series: FloatArray,
+    scales: FloatArray, kept: FloatArray, count: int,
 ) -> None:  # fmt: skip
-    """`least` and `most` bound the slopes of the lines from the anchor that pass near every row since."""
     anchor, row = 0, 1
+    anchor_at(door, series)
     while row < count:
-        since = time[row] - time[anchor]
-        strays = turned[row] - turned[anchor] > _GRAIN or since <= 0
-        for load in range(loads):
-            if row == anchor + 1:
-                least[load], most[load] = -math.inf, math.inf
-            rise = series[load * count + row] - series[load * count + anchor]
-            strays |= (rise < least[load] * since) | (rise > most[load] * since)
-            least[load] = max(least[load], (rise - slacks[load]) / since)
-            most[load] = min(most[load], (rise + slacks[load]) / since)
-        if strays:
-            anchor = max(row - 1, anchor + 1)
-            kept[anchor], row = 1.0, anchor
+        since, values = time[row] - time[anchor], from_place(series, row * door.size)
+        if turned[row] - turned[anchor] > _GRAIN or since <= 0 or strays(door, values, since):
+            row = anchor = max(row - 1, anchor + 1)
+            kept[anchor] = 1.0
+            anchor_at(door, from_place(series, anchor * door.size))
+        else:
+            narrow(door, values, since, scales, _PRECISION)
         row += 1
     kept[0] = kept[count - 1] = 1.0
 

@@ -6,7 +6,7 @@ from ..arrays import FloatArray
 from ..compiled import inlined
 from ..kinematics.splines import ORDER
 from ..native.primitives import Lanes, as_vector, from_place, load_lanes, store_lanes
-from ..native.structs import LANES, Struct, Vector, aligned_zeros, fields_of, whole_lanes, words_in
+from ..native.structs import LANES, Struct, Vector, aligned_zeros, fields_of
 from ..scalars import clip
 
 
@@ -32,15 +32,15 @@ def spline_of(edges: FloatArray, pages: FloatArray) -> Spline:
     return Spline(edges=edges, coefficients=pages, pages=pages.shape[1], order=pages.shape[2])
 
 
-def page_of(kind: type[Struct], rows: int, **columns: np.ndarray | complex) -> FloatArray:
-    """Columns in the order of the struct's fields, as whole pages. Those that aren't given are zero."""
-    page, fields = np.zeros((rows, whole_lanes(words_in(kind)))), fields_of(kind)
+def fill_page(pages: FloatArray, page: int, kind: type[Struct], **columns: np.ndarray | complex) -> None:
+    """Columns in the order of the struct's fields, from the start of `page`. Complex fields lie at even words."""
+    pairs, fields = pages.view(complex), fields_of(kind)
     for name, values in columns.items():
         field = fields[name]
-        page[:, field.word] = np.real(values)
         if field.kind is complex:
-            page[:, field.word + 1] = np.imag(values)
-    return page
+            pairs[:, (page * LANES + field.word) // 2] = values
+        else:
+            pages[:, page * LANES + field.word] = values
 
 
 @inlined

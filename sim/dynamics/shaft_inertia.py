@@ -23,7 +23,8 @@ def shaft_inertia(machine: Machine, root: Mount, inertias: dict[str, Pieces]) ->
             takeoff = machine.mounts[chain.source].gear.ratio if chain.from_carrier else 1.0
             shaft_speeds[mount.name] = shaft_speeds[chain.source] / takeoff / chain.ratio
         share = (shaft_speeds[mount.name] / mount.gear.ratio) ** 2 * mount.spec.count / root.motors
-        own, gait = float(np.mean(inertias[mount.name].c[-1])), mount.mechanism.gait
+        values = inertias[mount.name].c[-1]
+        own, gait = float(values.sum()) / len(values), mount.mechanism.gait
         flywheel = mount.spec.flywheel * mount.gear.ratio**2
         propelled = machine.propelled_mass * (gait.stride / gait.stride_angle) ** 2 if gait else 0.0
         typical += share * (own + flywheel + propelled)

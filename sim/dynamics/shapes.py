@@ -1,7 +1,9 @@
 """What can touch the ground, as convex cores of circular arcs inside a skin."""
 
 import cmath
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from .cores import Arc
 
 # A flat face would have no single nearest point on flat ground, so it bulges by this share of its length.
 _BULGE = 1e-3
-_FACE_ANGLE = 2 * np.arctan(2 * _BULGE)  # half the turn of the normal along such a face
+_FACE_ANGLE = 2 * math.atan(2 * _BULGE)  # half the turn of the normal along such a face
 _PLATE_CORNERS = 24
 _SAME = 1e-13  # m
 
@@ -89,13 +91,16 @@ def box_core(size: tuple[float, float], centre: complex, skin: float) -> Core:
 
 def polygon_core(corners: ComplexArray, skin: float) -> Core:
     """The corners run counter-clockwise. Two make a bar."""
-    pole = complex(corners.mean())
-    ends = np.concatenate([corners[1:], corners[:1]])
-    facing = np.angle(-1j * (ends - corners))
-    facing = facing[0] + (facing - facing[0]) % (2 * np.pi)
-    starts, radii = np.repeat(corners, 2) - pole, np.zeros(2 * len(corners))
-    starts[1::2], radii[::2] = ends - pole, np.abs(ends - corners) / (2 * np.sin(_FACE_ANGLE))
-    return _ring(pole, skin, (facing[:, None] + [-_FACE_ANGLE, _FACE_ANGLE]).ravel(), starts, radii)
+    points = corners.tolist()
+    pole, angles, starts, radii = sum(points) / len(points), [], [], []
+    for start, end in pairwise([*points, points[0]]):
+        facing = cmath.phase(-1j * (end - start))
+        if angles:
+            facing = angles[0] + _FACE_ANGLE + (facing - angles[0] - _FACE_ANGLE) % math.tau
+        angles += facing - _FACE_ANGLE, facing + _FACE_ANGLE
+        starts += start - pole, end - pole
+        radii += abs(end - start) / (2 * math.sin(_FACE_ANGLE)), 0.0
+    return _ring(pole, skin, np.array(angles), np.array(starts), np.array(radii))
 
 
 def plate_core(outline: ComplexArray, skin: float) -> Core:
@@ -114,7 +119,7 @@ def plate_core(outline: ComplexArray, skin: float) -> Core:
 
 def _ring(pole: complex, skin: float, angles: FloatArray, starts: ComplexArray, radii: FloatArray) -> Core:
     table, normals, bearings = Table(Arc, len(angles)), np.exp(1j * angles), np.arctan2(starts.imag, starts.real)
-    bearings[1:] += 2 * np.pi * np.cumsum(bearings[1:] < bearings[:-1])
+    bearings[1:] += math.tau * (bearings[1:] < bearings[:-1]).cumsum()
     arcs = table.rows
     arcs["angle"], arcs["normal"], arcs["start"], arcs["radius"] = angles, normals, starts, radii
     arcs["centre"], arcs["bearing"] = starts - radii * normals, bearings

@@ -1,6 +1,7 @@
 """What the stepper needs of one mechanism, as splines. Each struct here is a row of one."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..mechanisms.base import Mechanism
 from ..mechanisms.reduction import generalised_force, reduce_inertia, spring_loads
 from ..native.structs import LANES, Struct, fields_of, record_type
 from ..recent import recent
-from .lookup import page_of, paged
+from .lookup import fill_page, paged
 
 LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
 _FINENESS = {True: (ORDER, 1e-12), False: (8, 3e-8)}  # order and tolerance in the ideal model, and in the others
@@ -78,15 +79,17 @@ class Tabulated(NamedTuple):
 
     def at_edges(self, kind: type[Struct], pages: Sequence[int]) -> np.ndarray:
         """Records of a struct of one page, by page and edge."""
-        last = (self.edges[-1] - self.edges[-2]) ** np.arange(self.pages.shape[2])[::-1] @ self.pages[-1, pages]
-        values = np.concatenate([self.pages[:, pages, -1].transpose(1, 0, 2), last[:, None]], axis=1)
-        return np.ascontiguousarray(values).view(record_type(kind))[..., 0]
+        values = np.empty((self.pages.shape[1], len(self.edges), LANES))
+        values[:, :-1] = self.pages[:, :, -1].transpose(1, 0, 2)
+        values[:, -1] = (self.edges[-1] - self.edges[-2]) ** np.arange(self.pages.shape[2] - 1, -1, -1) @ self.pages[-1]
+        return values.take(pages, axis=0).view(record_type(kind))[..., 0]
 
 
+@cache
 def fixed_table() -> Tabulated:
     """Only the `Pose` of something that is fixed to the chassis."""
     coefficients = np.zeros((ORDER, 1, LANES))
-    coefficients[-1] = page_of(Pose, 1, rotation=1 + 0j)
+    fill_page(coefficients[-1], 0, Pose, rotation=1 + 0j)
     return Tabulated(np.array([0.0, 1.0]), paged(coefficients))
 
 
@@ -100,7 +103,8 @@ def gear_table(gear: Gear, mechanism: Mechanism, is_ideal: bool) -> Tabulated:
         found = {"phi": phi, "phi_1": 1 / ratio, "phi_2": -gear.ratio_slope(phi) / ratio**3}
         if gait:
             found |= zip(("travel", "travel_1", "travel_2", "contact_ahead"), gait.stance(phi), strict=True)
-        return page_of(Gearing, len(theta), **found)
+        fill_page(page := np.zeros((len(theta), LANES)), 0, Gearing, **found)
+        return page
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
     table = tabulate(columns, gear.shaft_angle(breaks), *_FINENESS[is_ideal])
@@ -126,12 +130,15 @@ def body_table(mechanism: Mechanism, posed_links: Sequence[str], model: str) -> 
             centres = [(link.mass, poses[name].point(link.centre)) for name, link in mechanism.links.items()]
             rare["square"] = sum(mass * centre.position**2 for mass, centre in centres)
             rare["square_1"] = sum(2 * mass * centre.position * centre.velocity for mass, centre in centres)
-        pages = [page_of(Body, len(phi), **body), page_of(Rare, len(phi), **rare)]
-        for pose in (poses[name] for name in posed_links):
+        pages = np.zeros((len(phi), (FIRST_POSE_PAGE + len(posed_links)) * LANES))
+        fill_page(pages, 0, Body, **body)
+        fill_page(pages, RARE_PAGE, Rare, **rare)
+        for page, name in enumerate(posed_links, FIRST_POSE_PAGE):
+            pose = poses[name]
             pole = pose.position(0j)
             motion = {"pole_1": pose.velocity_at(pole), "angle": pose.angle, "angle_1": pose.spin}
-            pages.append(page_of(Pose, len(phi), pole=pole, rotation=pose.rotation, **motion))
-        return np.hstack(pages)
+            fill_page(pages, page, Pose, pole=pole, rotation=pose.rotation, **motion)
+        return pages
 
     table = tabulate(columns, breaks_of(mechanism), *_FINENESS[model == "ideal"])
     return Tabulated(table.x, paged(table.c))

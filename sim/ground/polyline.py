@@ -12,7 +12,7 @@ _ROUNDING = 1e-12  # m
 
 def height_limits(points: ComplexArray, x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The heights just before and just after each x. They differ at a wall."""
-    first, past = np.searchsorted(points.real, x, "left"), np.searchsorted(points.real, x, "right")
+    first, past = points.real.searchsorted(x, "left"), points.real.searchsorted(x, "right")
     between, on_point = np.interp(x, points.real, points.imag), past > first
     heights = points.imag
     return (
@@ -24,13 +24,14 @@ def height_limits(points: ComplexArray, x: FloatArray) -> tuple[FloatArray, Floa
 def add_outlines(outlines: Sequence[ComplexArray]) -> ComplexArray:
     """Each on top of the others. Halving the list keeps the cost near the number of points."""
     if len(outlines) == 1:
-        return np.round(outlines[0].real, _DECIMALS) + 1j * outlines[0].imag
+        return outlines[0].real.round(_DECIMALS) + 1j * outlines[0].imag
     middle = len(outlines) // 2
     lower, upper = add_outlines(outlines[:middle]), add_outlines(outlines[middle:])
-    x = np.union1d(lower.real, upper.real)
-    heights = np.add(height_limits(lower, x), height_limits(upper, x)).T
-    is_wall = np.abs(heights[:, 1] - heights[:, 0]) > _ROUNDING
-    return (x[:, None] + 1j * heights)[np.column_stack([np.ones(len(x), bool), is_wall])]
+    x = np.sort(np.concatenate([lower.real, upper.real]))
+    x = np.concatenate([x[:1], x[1:][x[1:] > x[:-1]]])
+    heights, is_kept = np.add(height_limits(lower, x), height_limits(upper, x)).T, np.ones((len(x), 2), bool)
+    is_kept[:, 1] = np.abs(heights[:, 1] - heights[:, 0]) > _ROUNDING
+    return (x[:, None] + 1j * heights)[is_kept]
 
 
 def without_collinear(points: ComplexArray) -> ComplexArray:
@@ -39,6 +40,8 @@ def without_collinear(points: ComplexArray) -> ComplexArray:
 
     keep = np.ones(len(points), bool)
     keep[1:-1] = offsets(points[1:-1], points[:-2], points[2:]) > _ROUNDING
+    if keep.all():
+        return points
     # A very gentle curve looks straight at each point, so measure against the chord that would replace it.
     kept, dropped = np.flatnonzero(keep), np.flatnonzero(~keep)
     following = np.searchsorted(kept, dropped)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -58,11 +59,12 @@ def read_bytes(path: Path, most: int) -> bytes:
     try:
         if not path.exists():
             raise InputError(f'there is no file "{path}". Check its name and folder.')
-        if path.is_dir():
+        facts = path.stat()
+        if stat.S_ISDIR(facts.st_mode):
             raise InputError(f'"{path}" is a folder. Name a file in it.')
-        if not path.is_file():
+        if not stat.S_ISREG(facts.st_mode):
             raise InputError(f'"{path}" is not an ordinary file. Save its content to one.')
-        if path.stat().st_size > most:
+        if facts.st_size > most:
             raise InputError(f'"{path}" is larger than the limit of {most / 1e6:g} MB. Use a smaller file.')
         return path.read_bytes()
     except (OSError, ValueError) as error:

@@ -91,4 +91,6 @@ def _first_edges(breaks: list[float]) -> FloatArray:
 def merge_breaks(start: float, end: float, *inner: ArrayLike) -> FloatArray:
     """`start`, the inner breaks that lie between, and `end`, rising and without near repeats."""
     found = sorted(each for part in inner for each in np.ravel(part).tolist() if start + 1e-9 < each < end - 1e-9)
-    return np.array([start, *(each for before, each in pairwise([-np.inf, *found]) if each - before > 1e-9), end], float)
+    return np.array(
+        [start, *(each for before, each in pairwise([-np.inf, *found]) if each - before > 1e-9), end], float
+    )

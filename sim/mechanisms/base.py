@@ -46,7 +46,7 @@ class Foot:
         """About `count` drawn points of the closed outline."""
         if self.sole is None:
             return circle(self.centre, self.radius, count)
-        return self.sole[np.linspace(0, len(self.sole) - 1, count).round().astype(int)]
+        return self.sole[(np.arange(count) * ((len(self.sole) - 1) / (count - 1))).round().astype(int)]
 
 
 class Stance(NamedTuple):
@@ -80,7 +80,7 @@ class Gait(ABC):
 
     @cached_property
     def stride(self) -> float:
-        return float(np.diff(self.ends.travel)[0])
+        return float(self.ends.travel[1] - self.ends.travel[0])
 
     @property
     def footprint_gap(self) -> float:

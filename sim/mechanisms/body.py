@@ -100,7 +100,7 @@ def _plate(outline: ComplexArray, mass_per_area: float) -> MassProperties:
 
 
 def circle(centre: complex, radius: float, count: int = 65) -> ComplexArray:
-    return centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, count))
+    return centre + radius * np.exp(2j * np.pi * (np.arange(count) / (count - 1)))
 
 
 def hull(points: Sequence[complex]) -> list[complex]:

@@ -10,7 +10,7 @@ from ..recent import recent
 from .base import Foot
 
 Support = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-_SOLE_POINTS = 513
+_ALONG = np.linspace(-1, 1, 513)
 
 
 def shoe(
@@ -31,7 +31,7 @@ def shoe(
 
 @recent
 def _sole(support: Support, half_angle: float) -> tuple[FloatArray, ComplexArray]:
-    s = np.linspace(-half_angle, half_angle, _SOLE_POINTS)
+    s = half_angle * _ALONG
     h, h_1 = support(s)
     return s, (h + 1j * h_1) * np.exp(1j * s)
 

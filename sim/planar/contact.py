@@ -9,6 +9,7 @@ from ..dynamics.drives import Drive
 from ..dynamics.lookup import spline_of
 from ..dynamics.model import Model
 from ..dynamics.suspension import add_strut
+from ..dynamics.sweeps import bounds_of
 from ..dynamics.tables import Body, fixed_table
 from ..ending import Stopped
 from ..machine import Machine
@@ -54,23 +55,27 @@ class ContactModel:
         vehicle.begin(self.state)
 
     def _crowds(self) -> list[Crowd]:
-        vehicle, found = self.vehicle, []
+        vehicle, found, bounds = self.vehicle, [], {}
         for name, limbs in vehicle.limbs.items():
-            if limbs:
-                height = vehicle.machine.height_of(vehicle.machine.mounts[name])
-                found.append(build_crowd(limbs, vehicle.colliders[name], vehicle.driving.tables[name], height))
-                self._colliders += zip(limbs, vehicle.colliders[name], strict=True)
+            mount, colliders = vehicle.machine.mounts[name], vehicle.colliders[name]
+            if not limbs:
+                continue
+            if mount.mechanism not in bounds:
+                pages = [limb.page for limb in limbs]
+                bounds[mount.mechanism] = bounds_of(colliders, pages, vehicle.driving.tables[name])
+            found.append(build_crowd(limbs, colliders, bounds[mount.mechanism], vehicle.machine.height_of(mount)))
+            self._colliders += zip(limbs, colliders, strict=True)
         return found
 
     def _box(self) -> list[Crowd]:
         """As the one limb of a massless mechanism that never turns."""
-        collider, table = box_collider(self.vehicle.machine), fixed_table()
-        if collider is None:
+        if (collider := box_collider(self.vehicle.machine)) is None:
             return []
+        table = fixed_table()
         drive = Drive(count=1, body=Body(), body_table=spline_of(*table))
         limb = self.vehicle.add_limb(Mounting(drive=drive, chassis=self.vehicle.motion), collider, "chassis/", 0)
         self._colliders.append((limb, collider))
-        return [build_crowd([limb], [collider], table, 0.0)]
+        return [build_crowd([limb], [collider], bounds_of([collider], [0], table), 0.0)]
 
     def _allot_grips(self) -> None:
         limbs, grip = [limb for limb, _ in self._colliders], holding_grip(self.vehicle.machine)

@@ -5,22 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dynamics.colliders import Collider
-from ..dynamics.sweeps import BETWEEN_EDGES, bounds_of
-from ..dynamics.tables import Tabulated
+from ..dynamics.sweeps import BETWEEN_EDGES, Bounds
 from .hard_ground import Crowd
 from .limbs import Leeway, Limb
 
 _MARGIN = 0.1  # of how far the mechanism reaches
 
 
-def build_crowd(limbs: Sequence[Limb], colliders: Sequence[Collider], table: Tabulated, height: float) -> Crowd:
-    distances, speeds = bounds_of(colliders, [limb.page for limb in limbs], table)
-    for limb, farthest, own in zip(limbs, distances, speeds, strict=True):
-        limb.leeway = Leeway(farthest=farthest, fastest=BETWEEN_EDGES * own.max())
-    speeds = speeds.max(axis=0)
+def build_crowd(limbs: Sequence[Limb], colliders: Sequence[Collider], bounds: Bounds, height: float) -> Crowd:
+    distances, fastest = bounds.distances.tolist(), (BETWEEN_EDGES * bounds.speeds.max(axis=1)).tolist()
+    for limb, farthest, own in zip(limbs, distances, fastest, strict=True):
+        limb.leeway = Leeway(farthest=farthest, fastest=own)
+    speeds = bounds.speeds.max(axis=0)
     return Crowd(
-        mounting=limbs[0].mounting, limbs=limbs, near=np.zeros(len(limbs)), margin=_MARGIN * distances.max(),
-        leeway=Leeway(farthest=distances.max(), fastest=BETWEEN_EDGES * speeds.max()), height=height,
+        mounting=limbs[0].mounting, limbs=limbs, near=np.zeros(len(limbs), int), margin=_MARGIN * max(distances),
+        leeway=Leeway(farthest=max(distances), fastest=max(fastest)), height=height,
         step_length=min(each.step_length for each in colliders), fastest=np.maximum(speeds[:-1], speeds[1:]),
     )  # fmt: skip
 

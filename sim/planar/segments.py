@@ -19,7 +19,7 @@ class Polyline(Struct):
 
 
 def as_segments(points: ComplexArray) -> Table[Segment]:
-    table, steps = Table(Segment, len(points)), np.diff(points)
+    table, steps = Table(Segment, len(points)), points[1:] - points[:-1]
     rows = table.rows
     rows["start"] = points
     rows["length"][:-1] = lengths = np.abs(steps)

@@ -9,7 +9,7 @@ from ..ground.profile import Profile
 from ..ground.rut import surface_heights
 from ..machine import Machine
 from ..roots import first_root
-from ..scalars import cross
+from ..scalars import clip, cross
 from .floating import Floating
 from .vehicle import Vehicle
 
@@ -24,7 +24,7 @@ def holding_grip(machine: Machine) -> float:
     if not (held and chassis and weight.imag < 0):
         return 0.0
     friction = machine.spec.terrain.friction
-    return float(np.clip((weight.real - chassis.drawbar) / -weight.imag, -friction, friction))
+    return clip((weight.real - chassis.drawbar) / -weight.imag, -friction, friction)
 
 
 def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: FloatArray, profile: Profile) -> None:
@@ -34,16 +34,17 @@ def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: Float
     heights = np.append(near, surface_heights(profile.points, np.array([-reach, reach])))
     # Without weight there is nothing to balance, so the machine is left just touching.
     shortfall = max(1e-6 * law.weight + machine.mass * machine.gravity.imag, 0.0)
+    top, bottom, mountings = float(heights.max()) + reach, float(heights.min()) - 2 * reach - 1, chassis.mountings
 
     def lift(height: float) -> float:
         state[floating.y_slot] = height
         vehicle.assembly.evaluate(0.0, state)
-        return (chassis.force + sum(each.force + each.ground_force for each in chassis.mountings)).imag - shortfall
+        return (chassis.force + sum(each.force + each.ground_force for each in mountings)).imag - shortfall
 
     def tipping(pitch: float) -> float:
         state[floating.pitch_slot], precision = pitch, 1e-6 * vehicle.assembly.sizes.length
-        lift(first_root(lift, heights.max() + reach, heights.min() - 2 * reach - 1, 40, precision))
-        torques = (each.torque + each.ground_couple + cross(each.arm, each.ground_force) for each in chassis.mountings)
+        lift(first_root(lift, top, bottom, 40, precision))
+        torques = (each.torque + each.ground_couple + cross(each.arm, each.ground_force) for each in mountings)
         return chassis.torque + sum(torques)
 
     try:
@@ -72,7 +73,7 @@ def match_speeds(vehicle: Vehicle, floating: Floating, state: FloatArray) -> Non
             standing = (limb for limb in vehicle.limbs[mount.name] if limb.is_foot and limb.share > 0)
             implied += [-(foot.velocity + 1j * foot.spin * foot.centre / foot.share).real for foot in standing]
     towed = machine.spec.chassis.towed if machine.spec.chassis else None
-    state[floating.x_speed_slot] = speed = towed if towed is not None else np.mean(implied) if implied else 0.0
+    state[floating.x_speed_slot] = speed = towed if towed is not None else sum(implied) / max(len(implied), 1)
     for root in roots:
         if root.motor.start_speed is None and root.mechanism.gait:
             drive, axle = drives[root.name], vehicle.driving.trains[root.name].axle

@@ -24,6 +24,15 @@ _GATHERED = 1000
 _MOST_MOMENTS = 3 * _WINDOW // 2
 
 
+def _inserted(rows: IntArray, places: IntArray, others: IntArray) -> IntArray:
+    """As `np.insert` would, in a third of the time, since the places are in order."""
+    merged, is_own = np.empty(len(rows) + len(others), int), np.ones(len(rows) + len(others), bool)
+    places = places + np.arange(len(places))
+    is_own[places], merged[places] = False, others
+    merged[is_own] = rows
+    return merged
+
+
 class Recording:
     """Rows below `samples` are the evenly spaced samples. Those above are instants between them, at which loads peak.
 
@@ -99,8 +108,8 @@ class Recording:
                 start = self._start_of(first) if block.start == first else times[0]
                 end = times[-1] if block.stop < self.samples else np.inf
                 own = np.arange(*np.searchsorted(between, [start, end]))
-                rows = np.insert(rows, np.searchsorted(times[: len(rows)], between[own]), self.samples + own)
-            yield from np.array_split(rows, -(-len(rows) // _MOST_MOMENTS))
+                rows = _inserted(rows, times[: len(rows)].searchsorted(between[own]), self.samples + own)
+            yield from np.array_split(rows, -(-len(rows) // _MOST_MOMENTS)) if len(rows) > _MOST_MOMENTS else [rows]
 
     def _start_of(self, sample: int) -> float:
         """Its time, or `run.settle` if that has only just passed."""

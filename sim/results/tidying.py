@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import FloatArray
+from ..compiled import entry
 from ..machine import Machine
 from ..stepping.columns import Column
 from ..stepping.run import Block
@@ -19,13 +20,25 @@ _ALSO_PEAK = ("chassis/angle", "chassis/attitude", "chassis/velocity", "chassis/
 _NO_FIGURE = re.compile(r"/torque_from_|/points/|/links/[^/]+/angular_acceleration$|/carrier/torque$")
 
 
+@entry
+def _keep_rising(values: FloatArray, count: int, highest: float, store: FloatArray, is_in_ledger: bool) -> float:
+    for row in range(count):
+        if values[row] >= highest:
+            highest = values[row]
+            continue
+        if is_in_ledger:
+            store[row] -= highest - values[row]
+        values[row] = highest
+    return highest
+
+
 class Tidier:
     def __init__(self, machine: Machine, columns: Mapping[str, Column]) -> None:
         self._machine, self._columns = machine, columns
         self._losses = {
             each.first: path.startswith("energy/") for path, each in columns.items() if path.endswith("loss")
         }
-        self._lost = np.zeros(len(self._losses))
+        self._lost = dict.fromkeys(self._losses, 0.0)
         self._instants = 0
         self.complete_until = np.inf
 
@@ -45,13 +58,9 @@ class Tidier:
 
         That is a store's doing, so it is booked there.
         """
-        for place, (column, is_in_ledger) in enumerate(self._losses.items() if samples.shape[1] else ()):
-            values = samples[column]
-            if self._lost[place] or values.any():
-                highest = np.maximum.accumulate(np.maximum(values, self._lost[place]))
-                if is_in_ledger:
-                    samples[self._columns["energy/elastic"].first] -= highest - values
-                values[:], self._lost[place] = highest, highest[-1]
+        count, store = samples.shape[1], samples[self._columns["energy/elastic"].first]
+        for column, is_in_ledger in self._losses.items() if count else ():
+            self._lost[column] = _keep_rising(samples[column], count, self._lost[column], store, is_in_ledger)
 
     def _peaks(self, instants: FloatArray) -> list[int]:
         """Where each load is greatest and least, before and after `run.settle`. A long run keeps only these."""
