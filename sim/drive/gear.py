@@ -11,7 +11,7 @@ from ..arrays import FloatArray
 from ..kinematics.pieces import Pieces, cells_of, horner
 from ..kinematics.splines import merge_breaks, tabulate
 
-_NEWTON_STEPS = 30
+_MOST_STEPS = 30
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class Gear:
         angle.c[-1] -= middle
         self._ratio, self._slope = (Pieces(scale * table.c[..., column], table.x) for column in (0, 1))
         self._angle = Pieces(scale * angle.c, table.x)
+        self._all = np.zeros((len(angle.c), 3, len(table.x) - 1))  # by power, θ, U and U′, and cell
+        self._all[:, 0], self._all[1:, 1], self._all[1:, 2] = self._angle.c, self._ratio.c, self._slope.c
         self._edge_angles = np.append(self._angle.c[-1], scale * (whole - middle))
 
     @cached_property
@@ -68,19 +70,25 @@ class Gear:
         return periods * self.shaft_period + self._angle(local)
 
     def carrier_angle(self, theta: ArrayLike) -> FloatArray:
+        return self.driven_at(theta)[0]
+
+    def driven_at(self, theta: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """φ, U and U′. Halley's method finds φ."""
         edges, angles = self._angle.x, self._edge_angles
         periods = np.floor((np.asarray(theta) - angles[0]) / self.shaft_period)
         local = theta - periods * self.shaft_period
         cell = cells_of(angles, local)
-        start, width = edges[cell], edges[cell + 1] - edges[cell]
-        angle, ratio = self._angle.c.take(cell, axis=1), self._ratio.c.take(cell, axis=1)
+        start, width, coefficients = edges[cell], edges[cell + 1] - edges[cell], self._all.take(cell, axis=2)
         offset = width * (local - angles[cell]) / (angles[cell + 1] - angles[cell])
-        for _ in range(_NEWTON_STEPS):
-            step = (horner(angle, offset) - local) / horner(ratio, offset)
+        angle, ratio, slope = horner(coefficients, offset)
+        for _ in range(_MOST_STEPS):
+            step = (angle - local) / ratio
+            step /= np.maximum(1 - step * slope / (2 * ratio), 0.5)
             offset = np.minimum(np.maximum(offset - step, 0.0), width)
-            if not (np.abs(step) > 1e-9).any():
+            angle, ratio, slope = horner(coefficients, offset)
+            if not (np.abs(step) > 1e-6).any():
                 break
-        return periods * self.period + start + offset
+        return periods * self.period + start + offset, ratio, slope
 
     def _fold(self, phi: ArrayLike) -> tuple[FloatArray, FloatArray]:
         periods = np.floor(np.asarray(phi) / self.period + 0.5)

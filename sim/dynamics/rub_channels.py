@@ -14,4 +14,4 @@ def rub_channels(rubs: Sequence[Rub]) -> Iterator[tuple[str, str]]:
     for rub in rubs:
         seen[rub.joint] += 1
         number = seen[rub.joint] if seen[rub.joint] > 1 else ""
-        yield f"friction/{rub.joint}/resistance{number}", "N m" if np.any(rub.resists[0].couple) else "N"
+        yield f"friction/{rub.joint}/resistance{number}", "N m" if np.count_nonzero(rub.resists[0].couple) else "N"

@@ -61,21 +61,23 @@ def _foot_core(foot: Foot, skin: float) -> Core:
         return round_core(foot.centre, foot.radius)
     normals = np.exp(1j * foot.normals)
     turns = normals[1:] - normals[:-1]
-    radii = np.abs((foot.sole[1:] - foot.sole[:-1]) / turns)
+    radii = np.abs(foot.sole[1:] - foot.sole[:-1]) / np.abs(turns)
     skin = min(skin, 0.9 * float(radii.min()))
     # Arcs of these radii are laid end to end, so that the outline has no step, however small.
-    points = np.concatenate([[0], np.cumsum((radii - skin) * turns)])
+    points = np.concatenate([[0], ((radii - skin) * turns).cumsum()])
     middle = len(points) // 2
     points += foot.sole[middle] - skin * normals[middle] - points[middle]
     chord = points[0] - points[-1]
-    back = foot.normals[-1] + (np.angle(-1j * chord) - foot.normals[-1]) % (2 * np.pi)
-    pole = complex(points.mean())
+    back = foot.normals[-1] + (cmath.phase(-1j * chord) - foot.normals[-1]) % (2 * np.pi)
+    pole = complex(points.sum()) / len(points)
+    angles = np.array([back - _FACE_ANGLE, back + _FACE_ANGLE])
     core = _ring(
         pole,
         skin,
-        np.concatenate([foot.normals, [back - _FACE_ANGLE, back + _FACE_ANGLE]]),
+        np.concatenate([foot.normals, angles]),
+        np.concatenate([normals, np.exp(1j * angles)]),
         np.concatenate([points, [points[-1], points[0]]]) - pole,
-        np.concatenate([radii - skin, [0, abs(chord) / (2 * np.sin(_FACE_ANGLE)), 0]]),
+        np.concatenate([radii - skin, [0, abs(chord) / (2 * math.sin(_FACE_ANGLE)), 0]]),
     )
     return core._replace(marker=complex(foot.sole[middle]) - pole)
 
@@ -100,7 +102,7 @@ def polygon_core(corners: ComplexArray, skin: float) -> Core:
         angles += facing - _FACE_ANGLE, facing + _FACE_ANGLE
         starts += start - pole, end - pole
         radii += abs(end - start) / (2 * math.sin(_FACE_ANGLE)), 0.0
-    return _ring(pole, skin, np.array(angles), np.array(starts), np.array(radii))
+    return _ring(pole, skin, np.array(angles), np.exp(1j * np.array(angles)), np.array(starts), np.array(radii))
 
 
 def plate_core(outline: ComplexArray, skin: float) -> Core:
@@ -117,8 +119,10 @@ def plate_core(outline: ComplexArray, skin: float) -> Core:
     return polygon_core(centre + arms * max(1 - skin / np.abs(arms).min(), 0.2), skin)
 
 
-def _ring(pole: complex, skin: float, angles: FloatArray, starts: ComplexArray, radii: FloatArray) -> Core:
-    table, normals, bearings = Table(Arc, len(angles)), np.exp(1j * angles), np.arctan2(starts.imag, starts.real)
+def _ring(
+    pole: complex, skin: float, angles: FloatArray, normals: ComplexArray, starts: ComplexArray, radii: FloatArray
+) -> Core:
+    table, bearings = Table(Arc, len(angles)), np.arctan2(starts.imag, starts.real)
     bearings[1:] += math.tau * (bearings[1:] < bearings[:-1]).cumsum()
     arcs = table.rows
     arcs["angle"], arcs["normal"], arcs["start"], arcs["radius"] = angles, normals, starts, radii

@@ -17,6 +17,7 @@ from .lookup import fill_page, paged
 
 LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
 _FINENESS = {True: (ORDER, 1e-12), False: (8, 3e-8)}  # order and tolerance in the ideal model, and in the others
+_GEAR_CELL = 0.08  # rad of the shaft. Most laws then need no second round of fitting
 BODY_PAGES, RARE_PAGE, FIRST_POSE_PAGE = 2, 2, 3
 
 
@@ -98,16 +99,15 @@ def gear_table(gear: Gear, mechanism: Mechanism, is_ideal: bool) -> Tabulated:
     gait = mechanism.gait
 
     def columns(theta: FloatArray) -> FloatArray:
-        phi = gear.carrier_angle(theta)
-        ratio = gear.ratio_at(phi)
-        found = {"phi": phi, "phi_1": 1 / ratio, "phi_2": -gear.ratio_slope(phi) / ratio**3}
+        phi, ratio, slope = gear.driven_at(theta)
+        found = {"phi": phi, "phi_1": 1 / ratio, "phi_2": -slope / (ratio * ratio * ratio)}
         if gait:
             found |= zip(("travel", "travel_1", "travel_2", "contact_ahead"), gait.stance(phi), strict=True)
         fill_page(page := np.zeros((len(theta), LANES)), 0, Gearing, **found)
         return page
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
-    table = tabulate(columns, gear.shaft_angle(breaks), *_FINENESS[is_ideal])
+    table = tabulate(columns, gear.shaft_angle(breaks), *_FINENESS[is_ideal], _GEAR_CELL)
     return Tabulated(table.x, paged(table.c))
 
 

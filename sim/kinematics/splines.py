@@ -34,15 +34,16 @@ def _basis(order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def tabulate(
-    function: Callable[[FloatArray], FloatArray], breaks: ArrayLike, order: int = ORDER, tolerance: float = _TOLERANCE
-) -> Pieces:
+    function: Callable[[FloatArray], FloatArray], breaks: ArrayLike,
+    order: int = ORDER, tolerance: float = _TOLERANCE, widest: float = _WIDEST_CELL,
+) -> Pieces:  # fmt: skip
     """Fit `function`, which maps n angles to (n, columns), between the first break and the last.
 
     It may have corners at the breaks only. Cells are halved until the last Chebyshev coefficient of
     every column is negligible against that column's size.
     """
     nodes, to_series, to_powers = _basis(order)
-    edges = _first_edges(np.asarray(breaks, float).tolist())
+    edges = _first_edges(np.asarray(breaks, float).tolist(), widest)
     left, width = edges[:-1], edges[1:] - edges[:-1]
     spare_cells, parent_error, typical = _MOST_CELLS + len(left), np.inf, None
     cells: list[tuple[FloatArray, FloatArray, FloatArray]] = []
@@ -80,8 +81,8 @@ def _in_order(cells: list[tuple[FloatArray, FloatArray, FloatArray]]) -> tuple[F
     return left[rising], np.concatenate(widths)[rising], np.concatenate(series, axis=1).take(rising, axis=1)
 
 
-def _first_edges(breaks: list[float]) -> FloatArray:
-    widest, edges = max(_WIDEST_CELL, (breaks[-1] - breaks[0]) / 128), []
+def _first_edges(breaks: list[float], widest: float) -> FloatArray:
+    widest, edges = max(widest, (breaks[-1] - breaks[0]) / 128), []
     for start, end in pairwise(breaks):
         count = int((end - start) / widest) + 1
         edges += [start + (end - start) / count * place for place in range(count)]
@@ -91,6 +92,5 @@ def _first_edges(breaks: list[float]) -> FloatArray:
 def merge_breaks(start: float, end: float, *inner: ArrayLike) -> FloatArray:
     """`start`, the inner breaks that lie between, and `end`, rising and without near repeats."""
     found = sorted(each for part in inner for each in np.ravel(part).tolist() if start + 1e-9 < each < end - 1e-9)
-    return np.array(
-        [start, *(each for before, each in pairwise([-np.inf, *found]) if each - before > 1e-9), end], float
-    )
+    distinct = (each for before, each in pairwise([-np.inf, *found]) if each - before > 1e-9)
+    return np.array([start, *distinct, end], float)

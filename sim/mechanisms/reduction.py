@@ -81,5 +81,7 @@ def generalised_force(mechanism: Mechanism, poses: Poses, actions: Sequence[Acti
     total = np.zeros(poses[mechanism.input_link].angle.shape)
     for link, point, force, couple in actions:
         pose = poses[link]
-        total = total + dot(force, pose.velocity_at(mechanism.place(point, poses))) + couple * pose.spin
+        total = total + couple * pose.spin
+        if isinstance(force, np.ndarray) or force:
+            total += dot(force, pose.velocity_at(mechanism.place(point, poses)))
     return total

@@ -68,23 +68,39 @@ def _rare_contact(
     ground: HardGround, limb: Limb, skin: float, weight: float, core_point: complex, normal: complex, gap: float,
     state: Vector, rates: Vector,
 ) -> None:  # fmt: skip
-    """Only the usual call is worth a copy of its own."""
+    """Only the usual calls are worth copies of their own."""
     _contact(ground, limb, skin, weight, core_point, normal, gap, state, rates)
 
 
 @inlined
 def _touch(ground: HardGround, limb: Limb, shape: Shape, outlook: float, state: Vector, rates: Vector) -> float:
     """Gives a distance, of at most `outlook`, by which the shape is clear of the ground."""
+    segments, first, offset = ground.segments, shape.segment, shape.pole * limb.rotation
+    pole, extent = limb.pole + offset, shape.reach + outlook
+    if not segments[first].start.real <= pole.real - extent < segments[first + 1].start.real:
+        shape.segment = first = segment_under(segments, pole.real - extent)
+    arc, under = shape.arcs[arc_facing(shape.arcs, -math.pi / 2 - limb.angle)], segments[first]
+    lowest = arc.centre * limb.rotation - complex(0.0, arc.radius)
+    gap = pole.imag + lowest.imag - under.start.imag
+    is_over_level = under.direction.imag == 0 and pole.real + extent < segments[first + 1].start.real and gap > 0
+    if not is_over_level:
+        return _touch_segments(ground, limb, shape, lowest, outlook, state, rates)
+    if gap < shape.skin:
+        _contact(ground, limb, shape.skin, 1.0, offset + lowest, complex(0.0, -1.0), gap, state, rates)
+    return min(outlook, gap - shape.skin)
+
+
+@internal
+def _touch_segments(
+    ground: HardGround, limb: Limb, shape: Shape, lowest: complex, outlook: float, state: Vector, rates: Vector
+) -> float:
+    """Likewise, for ground of any shape. `lowest` is the core's lowest point, from its pole."""
     segments, arcs, skin, rotation = ground.segments, shape.arcs, shape.skin, limb.rotation
     offset, to_link = shape.pole * rotation, rotation.conjugate()
     pole = limb.pole + offset
-    left, right, first = pole.real - shape.reach - outlook, pole.real + shape.reach + outlook, shape.segment
-    if not segments[first].start.real <= left < segments[first + 1].start.real:
-        shape.segment = first = segment_under(segments, left)
-    arc = arcs[arc_facing(arcs, -math.pi / 2 - limb.angle)]
-    lowest = arc.centre * rotation - complex(0.0, arc.radius)
-    floor, before, room = pole.imag + lowest.imag - skin, _FAR, outlook
-    for index in range(first, len(segments) - 1):
+    right, floor = pole.real + shape.reach + outlook, pole.imag + lowest.imag - skin
+    before, room = _FAR, outlook
+    for index in range(shape.segment, len(segments) - 1):
         segment, end = segments[index], segments[index + 1].start
         if segment.start.real > right:
             break
@@ -164,7 +180,7 @@ def touch_hard_ground(ground: HardGround, time: float, state: Vector, rates: Vec
             index = entry if sorts_again else crowd.near[entry]
             limb = crowd.limbs[index]
             own = limb.leeway
-            if not _room_left(own, hub, pitch, phi) > wanted:
+            if not (own.room > 0 and _room_left(own, hub, pitch, phi) > wanted):
                 own.hub, own.pitch, own.phi = hub, pitch, phi
                 own.room = _meet_ground(ground, crowd, limb, state, rates)
                 if sorts_again and not own.room > wanted:

@@ -17,17 +17,13 @@ class Column(NamedTuple):
 Term = tuple[int, Struct | None, int, float]
 
 
-class Watched(NamedTuple):
-    address: int
-    floor: float
-
-
 class Columns:
     def __init__(self) -> None:
         self.channels: dict[str, Column] = {"time": Column("s", 1, 0)}
         self.width = 1
         self.terms: list[Term] = []
-        self.watched: list[Watched] = []
+        self.watched: list[int] = []  # addresses
+        self.floors: list[float] = []  # of each
         self.gates: dict[Struct | None, int] = {}
 
     def declare(self, path: str, unit: str, width: int = 1) -> int:
@@ -55,5 +51,6 @@ class Columns:
 
         The stages of the rates must fill it. Sizes below `floor` are of no interest.
         """
-        words = fields_of(type(part))[name].words
-        self.watched += [Watched(part.address_of(name) + 8 * place, floor) for place in range(words)]
+        words, address = fields_of(type(part))[name].words, part.address_of(name)
+        self.watched += range(address, address + 8 * words, 8)
+        self.floors += [floor] * words

@@ -51,15 +51,14 @@ class Recorder(Struct):
 
 def build_recorder(system: System, columns: Columns, precision: float) -> Recorder:
     door = build_door(whole_lanes(len(columns.watched)))
-    recorder = Recorder(system=system, precision=precision, door=door)
+    recorder = Recorder(system=system, precision=precision, door=door, watched=columns.watched)
     recorder.state, recorder.spare, recorder.last_state = aligned_zeros(3, system.size)
     always_open = recorder.address_of("precision")
     layout = layout_of(columns, recorder.address_of("time"), address_of(recorder.state), always_open)
     recorder.update(samples=Sheet(layout=layout), instants=Sheet(layout=layout))
     vectors = aligned_zeros(5, door.size)
-    vectors[:2] = [each.floor for each in columns.watched] + [1.0] * (door.size - len(columns.watched))
+    vectors[:2] = columns.floors + [1.0] * (door.size - len(columns.watched))
     recorder.floors, recorder.scales, recorder.now, recorder.last, recorder.at_end = vectors
-    recorder.update(watched=[each.address for each in columns.watched])
     return recorder
 
 

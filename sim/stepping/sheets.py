@@ -75,13 +75,14 @@ def filled_rows(sheet: Sheet) -> FloatArray:
 def add_row(sheet: Sheet) -> bool:
     """Gives False if a value isn't finite, and then leaves the row out."""
     layout, waiting = sheet.layout, from_place(sheet.waiting, sheet.filled & (LANES - 1))
-    addresses, first, is_finite = layout.addresses, 0, True
+    addresses, first, total, others = layout.addresses, 0, 0.0, (0.0, 0.0)
     for stretch in range(len(layout.ends)):
         end = layout.ends[stretch]
         for place in range(first, end if float_at(layout.gates[stretch]) else first):
             waiting[place * LANES] = value = float_at(addresses[place])
-            is_finite &= abs(value) < math.inf
+            total, others = others[0], (others[1], total + value)  # Three sums in turn needn't wait for each other.
         first = end
+    is_finite = abs(total + others[0] + others[1]) < math.inf
     for column in range(sheet.filled & (LANES - 1), sheet.width, LANES):
         prefetch(sheet.values, column * sheet.stride + sheet.filled)
     sheet.filled += is_finite
