@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...sim.arrays import ComplexArray, FloatArray
+from ...sim.arrays import FloatArray
+from ...sim.kinematics.lagrange import positions_of
 from ...sim.mechanisms.base import Mechanism
 from ...sim.planar.clearance import clearances
 from ...sim.planar.segments import Polyline, as_segments
-from ...sim.recent import recent
 from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
 from ...sim.results.window import MountWindow
@@ -16,9 +16,10 @@ from ...sim.results.window import MountWindow
 _OF_INTEREST = 0.05  # of the hub's height, above the least clearance so far
 
 
-@recent
-def _bar_ends(mechanism: Mechanism) -> dict[str, ComplexArray]:
-    return {name: np.array(link.bars, complex).reshape(-1, 1) for name, link in mechanism.links.items() if link.bars}
+def _bar_ends(mechanism: Mechanism) -> list[tuple[str, complex]]:
+    """The hub counts as a bar of no length."""
+    ends = [(name, end) for name, link in mechanism.links.items() for bar in link.bars for end in bar]
+    return [mechanism.points[mechanism.input_point]] * 2 + ends
 
 
 class Clearance:
@@ -35,10 +36,8 @@ class Clearance:
 
     def of(self, view: MountWindow) -> FloatArray:
         """At each row. It is exact only near the least so far, and elsewhere too small."""
-        mechanism, poses, name = view.mechanism, view.poses, view.mount.name
-        ends = [mechanism.place(mechanism.input_point, poses)[None]] * 2
-        ends += [poses[own].position(drawn) for own, drawn in _bar_ends(mechanism).items()]
-        own, margin = np.concatenate(ends), _OF_INTEREST * self._machine.height_of(view.mount)
+        own, name = positions_of(view.poses, _bar_ends(view.mechanism)), view.mount.name
+        margin = _OF_INTEREST * self._machine.height_of(view.mount)
         if isinstance(view, SpatialMountWindow):
             places = view.place_in_world(own)
             if self._meshed is None:

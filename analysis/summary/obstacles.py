@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.arrays import ComplexArray, FloatArray, as_complex, dot
+from ...sim.arrays import ComplexArray, FloatArray, IntArray, as_complex, dot
 from ...sim.ground.shapes import plan_direction
 from ...sim.results.in_space import SpatialMountWindow
 from ...sim.results.recording import Recording
@@ -35,18 +35,26 @@ def obstacle_outcomes(recording: Recording, span: Span, headway: str) -> dict[st
         rows = np.array([np.argmax(track), recording.samples - 1])
         if _has_turned_back(recording, direction):
             rows[1] = rows[0]
-        parts, outlines = (dot(each, direction) for each in _extents(recording.window(rows)))
-        # Just beyond an obstacle, a machine that overturns has done so because of it.
-        if parts[:, 1].min() > far + machine.reach * (recording.ending.status == "overturned"):
-            outcome = "cleared"
-        elif outlines.max() < near - _slack(recording):
-            outcome = "not reached"
-        elif recording.ending.status == "overturned":
-            outcome = "overturned"
-        else:
-            outcome = "stuck" if _has_stopped(recording, span, track, headway) else "under way"
+        outcome = _outcome(recording, rows, direction, track, (near, far))
+        outcome = outcome or ("stuck" if _has_stopped(recording, span, track, headway) else "under way")
         found[name] = {"cleared": outcome == "cleared", "outcome": outcome}
     return found
+
+
+def _outcome(
+    recording: Recording, rows: IntArray, direction: complex, track: FloatArray, edges: tuple[float, float]
+) -> str:
+    """Nothing, if it is still at the obstacle. `rows` are where it got farthest, and where it is judged."""
+    machine, (near, far), is_overturned = recording.machine, edges, recording.ending.status == "overturned"
+    # Just beyond an obstacle, a machine that overturns has done so because of it.
+    far += machine.reach * is_overturned
+    is_within_reach = machine.model != "spatial" and not any(each.spec.suspension for each in machine.mounts.values())
+    if is_within_reach and track[rows[1]] > far + machine.reach:
+        return "cleared"
+    parts, outlines = (dot(each, direction) for each in _extents(recording.window(rows)))
+    if parts[:, 1].min() > far:
+        return "cleared"
+    return "not reached" if outlines.max() < near - _slack(recording) else "overturned" * is_overturned
 
 
 def _slack(recording: Recording) -> float:

@@ -7,11 +7,13 @@ pose, so the system is first split into its smallest blocks, which are solved fo
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import ComplexArray, FloatArray, cross
-from ..mechanisms.base import FRAME, Action, Mechanism, Poses
+from ..kinematics.lagrange import positions_of
+from ..mechanisms.base import FRAME, Action, Mechanism, Poses, Reaction
 from .blocks import blocks_of
 
 Wrench = tuple[ComplexArray, FloatArray]  # a force, and a couple
@@ -19,27 +21,53 @@ _Place = tuple[int, int]  # a row and a column
 _MOST_DENSE_ENTRIES = 4_000_000  # held at once
 
 
+class _Pattern:
+    """Where a mechanism's reactions stand in its equations. Values are numbers, or hold one for each angle."""
+
+    def __init__(self, mechanism: Mechanism, reactions: list[Reaction]) -> None:
+        drive = (Action(mechanism.input_link, mechanism.input_point, couple=mechanism.sense),)
+        first_row = {name: 3 * place for place, name in enumerate(mechanism.links)}
+        self.entries: dict[_Place, Any] = {}  # all but the moments of forces
+        self.shares: list[list[tuple[tuple[str, str], int, Any]]] = []  # of each column: a point and link, and a part
+        self.moments: list[_Place] = []
+        pushes: list[Action] = []
+        for column, reaction in enumerate([*reactions, drive]):
+            self.shares.append([])
+            for action in reaction:
+                link, point, force, couple = action
+                parts = [each for each in enumerate((force.real, force.imag, couple)) if not _is_absent(each[1])]
+                self.shares[-1] += [((point, link), *each) for each in parts]
+                for part, value in parts if link != FRAME else ():
+                    place = first_row[link] + part, column
+                    self.entries[place] = _plus(self.entries.get(place, 0.0), value)
+                if link != FRAME and not _is_absent(force):
+                    self.moments.append((first_row[link] + 2, column))
+                    pushes.append(action)
+        self.is_steady = not any(isinstance(share, np.ndarray) for own in self.shares for *_, share in own)
+        self.forces = np.empty((len(pushes), max(np.size(each.force) for each in pushes)), complex)
+        for row, each in zip(self.forces, pushes, strict=True):
+            row[:] = each.force
+        # Each link's mass centre and then each distinct point, as a link and a drawn place.
+        links, points = mechanism.links, list(dict.fromkeys(each.point for each in pushes))
+        self.places = [(name, link.centre) for name, link in links.items()] + [mechanism.points[at] for at in points]
+        self.ends = np.array([(len(links) + points.index(each.point), first_row[each.link] // 3) for each in pushes]).T
+
+
+_steady: WeakKeyDictionary[Mechanism, _Pattern] = WeakKeyDictionary()  # the patterns that don't depend on the pose
+
+
 class JointSystem:
     """At some angles, in the hub frame."""
 
     def __init__(self, mechanism: Mechanism, phi: FloatArray, poses: Poses) -> None:
         self._mechanism, self._count = mechanism, len(phi)
-        self.reactions = mechanism.reactions(phi, poses)
-        drive = (Action(mechanism.input_link, mechanism.input_point, couple=mechanism.sense),)
-        first_row = {name: 3 * place for place, name in enumerate(mechanism.links)}
-        centres = {name: poses[name].position(link.centre) for name, link in mechanism.links.items()}
-        loaded = {(act.point, act.link) for each in self.reactions for act in each if not _is_absent(act.force)}
-        places = {point: mechanism.place(point, poses) for point in {point for point, _ in loaded}}
-        arms = {(point, link): places[point] - centres[link] for point, link in loaded if link != FRAME}
-        self._entries: dict[_Place, Any] = {}  # a number, or one for each angle
-        for column, reaction in enumerate([*self.reactions, drive]):
-            for link, point, force, couple in reaction:
-                if link == FRAME:
-                    continue
-                moment = couple if _is_absent(force) else _plus(couple, _moment(arms[point, link], force))
-                for row, value in enumerate((force.real, force.imag, moment), start=first_row[link]):
-                    if not _is_absent(value):
-                        self._entries[row, column] = _plus(self._entries.get((row, column), 0.0), value)
+        self._pattern = pattern = _steady.get(mechanism) or _Pattern(mechanism, mechanism.reactions(phi, poses))
+        if pattern.is_steady:
+            _steady[mechanism] = pattern
+        places, self._entries = positions_of(poses, pattern.places), dict(pattern.entries)
+        moments = cross(places[pattern.ends[0]] - places[pattern.ends[1]], pattern.forces)
+        for place, moment in zip(pattern.moments, moments, strict=True):
+            self._entries[place] = self._entries[place] + moment if place in self._entries else moment
 
     def sizes(self, needed: Mapping[str, Wrench]) -> list[FloatArray]:
         """Of each reaction, and last of the torque that drives the input link along φ.
@@ -48,7 +76,7 @@ class JointSystem:
         """
         wrenches = (needed[name] for name in self._mechanism.links)
         left, solved = [part for force, couple in wrenches for part in (force.real, force.imag, couple)], {}
-        for rows, columns, later_rows in blocks_of(tuple(self._entries), len(left), len(self.reactions) + 1):
+        for rows, columns, later_rows in blocks_of(tuple(self._entries), len(left), len(self._pattern.shares)):
             for column, size, later in zip(columns, self._solve(rows, columns, left), later_rows, strict=True):
                 solved[column] = size
                 for row in later:
@@ -61,11 +89,9 @@ class JointSystem:
         """What these reactions add up to at each (point, link)."""
         parts: dict[tuple[str, str], list[Any]] = defaultdict(lambda: [0.0, 0.0, 0.0])
         for index in indices:
-            for link, point, force, couple in self.reactions[index]:
-                totals = parts[point, link]
-                for place, share in enumerate((force.real, force.imag, couple)):
-                    if not _is_absent(share):
-                        totals[place] = _plus(totals[place], _times(share, sizes[index]))
+            for key, part, share in self._pattern.shares[index]:
+                totals = parts[key]
+                totals[part] = _plus(totals[part], _times(share, sizes[index]))
         found, nothing = {}, np.zeros(self._count)
         for key, (x, y, couple) in parts.items():
             force = np.empty(self._count, complex)
@@ -97,7 +123,7 @@ class JointSystem:
 
 
 def _is_absent(value: Any) -> bool:
-    return not isinstance(value, np.ndarray) and value == 0
+    return type(value) is not np.ndarray and value == 0
 
 
 def _is_never_zero(value: Any) -> bool:
@@ -110,9 +136,3 @@ def _plus(first: Any, second: Any) -> Any:
 
 def _times(factor: Any, values: Any) -> Any:
     return values if not isinstance(factor, np.ndarray) and factor == 1 else factor * values
-
-
-def _moment(arm: ComplexArray, force: Any) -> FloatArray:
-    if isinstance(force, np.ndarray) or (force.real and force.imag):
-        return cross(arm, force)
-    return arm.real * force.imag if force.imag else arm.imag * -force.real

@@ -6,7 +6,7 @@ from ..arrays import FloatArray
 from ..compiled import inlined
 from ..kinematics.splines import ORDER
 from ..native.primitives import Lanes, as_vector, from_place, load_lanes, store_lanes
-from ..native.structs import LANES, Struct, Vector, aligned_zeros, fields_of
+from ..native.structs import LANES, Struct, Vector, aligned_empty, fields_of
 from ..scalars import clip
 
 
@@ -22,7 +22,7 @@ class Spline(Struct):
 def paged(coefficients: FloatArray) -> FloatArray:
     """From those of `Pieces`, whose columns make whole pages."""
     order, cells, columns = coefficients.shape
-    pages = aligned_zeros(cells, columns // LANES, order, LANES)
+    pages = aligned_empty(cells, columns // LANES, order, LANES)
     pages[:] = coefficients.reshape(order, cells, -1, LANES).transpose(1, 2, 0, 3)
     return pages
 

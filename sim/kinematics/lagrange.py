@@ -4,7 +4,7 @@ Derivatives are by one parameter. A mechanism gives them by its input angle, and
 those into derivatives by time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -116,6 +116,15 @@ def stacked(motions: Sequence[LinkMotion]) -> LinkMotion:
     )
     drawn_poles: Any = drawn[:, None]
     return with_rotation(LinkMotion(drawn_poles, pole, *turning), rotation)
+
+
+def positions_of(motions: Mapping[str, LinkMotion], places: Sequence[tuple[str, complex]]) -> ComplexArray:
+    """A row for each drawn point of a named link."""
+    links = [motions[name] for name, _ in places]
+    found = np.array([link.rotation for link in links])
+    found *= np.array([[drawn - link.drawn_pole] for link, (_, drawn) in zip(links, places, strict=True)])
+    found += np.array([link.pole.position for link in links])
+    return found
 
 
 def _ratio(top: ComplexArray, bottom: FloatArray | ComplexArray) -> ComplexArray:

@@ -51,10 +51,17 @@ def address_of(values: Any) -> int:
 
 
 def aligned_zeros(*shape: int) -> FloatArray:
-    """They start on a cache line, so that no lanes straddle two."""
-    memory = np.zeros(math.prod(shape) + LANES)
+    return _aligned(np.zeros(math.prod(shape) + LANES)).reshape(shape)
+
+
+def aligned_empty(*shape: int) -> FloatArray:
+    return _aligned(np.empty(math.prod(shape) + LANES)).reshape(shape)
+
+
+def _aligned(memory: FloatArray) -> FloatArray:
+    """All but LANES of it, from the start of a cache line, so that no lanes straddle two."""
     first = -address_of(memory) // 8 % LANES
-    return memory[first : first - LANES].reshape(shape)
+    return memory[first : first - LANES]
 
 
 def is_struct(kind: Any) -> bool:

@@ -7,10 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..compiled import entry
 from ..ending import Ending
 from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine
+from ..native.primitives import from_place
 from ..stepping.columns import Column
 from ..stepping.run import Block
 from ..stepping.sheets import new_sheet
@@ -65,6 +67,18 @@ class _View(dict[str, FloatArray]):
         return self[path]
 
 
+@entry
+def _gather(
+    samples: FloatArray, stride: int, count: int, instants: FloatArray, instants_stride: int,
+    rows: FloatArray, found: FloatArray, width: int, height: int,
+) -> None:  # fmt: skip
+    for column in range(width):
+        even, between = from_place(samples, column * stride), from_place(instants, column * instants_stride - count)
+        for place in range(height):
+            row = int(rows[place])
+            found[column * height + place] = (even if row < count else between)[row]
+
+
 class MemoryStore:
     """Holds only what the stepper recorded. The run writes its samples straight into `sheet`."""
 
@@ -101,10 +115,12 @@ class MemoryStore:
 
     def gather(self, rows: IntArray) -> FloatArray:
         """A sheet of these samples and instants. For a few rows that is faster than reading each channel."""
-        between = np.flatnonzero(rows >= self.samples)
-        sheet = self.sheet.take(np.minimum(rows, self.samples - 1) % self.samples, axis=1)
-        sheet[:, between] = self._instants.take(rows[between] - self.samples, axis=1)
-        return sheet
+        instants, found = self._instants, np.empty((len(self.sheet), len(rows)))
+        places = np.where(rows < 0, rows + self.samples, rows).astype(float)
+        if len(rows) and not 0 <= places.min() <= places.max() < self.samples + instants.shape[1]:
+            raise IndexError("A row is outside the run.")
+        _gather(self.sheet, self.sheet.shape[1], self.samples, instants, instants.shape[1], places, found, *found.shape)
+        return found
 
     def read_instants(self, path: str, places: IntArray) -> FloatArray:
         return from_sheet(self._instants, self._columns[path], places)

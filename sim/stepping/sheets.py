@@ -10,8 +10,10 @@ from operator import itemgetter
 from ..arrays import FloatArray, IntArray
 from ..compiled import entry, internal
 from ..native.primitives import float_at, from_place, has_nonzero, load_lanes, prefetch, spread, store_lanes
-from ..native.structs import LANES, Struct, Vector, aligned_zeros, whole_lanes
+from ..native.structs import LANES, Struct, Vector, aligned_empty, aligned_zeros, whole_lanes
 from .columns import Columns
+
+_MOST_DENSE = 2_000_000  # cells. To write all of a smaller sheet is faster than to clear it first
 
 
 class Layout(Struct):
@@ -25,10 +27,9 @@ class Layout(Struct):
 
 
 class Sheet(Struct):
-    """It starts as zeros. Only what isn't zero is written, so an idle channel takes no memory."""
-
     layout: Layout
     values: Vector
+    is_sparse: bool  # It starts as zeros and only the rest is written, so an idle channel takes no memory
     width: int
     stride: int
     filled: int
@@ -37,12 +38,14 @@ class Sheet(Struct):
 
 def new_sheet(width: int, rows: int) -> FloatArray:
     """Columns that are a power of two apart would fight for one set of the cache."""
-    return aligned_zeros(width, whole_lanes(rows) | LANES)
+    stride = whole_lanes(rows) | LANES
+    return (aligned_zeros if width * stride > _MOST_DENSE else aligned_empty)(width, stride)
 
 
 def layout_of(columns: Columns, time_address: int, state_address: int, always_open: int) -> Layout:
     """`always_open` is the address of any number that is never zero."""
-    terms = sorted(columns.terms, key=itemgetter(0))
+    unused = set(range(1, columns.width)).difference(map(itemgetter(0), columns.terms))
+    terms = sorted([*columns.terms, *[(column, None, 0, 0.0) for column in unused]], key=itemgetter(0))
     layout, gates, ends = Layout(), [always_open], [1]
     for gate, stretch in groupby([columns.gates.get(part, always_open) for _, part, _, _ in terms]):
         gates.append(gate)
@@ -54,14 +57,15 @@ def layout_of(columns: Columns, time_address: int, state_address: int, always_op
 
 
 def start_sheet(sheet: Sheet, values: FloatArray) -> None:
-    """`values` is from `new_sheet`, and is all zero."""
+    """`values` is fresh from `new_sheet`."""
     waiting = aligned_zeros(len(sheet.layout.addresses), LANES)
     sheet.update(values=values, width=len(values), stride=values.shape[1], filled=0, waiting=waiting)
+    sheet.is_sparse = values.size > _MOST_DENSE
 
 
 def clear_sheet(sheet: Sheet) -> None:
-    """Idle columns stay untouched, and so take no memory."""
-    sheet.values[sheet.values.any(axis=1)] = 0
+    if sheet.is_sparse:
+        sheet.values[sheet.values.any(axis=1)] = 0
     sheet.waiting[:], sheet.filled = 0, 0
 
 
@@ -94,13 +98,13 @@ def add_row(sheet: Sheet) -> bool:
 @internal
 def _write_waiting(sheet: Sheet, row: int, is_whole: bool) -> None:
     weights, columns, waiting, total = sheet.layout.weights, sheet.layout.columns, sheet.waiting, spread(0.0)
-    values, stride = from_place(sheet.values, row), sheet.stride
+    values, stride, is_sparse = from_place(sheet.values, row), sheet.stride, sheet.is_sparse
     for place in range(len(columns) - 1):
         total += load_lanes(waiting, place * LANES) * weights[place]
         if is_whole:
             store_lanes(waiting, place * LANES, spread(0.0))
         if columns[place + 1] != columns[place]:
-            if has_nonzero(total):
+            if not is_sparse or has_nonzero(total):
                 store_lanes(values, columns[place] * stride, total)
             total = spread(0.0)
 
