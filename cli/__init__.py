@@ -51,6 +51,8 @@ def build_app() -> typer.Typer:
 def _set_up_process() -> None:
     # The matrices here are tiny. Threads would only slow the start, and crowd a sweep's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would search for garbage hundreds of times while libraries load, for a fifth of that time.
+    gc.set_threshold(20_000)
     # Otherwise the last thing that a command does is to search all the libraries' objects for garbage.
     atexit.register(gc.freeze)
     spell_out_what_streams_lack()

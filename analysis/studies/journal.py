@@ -37,7 +37,8 @@ class Journal:
         with self._database:
             if len(self._files) < len(self._family.opened):
                 self._extend("files", self._files, {name: self._digest(name) for name in self._family.opened})
-            self._extend("units", self.units, outcome.units)
+            if not outcome.units.keys() <= self.units.keys():
+                self._extend("units", self.units, outcome.units)
             self._database.execute("replace into designs values (?, ?)", (index, json.dumps(record)))
 
     def outcomes(self) -> Iterator[tuple[int, Outcome]]:

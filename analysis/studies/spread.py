@@ -50,8 +50,9 @@ class Spread:
             group = tuple(places[place] for place in remaining)
             values = np.array([numbers.get(figure, np.nan) for figure in figures])
             self.complete[group] += outcome.status == "complete"
-            self._count[group] += ~np.isnan(values)
-            self._total[group] += np.nan_to_num(values)
+            is_known = ~np.isnan(values)
+            self._count[group] += is_known
+            self._total[group] += np.where(is_known, values, 0.0)
             self._least[group] = np.fmin(self._least[group], values)
             self._most[group] = np.fmax(self._most[group], values)
 

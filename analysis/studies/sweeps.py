@@ -18,7 +18,7 @@ from .grid import Grid
 from .journal import Journal, open_journal
 from .panels import check_curves, sheet_of
 from .spread import Spread, numbers_of, remaining_axes
-from .table import KEPT, design_row, read_table, write_table
+from .table import KEPT, Row, design_row, read_table, write_table
 from .trial import Outcome, Trial
 from .workers import Workers
 
@@ -93,14 +93,12 @@ def sweep(
     with hire(jobs, executor, scheduler) as workers, open_journal(folder, family, grid) as journal:
         resumed = _run_missing(family, grid, folder, workers, journal, keep, progress or (lambda share: None))
         workers.dismiss()
-        _write_results(table, grid, journal)
+        statuses = _write_results(table, grid, journal)
         with suppress(OSError):  # on Windows it may be open in a spreadsheet
             (folder / PARTIAL).unlink()
-        files, statuses, figures = [table], Counter[str](), {}
-        for _, outcome in journal.outcomes():
-            statuses[outcome.status] += 1
-            figures |= numbers_of(outcome)
+        files = [table]
         if over:
+            figures = dict.fromkeys(figure for _, outcome in journal.outcomes() for figure in numbers_of(outcome))
             files.append(folder / "spread.csv")
             write_table(files[-1], Spread(grid, remaining, journal.outcomes(), list(figures)).rows)
         if sheet := sheet_of(grid, remaining, journal, plot, against):
@@ -144,7 +142,7 @@ def _run_missing(
     try:
         with closing(workers.run((index, trial(index)) for index in range(grid.size) if not finished[index])) as run:
             for index, outcome in run:
-                journal.add(index, _with_result_saved(outcome, folder / KEPT))
+                journal.add(index, _with_result_saved(outcome, folder))
                 done += 1
                 progress(done / grid.size)
                 if (now := time.monotonic()) > due:
@@ -166,12 +164,22 @@ def _with_result_saved(outcome: Outcome, folder: Path) -> Outcome:
     if outcome.content is None:
         return outcome
     try:
-        with replacing(folder / outcome.file, tidy=False) as temporary:
+        with replacing(folder / KEPT / outcome.file, tidy=False) as temporary:
             temporary.write_bytes(outcome.content)
     except InUseError as error:
         return outcome.not_kept(error)
     return outcome
 
 
-def _write_results(path: Path, grid: Grid, journal: Journal) -> None:
-    write_table(path, lambda: (design_row(grid, index, outcome) for index, outcome in journal.outcomes()))
+def _write_results(path: Path, grid: Grid, journal: Journal) -> Counter[str]:
+    """Gives how many designs have each status."""
+    statuses = Counter[str]()
+
+    def rows() -> Iterator[Row]:
+        statuses.clear()
+        for index, outcome in journal.outcomes():
+            statuses[outcome.status] += 1
+            yield design_row(grid, index, outcome)
+
+    write_table(path, rows)
+    return statuses

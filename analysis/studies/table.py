@@ -43,7 +43,9 @@ def write_table(path: Path, rows: Callable[[], Iterable[Row]]) -> None:
 def _cell(value: object) -> str:
     if isinstance(value, str):
         # On one line, so that no part of it can start a row of its own.
-        return text_cell("".join(each if each.isprintable() else " " for each in value))
+        return text_cell(
+            value if value.isprintable() else "".join(each if each.isprintable() else " " for each in value)
+        )
     return "" if value is None else str(value).lower()
 
 

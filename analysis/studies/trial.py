@@ -3,6 +3,7 @@
 import os
 import tempfile
 import threading
+import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from ..summary.figures import figure_units, flatten
 from ..summary.limits import judge
 from .without_run import figures_without_run
 
+BUNDLE_SECONDS = 0.25  # after which a worker gives the rest of a bundle back
 # LSODA and the schema's first use are not safe across threads, and some executors' workers are threads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -32,7 +34,6 @@ class Trial(NamedTuple):
     keep: str | None = None  # not a Path, since one from Windows can't be unpickled on Linux
     only: tuple[str, ...] | None = None  # the figures to find without a run
     aim: str = ""  # the figure whose terms are wanted, if it is the length of a vector
-    ticket: str = ""  # differs at each attempt, or Dask would answer a second one with the first one's failure
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,24 @@ def attempt(trial: Trial) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="walkwheel-") as folder:
             outcome = _guarded(trial, os.path.join(folder, trial.keep))
             return replace(outcome, content=Path(folder, outcome.file).read_bytes()) if outcome.file else outcome
+
+
+class Attempts(NamedTuple):
+    outcomes: list[Outcome]
+    seconds: float
+
+
+def attempt_some(trials: list[Trial], ticket: str) -> Attempts:
+    """The first, and as many more as there is time for.
+
+    `ticket` differs at each call, or Dask would answer a second one with the first one's failure.
+    """
+    outcomes, start = [], time.perf_counter()
+    for trial in trials:
+        outcomes.append(attempt(trial))
+        if time.perf_counter() - start > BUNDLE_SECONDS:
+            break
+    return Attempts(outcomes, time.perf_counter() - start)
 
 
 def warm_up() -> None:

@@ -4,18 +4,20 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from concurrent.futures.process import BrokenProcessPool
-from itertools import islice
+from itertools import chain, islice
 from typing import Self, TypeVar
 from uuid import uuid4
 
 from ...sim.errors import InputError
+from ...sim.scalars import clip
 from .pool import Pool, usable_cores
-from .trial import Outcome, Trial, attempt, warm_up
+from .trial import BUNDLE_SECONDS, Attempts, Outcome, Trial, attempt, attempt_some, warm_up
 
 Tag = TypeVar("Tag")
 
 MAX_JOBS = 1024
-QUEUED = 2  # designs handed out for each worker, so that none waits for its next
+_LARGEST_BUNDLE = 12
+QUEUED = 2  # bundles handed out for each worker, so that none waits for its next
 _UNKNOWN_WORKERS = 32  # an executor doesn't say how many it has
 _LIVES = 3  # a design that is alone on the workers when one dies, so many times, is the cause
 _PATIENCE = 1.0  # s, between checks that there are still workers
@@ -27,6 +29,12 @@ class StudyError(RuntimeError):
 
 class WorkerDied(Exception):
     pass
+
+
+def _shared_out(items: list[Tag], most_shares: int) -> list[list[Tag]]:
+    """Neighbours stay together, since they often have the same mechanism."""
+    shares = min(most_shares, len(items))
+    return [items[len(items) * share // shares : len(items) * (share + 1) // shares] for share in range(shares)]
 
 
 class Workers:
@@ -54,32 +62,41 @@ class Workers:
         self._ready()
 
     def run(self, trials: Iterable[tuple[Tag, Trial | Outcome]]) -> Generator[tuple[Tag, Outcome], None, None]:
-        """Outcomes as they come. `trials` is read only as there is room, so memory doesn't grow with it."""
-        waiting = iter(trials)
-        running: dict[Future[Outcome], tuple[Tag, Trial]] = {}
+        """Outcomes as they come. `trials` is read only as there is room, so memory doesn't grow with it.
+
+        Quick designs go out in bundles, since handing one over costs a tenth of the quickest.
+        """
+        waiting, bundle_size = iter(trials), 1
+        running: dict[Future[Attempts], list[tuple[Tag, Trial]]] = {}
         suspects: deque[tuple[Tag, Trial]] = deque()
+        returned: deque[tuple[Tag, Trial]] = deque()
         try:
             while True:
                 while suspects and not running:
                     tag, trial = suspects.popleft()
                     yield tag, self._alone(trial)
-                fresh = [] if suspects else list(islice(waiting, max(self._room() - len(running), 0)))
-                if not fresh and not running:
+                free = 0 if suspects else max(self._room() - len(running), 0)
+                fresh = [returned.popleft() for _ in range(min(len(returned), free * bundle_size))]
+                read = list(islice(waiting, free * bundle_size - len(fresh)))
+                if not (fresh or read or running):
                     return
-                for tag, trial in fresh:
-                    if isinstance(trial, Outcome):
-                        yield tag, trial
-                    else:
-                        running[self._submit(trial)] = tag, trial
+                yield from ((tag, trial) for tag, trial in read if isinstance(trial, Outcome))
+                fresh += [(tag, trial) for tag, trial in read if not isinstance(trial, Outcome)]
+                for bundle in _shared_out(fresh, free):
+                    running[self._submit([trial for _, trial in bundle])] = bundle
                 for future in self._some_done(running) if running else ():
-                    tag, trial = running.pop(future)
+                    bundle = running.pop(future)
                     try:
-                        yield tag, self._result(future)
+                        outcomes, seconds = self._result(future)
                     except WorkerDied:
-                        suspects.append((tag, trial))
+                        suspects += bundle
+                        continue
+                    returned += bundle[len(outcomes) :]
+                    bundle_size = int(clip(len(outcomes) * BUNDLE_SECONDS / 2 / max(seconds, 1e-9), 1, _LARGEST_BUNDLE))
+                    yield from zip((tag for tag, _ in bundle), outcomes, strict=False)
                 if self._executor is None:
                     # The pool broke, and all that it held is lost.
-                    suspects.extend(running.values())
+                    suspects.extend(chain.from_iterable(running.values()))
                     running.clear()
         finally:
             if self._pool is None:
@@ -90,7 +107,7 @@ class Workers:
         """A worker's death fails other designs too. One at a time, the innocent ones finish."""
         for _ in range(_LIVES):
             try:
-                return self._result(*self._some_done([self._submit(trial)]))
+                return self._result(*self._some_done([self._submit([trial])])).outcomes[0]
             except WorkerDied:
                 continue
         reason = f"Its worker died each of the {_LIVES} times that it ran alone. It may need more memory than there is."
@@ -127,16 +144,16 @@ class Workers:
             self._pool.close()
             self._pool = None
 
-    def _submit(self, trial: Trial) -> Future[Outcome]:
+    def _submit(self, trials: list[Trial]) -> Future[Attempts]:
         executor = self._ready()
         try:
-            return executor.submit(attempt, trial._replace(ticket=uuid4().hex))
+            return executor.submit(attempt_some, trials, uuid4().hex)
         except Exception as error:
-            failed: Future[Outcome] = Future()
+            failed: Future[Attempts] = Future()
             failed.set_exception(error)
             return failed
 
-    def _some_done(self, futures: Iterable[Future[Outcome]]) -> set[Future[Outcome]]:
+    def _some_done(self, futures: Iterable[Future[Attempts]]) -> set[Future[Attempts]]:
         # Each design has a budget of work, so this ends as long as there are workers.
         while not (done := wait(futures, _PATIENCE, FIRST_COMPLETED).done):
             # An executor that shuts down cancels futures without waking those who wait for them.
@@ -145,7 +162,7 @@ class Workers:
             self._check_alive()
         return done
 
-    def _result(self, future: Future[Outcome]) -> Outcome:
+    def _result(self, future: Future[Attempts]) -> Attempts:
         try:
             return future.result()
         except BrokenProcessPool:
