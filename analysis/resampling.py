@@ -11,14 +11,14 @@ _RATES = {"position": ("velocity",), "angle": ("speed", "angular_velocity"), "tr
 def between_samples(result: Result, paths: list[str], places: FloatArray) -> dict[str, FloatArray]:
     """At fractional sample numbers. Positions and angles follow a cubic through their rates, and all else a line."""
     rows = places.astype(np.int64)
-    if np.array_equal(rows, places):
+    if (rows == places).all():
         return dict(zip(paths, recording_of(result).read(paths, rows), strict=True))
     rates = {path: rate for path in paths if (rate := _rate_of(result, path))}
     wanted = list({"time", *paths, *rates.values()})
-    before, after = (
-        dict(zip(wanted, recording_of(result).read(wanted, each), strict=True))
-        for each in (rows, np.minimum(rows + 1, recording_of(result).samples - 1))
-    )
+    following = np.minimum(rows + 1, recording_of(result).samples - 1)
+    both = dict(zip(wanted, recording_of(result).read(wanted, np.concatenate([rows, following])), strict=True))
+    before = {path: each[: len(rows)] for path, each in both.items()}
+    after = {path: each[len(rows) :] for path, each in both.items()}
     share, lasting, values = places - rows, after["time"] - before["time"], {}
     for path in paths:
         change = (after[path] - before[path]).T

@@ -104,6 +104,11 @@ class Machine:
         return mount.mechanism.gait.hub_height if mount.mechanism.gait else self.swept_radii[mount.mechanism]
 
     @property
+    def height(self) -> float:
+        """The greatest of those."""
+        return max(map(self.height_of, self.mounts.values()))
+
+    @property
     def gravity(self) -> complex:
         """A slope tilts gravity, so that x stays along the ground."""
         slope = self.spec.terrain.slope

@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Built = TypeVar("Built")
+Key = TypeVar("Key")
 _KEPT = 4
 _memories: list[deque[Any]] = []
 
@@ -26,6 +27,17 @@ def recent(build: Callable[Arguments, Built]) -> Callable[Arguments, Built]:
         return built
 
     return recall
+
+
+class Kept(dict[Key, Built]):
+    """Builds each value when it is first asked for. `functools.cache` takes twenty times as long to set up."""
+
+    def __init__(self, build: Callable[[Key], Built]) -> None:
+        self._build = build
+
+    def __missing__(self, key: Key) -> Built:
+        self[key] = built = self._build(key)
+        return built
 
 
 def forget() -> None:

@@ -73,7 +73,7 @@ def _page(sheet: Sheet, title: str, as_maps: bool) -> Figure:
     width, height = _PANEL_INCHES[0] * columns * growth, _PANEL_INCHES[1] * rows * growth**0.5
     figure = Figure((width, height + 0.9), dpi=110)
     FigureCanvasAgg(figure)
-    maps = HeatMaps(figure, sheet) if as_maps else None
+    maps = HeatMaps(figure, sheet, columns) if as_maps else None
     legend = maps.legend if maps else Legend()
     for panel in () if maps else sheet.panels:
         legend |= _curves(figure.add_axes((0, 0, 1, 1)), sheet, panel)
@@ -88,7 +88,8 @@ def _page(sheet: Sheet, title: str, as_maps: bool) -> Figure:
     grid, span = (rows, columns), (below, height + 0.9 - above - 2 * _GAP)
     places = _arrange(maps.frame if maps else figure.axes[0], sheet, grid, span, has_bars=as_maps)
     if maps:
-        maps.places = [((x, y, w, h), (x + w + _GAP / 2 / width, y, _BAR / width, h)) for x, y, w, h in places]
+        maps.places = places
+        maps.bar_places = [(x + across + _GAP / 2 / width, y, _BAR / width, up) for x, y, across, up in places]
     for axes, place in zip(figure.axes, places, strict=False):
         axes.set_position(place)
     return figure

@@ -23,16 +23,20 @@ _LIMIT: Any = {"color": palette.ALERT, "linewidth": 2}
 class HeatMaps(Artist):
     """One pair of axes draws every panel in turn. To make a pair for each would take twice as long."""
 
-    def __init__(self, figure: Figure, sheet: Sheet) -> None:
+    def __init__(self, figure: Figure, sheet: Sheet, columns: int) -> None:
         super().__init__()
         self._panels, (along, across), self.legend = sheet.panels, sheet.scales, Legend()
-        self.places: Sequence[tuple[Rectangle, Rectangle]] = ()  # of each panel, and of its colour bar
+        self._columns = columns
+        self.places: Sequence[Rectangle] = ()
+        self.bar_places: Sequence[Rectangle] = ()
         self.frame, beside = Axes(figure, (0, 0, 1, 1), facecolor=palette.HARD_GROUND), Axes(figure, (0, 0, 1, 1))
         mark(self.frame.xaxis, along)
         mark(self.frame.yaxis, across)
         edges = _edges(along.positions), _edges(across.positions)
         self._mesh = self.frame.pcolormesh(*edges, np.zeros(sheet.outside.T.shape))
         self._bar = figure.colorbar(self._mesh, cax=beside)
+        beside.xaxis.set_visible(False)
+        beside.yaxis.set_label_coords(0, 0)  # It has no label, so that needs no search for a place.
         if any(map(_bounds_within, sheet.panels)):
             self.legend["limit"] = Line2D([], [], **_LIMIT)
         if sheet.outside.any():
@@ -46,8 +50,11 @@ class HeatMaps(Artist):
         figure.add_artist(self)
 
     def draw(self, renderer: Any) -> None:
-        for panel, places in zip(self._panels, self.places, strict=True):
+        for number, (panel, *places) in enumerate(zip(self._panels, self.places, self.bar_places, strict=True)):
             self.frame.set_title(title_of(panel))
+            # The keys are named only at the page's edges.
+            self.frame.xaxis.label.set_visible(number + self._columns >= len(self._panels))
+            self.frame.yaxis.label.set_visible(number % self._columns == 0)
             self._mesh.set_array(np.ma.masked_invalid(panel.values.T))
             self._mesh.set_norm(Normalize(*_colour_range(panel)))  # A new norm also resets the bar's ticks.
             if panel.top == 1:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -75,11 +76,12 @@ def sweep(
     family, grid, folder = Family.of(scenario), Grid(vary), Path(folder)
     over, plot = _names(over), _names(plot)
     remaining = remaining_axes(grid, over)
+    has_pictures = sum(grid.shape[place] > 1 for place in remaining) in (1, 2)
     specimen = family.specimen(grid.samples(MOST_READ))
     with within("--plot"):
         if len(plot) > _MOST_PANELS:
             raise InputError(f"names {len(plot)} figures, and a picture holds {_MOST_PANELS}. Take fewer.")
-        if plot and sum(grid.shape[place] > 1 for place in remaining) not in (1, 2):
+        if plot and not has_pictures:
             raise InputError("needs one or two keys that vary. Sum the others up with --over KEY.")
         for figure in plot:
             if figure != "limits_met":
@@ -91,7 +93,8 @@ def sweep(
     table = check_target(folder / "results.csv")
 
     with hire(jobs, executor, scheduler) as workers, open_journal(folder, family, grid) as journal:
-        resumed = _run_missing(family, grid, folder, workers, journal, keep, progress or (lambda share: None))
+        tell = progress or (lambda share: None)
+        resumed = _run_missing(family, grid, folder, workers, journal, keep, tell, has_pictures)
         workers.dismiss()
         statuses = _write_results(table, grid, journal)
         with suppress(OSError):  # on Windows it may be open in a spreadsheet
@@ -120,6 +123,7 @@ def _run_missing(
     journal: Journal,
     keep: bool,
     progress: Callable[[float], None],
+    has_pictures: bool,
 ) -> int:
     """Gives the number of designs that were done already."""
     finished = bytearray(grid.size)
@@ -149,6 +153,8 @@ def _run_missing(
                     with suppress(InUseError):
                         _write_results(folder / PARTIAL, grid, journal)
                     due = now + max(_REWRITE_SECONDS, (time.monotonic() - now) / _REWRITE_SHARE)
+                    if has_pictures:  # matplotlib is slow to load, which is best done while the workers are busy.
+                        import_module(".charts", __package__)
     except BaseException as stop:
         workers.dismiss()
         if done:

@@ -22,7 +22,7 @@ SENTENCES = {
 
 def last_quarter(recording: Recording, span: Span, paths: list[str]) -> tuple[float, list[Any]]:
     """Its duration, and how much each channel changed in it."""
-    rows = np.array([len(span.time) * 3 // 4, len(span.time) - 1])
+    rows = np.array([span.last_quarter, len(span.time) - 1])
     return float(np.ptp(span.time[rows])), [values[1] - values[0] for values in recording.read(paths, rows)]
 
 
@@ -40,7 +40,7 @@ def headway(recording: Recording, span: Span) -> str:
     # Movers that turn against each other are steering.
     forward, backward = max(rolls, default=0.0), min(rolls, default=0.0)
     rolled = max(forward, 0.0) + min(backward, 0.0)
-    moved, height = np.ravel(moved)[0], max(map(machine.height_of, machine.mounts.values()))
+    moved, height = np.ravel(moved)[0], machine.height
     # A mover may paw at an obstacle for a whole stride, and then climb it.
     steps = machine.spec.terrain.obstacles and any(gaits[name].footprint_gap > 0 for name in driven)
     if abs(rolled) > (_PAWED if steps else _ROLLED) * height and moved / rolled < _NO_HEADWAY:

@@ -12,9 +12,9 @@ def energy_error(recording: Recording) -> float:
     first, imbalance, scale = None, 0.0, 0.0
     for rows in recording.blocks():
         values = np.array(recording.read(paths, rows))
-        first = values[2:, :1] if first is None else first
-        changes = values[2:] - first
-        imbalance = max(imbalance, np.abs(values[1] - changes.sum(axis=0)).max())
+        first = values[2:, 0].copy() if first is None else first
+        values[2:] -= first[:, None]
+        imbalance = max(imbalance, np.abs(values[1] - values[2:].sum(axis=0)).max())
         moved = 2 * values[0, -1] - values[1, -1]  # by the motors, in either direction
-        scale = max(scale, moved, values[2].max(), np.abs(changes[1:]).max())
+        scale = max(scale, moved, values[2].max() + first[0], values[3:].max(), -values[3:].min())
     return float(imbalance / scale) if max(scale, imbalance) > vanishing_energy(recording.machine) else 0.0

@@ -59,7 +59,7 @@ def _outcome(
 
 def _slack(recording: Recording) -> float:
     """A mover that is stopped by a wall steps to and fro before it."""
-    return 0.25 * max(map(recording.machine.height_of, recording.machine.mounts.values()))
+    return 0.25 * recording.machine.height
 
 
 def _has_turned_back(recording: Recording, direction: complex) -> bool:
@@ -109,7 +109,7 @@ def _has_stopped(recording: Recording, span: Span, track: FloatArray, headway: s
         return False  # It was told to stop there.
     if headway and headway != "slides":
         return True
-    height = max(map(machine.height_of, machine.mounts.values()))
+    height = machine.height
     farthest = int(np.argmax(track >= track.max() - _ADVANCE * height))
     advanced, waited = track[farthest] - track[0], span.end - span.time[farthest]
     shafts = [f"mechanisms/{name}/carrier/angle" for name, mount in machine.mounts.items() if mount.motor.aim(span.end)]

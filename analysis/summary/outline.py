@@ -56,12 +56,14 @@ def around_peaks(time: FloatArray, places: IntArray, series: FloatArray) -> IntA
     """Other places where one of `series`, whose columns are those of the outline `places`, may be higher."""
     wanted, last = np.zeros(len(time), bool), len(places) - 1
     series = series[np.isfinite(series).all(axis=1)]
-    top, spread = series.max(axis=1), np.ptp(series, axis=1)
+    top = series.max(axis=1)
+    spread = top - series.min(axis=1)
     varies = spread > 1e-9 * np.abs(top)
     for best in series[varies].argmax(axis=1).tolist():
         wanted[places[max(best - 1, 0)] : places[min(best + 1, last)]] = True
 
-    own, steps = time[places], np.maximum(np.diff(time[places]), 1e-300)
+    own = time[places]
+    steps = np.maximum(own[1:] - own[:-1], 1e-300)
     inner = series[:, 1:-1]
     is_rival = (inner > series[:, :-2]) & (inner >= series[:, 2:]) & (inner >= (top - _RIVALS * spread)[:, None])
     which, before = np.nonzero(is_rival & varies[:, None])
@@ -69,6 +71,6 @@ def around_peaks(time: FloatArray, places: IntArray, series: FloatArray) -> IntA
     # The slope is zero at the vertex of the parabola through the three.
     share = rise * steps[before + 1] / (rise * steps[before + 1] + fall * steps[before])
     vertices = own[before] + (steps[before] + share * (steps[before] + steps[before + 1])) / 2
-    wanted[np.clip(np.searchsorted(time, vertices) + _AROUND_VERTEX, 0, len(time) - 1)] = True
+    wanted.put(time.searchsorted(vertices) + _AROUND_VERTEX, True, mode="clip")
     wanted[places] = False
     return np.flatnonzero(wanted)

@@ -34,6 +34,11 @@ class Span:
         """The first sample within the span."""
         return min(int(np.searchsorted(self.time, self.start - 1e-12)), len(self.time) - 1)
 
+    @property
+    def last_quarter(self) -> int:
+        """Its first sample."""
+        return len(self.time) * 3 // 4
+
     def gain(self, recording: Recording, path: str) -> float:
         """How much an integral grew over the span."""
         rows = np.array([max(self.first - 1, 0), self.first, len(self.time) - 1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim.arrays import FloatArray, IntArray
+from ...sim.arrays import FloatArray, IntArray, dot
 
 
 class Peak(NamedTuple):
@@ -16,8 +16,8 @@ class Peak(NamedTuple):
 
 def sizes_of(series: np.ndarray) -> FloatArray:
     """Rows run along the last axis. Of several parts, the largest counts."""
-    if np.iscomplexobj(series) and series.ndim > 1:
-        return np.sqrt((np.real(series) ** 2 + np.imag(series) ** 2).max(axis=0))
+    if series.dtype.kind == "c" and series.ndim > 1:
+        return np.sqrt(dot(series, series).max(axis=0))
     return np.abs(series).reshape(-1, series.shape[-1]).max(axis=0) if series.ndim > 1 else np.abs(series)
 
 

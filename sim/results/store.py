@@ -13,6 +13,7 @@ from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine
 from ..native.primitives import from_place
+from ..recent import Kept
 from ..stepping.columns import Column
 from ..stepping.run import Block
 from ..stepping.sheets import new_sheet
@@ -54,17 +55,11 @@ def from_sheet(sheet: FloatArray, column: Column, rows: Rows = slice(None)) -> F
 
 
 def window_on(sheet: FloatArray, machine: Machine, columns: Mapping[str, Column]) -> Window:
-    return new_window(machine, _View(sheet, columns).__getitem__, columns)
+    def read(path: str) -> FloatArray:
+        _, width, first = columns[path]
+        return sheet[first] if width == 1 else sheet[first : first + width].T
 
-
-class _View(dict[str, FloatArray]):
-    def __init__(self, sheet: FloatArray, columns: Mapping[str, Column]) -> None:
-        self._sheet, self._columns = sheet, columns
-
-    def __missing__(self, path: str) -> FloatArray:
-        _, width, first = self._columns[path]
-        self[path] = self._sheet[first] if width == 1 else self._sheet[first : first + width].T
-        return self[path]
+    return new_window(machine, Kept(read).__getitem__, columns)
 
 
 @entry

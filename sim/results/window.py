@@ -1,7 +1,7 @@
 """The machine at some samples of a run. Each quantity is computed from the record when first asked for."""
 
 from collections.abc import Callable, Container
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..kinematics.lagrange import LinkMotion, PointMotion
 from ..machine import Machine, Mount
 from ..mechanisms.base import FRAME, Action, Joint, Poses
 from ..mechanisms.reduction import MovingMasses, generalised_force, moving_masses, scaled, spring_loads
+from ..recent import Kept
 
 _SLIDE = ("travel", "speed", "acceleration")
 Reader = Callable[[str], FloatArray]
@@ -39,7 +40,7 @@ class Window:
 
     def __init__(self, machine: Machine, read: Reader, recorded: Container[str]) -> None:
         self.machine, self.read, self.recorded = machine, read, recorded
-        self._chassis = cache(partial(_chassis_of, read))
+        self._chassis = partial(Kept(_chassis_of).__getitem__, read)
 
     @cached_property
     def time(self) -> FloatArray:
@@ -201,7 +202,7 @@ class MountWindow:
         return JointSystem(self.mechanism, self.phi, self.poses)
 
     @cached_property
-    def _reactions(self) -> list[FloatArray]:
+    def _reactions(self) -> FloatArray:
         mechanism, (forces, couples) = self.mechanism, self._unbalanced
         needed = dict(zip(mechanism.links, zip(forces * self.frame.rotation.conj(), couples, strict=True), strict=True))
         for link, point, force, couple in (*self.working_loads, *self.friction_loads):

@@ -11,6 +11,7 @@ from ....sim.inputs.units import spell
 from ....sim.machine import Machine, Mount
 from ....sim.results.result import Result, recording_of
 from ....sim.results.window import Window
+from ..headway import last_quarter
 from ..span import Span
 from ..topic import Topic
 
@@ -121,22 +122,22 @@ class Motors(Topic):
     def _about_ending(self, mount: Mount, whose: str) -> Iterator[str]:
         """The last quarter of the run."""
         recording, motor, own = recording_of(self.result), mount.motor, f"mechanisms/{mount.name}/"
-        rows = np.array([len(self.span.time) * 3 // 4, len(self.span.time) - 1])
-        start, end = self.span.time[rows]
-        if end <= start:
+        end, paths = self.span.end, ["shaft/angle", "motor/speed"]
+        if not (mount.spec.coupling or motor.aim(end)):
             return
-
-        def rate(path: str) -> float:
-            return float(np.diff(recording.read([own + path], rows)[0])[0]) / (end - start)
-
-        speed, sped_up = rate("shaft/angle"), rate("motor/speed") * (end - start) / motor.reduction
+        paths += ["coupling/slip", "coupling/twist", "coupling/loss"] * bool(mount.spec.coupling)
+        lasted, changes = last_quarter(recording, self.span, [own + path for path in paths])
+        if not lasted:
+            return
+        speed, speeding_up, *of_coupling = (float(change) / lasted for change in changes)
+        sped_up = speeding_up * lasted / motor.reduction
         if mount.spec.coupling:
-            slip = rate("coupling/slip")
-            speed += slip + rate("coupling/twist")
+            slip, twisting, heat = of_coupling
+            speed += slip + twisting
             if abs(slip) > max(_SLIPPING * abs(speed), _STALLED):
                 yield (
                     f"The coupling of {mount.name} still slips at the end, by {abs(slip / speed):.0%} of its "
-                    f"{motor.noun}'s turning, and makes {spell(rate('coupling/loss'), 'W', 4)} of heat."
+                    f"{motor.noun}'s turning, and makes {spell(heat, 'W', 4)} of heat."
                     if abs(slip) < 2 * abs(speed)
                     else f"The coupling of {mount.name} still slips at the end: its load drags the shaft round."
                 )
@@ -147,7 +148,7 @@ class Motors(Topic):
             what = "has stalled" + ", and is driven backwards by its load" * bool(speed < -_STALLED)
             yield f"{whose} {what}." + " The machine has bogged down." * bool(recording.machine.spec.terrain.soil)
         elif motor.controlled and not recording.machine.spec.steering:
-            aims = np.sign(wanted) * np.interp(self.span.time[rows[0] :], *np.transpose(motor.schedule))
+            aims = np.sign(wanted) * np.interp(self.span.time[self.span.last_quarter :], *np.transpose(motor.schedule))
             share = speed / aims.mean() if aims.min() > 0.5 * aims.max() else 1.0
             if abs(share - 1) > motor.shortfall:
                 cause = "It can't carry its load at that speed" if share < 1 else "It can't hold its load back"
