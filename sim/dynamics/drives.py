@@ -7,7 +7,7 @@ Torques and inertias are of all of a mechanism's copies together.
 import math
 
 from ..arrays import IntArray
-from ..compiled import inlined, internal, stage
+from ..compiled import inlined, stage
 from ..motors.axle import Axle
 from ..native.primitives import floor
 from ..native.structs import Slot, Struct, Vector, recorded
@@ -171,6 +171,10 @@ def _place_body(drive: Drive) -> float:
 @inlined
 def gather(train: Train) -> None:
     """Substitute φ̈ = carrier_1·θ̈ + carrier_offset for every carrier."""
+    if train.is_held:
+        train.axle.acceleration = 0.0
+    if not is_free(train):
+        return
     inertia, load = train.axle.inertia, train.axle.torque
     for drive in train.drives:
         spun = drive.flywheel * drive.shaft_1
@@ -178,11 +182,9 @@ def gather(train: Train) -> None:
         load += (drive.load - drive.friction - drive.inertia * drive.carrier_offset) * drive.carrier_1
         load -= drive.gear_friction * drive.shaft_1 + spun * drive.shaft_offset
     train.inertia, train.load = inertia, load
-    if train.is_held:
-        train.axle.acceleration = 0.0
 
 
-@internal
+@inlined
 def pass_torques_back(train: Train, rates: Vector) -> None:
     """From each carrier, through its gear and chain, to the axle. Its acceleration and each `shaken` are known."""
     axle, drives = train.axle, train.drives
