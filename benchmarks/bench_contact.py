@@ -30,7 +30,8 @@ def profile(folder: str, metres: int) -> dict[str, object]:
 
 def mujoco() -> None:
     """At its fastest setting that still climbs the step. Its own time leaves out building the model."""
-    peers.append(peer_mujoco.run(peer_mujoco.parser().parse_args(["V2", "--dt", "2e-3", "--segments", "64"])))
+    settings = ["V2", "--dt", "2e-3", "--segments", "64", "--repeat", "1"]
+    peers.append(peer_mujoco.run(peer_mujoco.parser().parse_args(settings)))
     if not peers[-1]["climbed"]:
         raise SystemExit("MuJoCo didn't climb the step, so there is nothing to compare with.")
 

@@ -25,10 +25,10 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def best_times(*works: Callable[[], object], repeats: int = 15) -> list[float]:
+def best_times(*works: Callable[[], object], rounds: int = 40) -> list[float]:
     """Likewise, in turns, so that a busy spell of the machine slows them alike."""
-    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    times = [[best_time(work, 1) for work in works] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
 
 
 def command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:

@@ -71,6 +71,7 @@ class Machine:
     mass: float
     propelled_mass: float  # by each driven mechanism. Zero on a stand.
     model: str
+    in_drive_order: list[Mount]  # each chain's source comes before what it drives
 
     @property
     def on_stand(self) -> bool:
@@ -113,11 +114,6 @@ class Machine:
         """A slope tilts gravity, so that x stays along the ground."""
         slope = self.spec.terrain.slope
         return self.spec.run.gravity * complex(-math.sin(slope), -math.cos(slope))
-
-    @cached_property
-    def in_drive_order(self) -> list[Mount]:
-        """Each chain's source comes before what it drives."""
-        return [self.mounts[name] for name in drive_order(self.spec.mechanisms)]
 
     def root_of(self, mount: Mount) -> Mount:
         """Where the chains that drive it begin."""
@@ -162,7 +158,7 @@ def build_machine(scenario: Scenario) -> Machine:
             mounts[name] = Mount(name, table, mechanism, gear, motor, chain)
         if spec.battery and not any(mount.motor.has_circuit for mount in mounts.values()):
             raise InputError('feeds nothing. Give a mechanism a motor of the kind "dc", or remove it.', "battery")
-    return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, propelled, model)
+    return Machine(spec, {name: mounts[name] for name in spec.mechanisms}, mass, propelled, model, [*mounts.values()])
 
 
 def _build_motor(spec: ScenarioSpec, table: MechanismSpec, model: str, mechanism: Mechanism, gear: Gear) -> Motor:

@@ -34,12 +34,12 @@ class Spec(BaseModel):
         if not isinstance(table, dict):
             raise InputError(f"{excerpt(table)} should be a table, with keys from: {', '.join(known)}.")
         for key, value in table.items():
-            if key.lower() not in known:
-                fix = cls.advice.get(key.lower()) or suggest(key.lower(), known, "keys here")
+            if (lower := key.lower()) not in known:
+                fix = cls.advice.get(lower) or suggest(lower, known, "keys here")
                 raise UnknownKeyError(f"unknown key. {fix}", key)
-            if key.lower() in folded:
+            if lower in folded:
                 raise InputError("is given twice, in different letter case. Remove one.", key)
-            folded[key.lower()] = value
+            folded[lower] = value
         return folded
 
 

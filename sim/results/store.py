@@ -88,7 +88,7 @@ class MemoryStore:
 
     def append(self, block: Block, profile: Profile, rut: Rut | None) -> None:
         self.samples += block.samples.shape[1]
-        self._blocks_of_instants.append(block.instants.copy())
+        self._blocks_of_instants.append(block.instants)
         self.profile, self.rut = profile, rut
 
     @cached_property
@@ -114,7 +114,8 @@ class MemoryStore:
         places = np.where(rows < 0, rows + self.samples, rows).astype(float)
         if len(rows) and not 0 <= places.min() <= places.max() < self.samples + instants.shape[1]:
             raise IndexError("A row is outside the run.")
-        _gather(self.sheet, self.sheet.shape[1], self.samples, instants, instants.shape[1], places, found, *found.shape)
+        stride = instants.strides[0] // instants.itemsize
+        _gather(self.sheet, self.sheet.shape[1], self.samples, instants, stride, places, found, *found.shape)
         return found
 
     def read_instants(self, path: str, places: IntArray) -> FloatArray:

@@ -51,7 +51,7 @@ class Tidier:
         if self._instants <= allowed and self.complete_until == np.inf:
             return block
         self.complete_until = min(self.complete_until, float(block.instants[0, 0]))
-        return block._replace(instants=block.instants[:, self._peaks(block.instants)])
+        return block._replace(instants=block.instants.take(self._peaks(block.instants), axis=1))
 
     def _keep_losses_rising(self, samples: FloatArray) -> None:
         """A stuck contact or sheared soil gives a little back, which its account of losses had taken in.

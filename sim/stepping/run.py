@@ -34,7 +34,7 @@ class Timing(NamedTuple):
 
 
 class Block(NamedTuple):
-    """By column and row. They are views, which hold until the next block is asked for."""
+    """By column and row. The samples are a view, which holds until the next block is asked for."""
 
     samples: FloatArray
     instants: FloatArray
@@ -92,10 +92,8 @@ class Run:
             yield Block(filled_rows(samples) if is_due else sheet[:, :0], filled_rows(instants))
             if self.ending and not is_owed:
                 return
-            if instants.stride < min(_MOST_INSTANTS, 2 * instants.filled):
-                start_sheet(instants, new_sheet(len(sheet), _MOST_INSTANTS))
-            else:
-                clear_sheet(instants)
+            room = _MOST_INSTANTS if 2 * instants.filled > _FEWEST_INSTANTS else _FEWEST_INSTANTS
+            start_sheet(instants, new_sheet(len(sheet), room))
             if is_due:
                 clear_sheet(samples)
 
