@@ -25,10 +25,13 @@ def outline(time: FloatArray, turned: FloatArray, loads: Sequence[tuple[FloatArr
 
     `turned` is how far the pose has changed since the first place, in radians.
     """
-    size, time, turned = whole_lanes(len(loads)), np.ascontiguousarray(time), np.ascontiguousarray(turned)
-    series, scales, kept = np.zeros((len(time), size)), np.zeros(size), np.zeros(len(time))
-    for place, (values, floor) in enumerate(loads):
-        series[:, place], scales[place] = values, max(values.max(), -values.min(), floor)
+    columns, time, turned = np.array([values for values, _ in loads]), *map(np.ascontiguousarray, (time, turned))
+    high, low = columns.max(axis=1), columns.min(axis=1)
+    varying = (high != low).nonzero()[0]
+    size, kept = whole_lanes(len(varying)), np.zeros(len(time))
+    series, scales = np.zeros((len(time), size)), np.zeros(size)
+    for place, load in enumerate(varying.tolist()):
+        series[:, place], scales[place] = columns[load], max(high[load], -low[load], loads[load][1])
     _thin(build_door(size), time, turned, series, scales, kept, len(time))
     return kept.nonzero()[0]
 

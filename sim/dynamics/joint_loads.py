@@ -47,8 +47,7 @@ class JointSystem:
         first, end = pattern.first_sums[columns.start], pattern.first_sums[columns.stop]
         take_steps(pattern.summing, first, end, self._factors, sizes, sums, 1, self._count)
         forces.real, forces.imag = sums[0::3], sums[1::3]
-        loaded = {key: pattern.joints[key] for column in columns for key in pattern.joints_of[column]}
-        return {key: (forces[row // 3], sums[row + 2]) for key, row in loaded.items()}
+        return {key: (forces[row // 3], sums[row + 2]) for key, row in pattern.joints_of(columns).items()}
 
     def _solve(self, block: Block, sides: FloatArray) -> FloatArray:
         height, width = len(block.rows), len(block.columns)

@@ -65,7 +65,7 @@ class Pattern:
         self.equations, self.columns = 3 * len(links), len(reactions) + 1
         self.entries: dict[tuple[int, int], list[_Term]] = defaultdict(list)  # by row and column
         self.joints: dict[tuple[str, str], int] = {}  # the first of three rows of the sums, by point and link
-        self.joints_of = [[(each.point, each.link) for each in reaction] for reaction in reactions]
+        self._loaded = [[(each.point, each.link) for each in reaction] for reaction in reactions]
         self.first_sums: list[int] = []  # each column's first step of `summing`
         self._varying: list[FloatArray] = []
         sums, pushes = [], []
@@ -119,6 +119,12 @@ class Pattern:
                     source = self.equations + column
                     steps += [(row, source, factor, -weight) for factor, weight in self.entries[row, column]]
         self.solving = _steps_of(steps)
+
+    def joints_of(self, columns: range) -> dict[tuple[str, str], int]:
+        """Those of `joints` that these reactions load."""
+        if len(columns) == len(self._loaded):
+            return self.joints
+        return {key: self.joints[key] for column in columns for key in self._loaded[column]}
 
     def factors(self, poses: Poses) -> FloatArray:
         """By row and angle: ones, the parts of reactions that vary, and each force's moment about its mass centre."""

@@ -29,7 +29,9 @@ def build_profile(terrain: TerrainSpec, start: float, end: float) -> Profile:
     if terrain.roughness:
         known = (min(start, 0.0), max(end, 0.0))
         outlines.append(terrain.roughness.outline(*known))
-    points = add_outlines(outlines) if len(outlines) > 1 else outlines[0]
+    if len(outlines) == 1:
+        return Profile(outlines[0], known, {}, [])
+    points = add_outlines(outlines)
     points -= 1j * height_limits(points, np.zeros(1))[0]
     spans = {name: (obstacle.at, obstacle.far_edge) for name, obstacle in across.items()}
     hard = [(near, FAR if terrain.obstacles[name].has_landing else far) for name, (near, far) in spans.items()]

@@ -15,7 +15,7 @@ Compiled code checks no index, and doesn't count negative ones from the end.
 import math
 from array import array
 from collections.abc import Iterator
-from ctypes import addressof, c_char, c_double, c_int64
+from ctypes import addressof, c_double, c_int64, c_size_t
 from functools import cache
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
@@ -26,6 +26,7 @@ from ..arrays import FloatArray, IntArray
 LANES = 8  # floats that vector instructions take at once. Every struct has room for a whole number of them.
 Vector = Annotated[FloatArray, "without its length"]
 Slot = int  # a place in the state vector
+_HEAD_BYTES = object.__basicsize__
 _NUMPY_TYPES = {float: np.float64, int: np.int64, bool: np.int64, complex: np.complex128}
 
 
@@ -43,11 +44,11 @@ def whole_lanes(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def address_of(values: Any) -> int:
-    try:
-        return addressof(c_char.from_buffer(values))  # five times as fast, where it works
-    except (TypeError, ValueError, BufferError):
-        return values.__array_interface__["data"][0]
+def address_of(values: np.ndarray) -> int:
+    """It is the first field of NumPy's C structure, and is read from there in a tenth of the time of `ctypes.data`."""
+    if not isinstance(values, np.ndarray):
+        raise TypeError("Compiled code needs an array.")
+    return c_size_t.from_address(id(values) + _HEAD_BYTES).value
 
 
 def aligned_zeros(*shape: int) -> FloatArray:
