@@ -193,6 +193,19 @@ def _walk_on(context: Any, builder: Any, signature: Any, arguments: Any, result:
         builder.store(builder.add(index, _WORD(1)), walk.index)
 
 
+@extending.lower_builtin(operator.mul, types.complex128, types.complex128)
+@extending.lower_builtin(operator.imul, types.complex128, types.complex128)
+def _complex_product(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """numba's own takes a second to compile. Code that counts references isn't ours, and keeps it."""
+    if context.enable_nrt:
+        return import_module("numba.cpython.numbers").complex_mul_impl(context, builder, signature, arguments)
+    (a, b), (c, d) = (cgutils.unpack_tuple(builder, each, 2) for each in arguments)
+    product = context.make_helper(builder, signature.return_type)
+    product.real = builder.fsub(builder.fmul(a, c), builder.fmul(b, d))
+    product.imag = builder.fadd(builder.fmul(a, d), builder.fmul(b, c))
+    return product._getvalue()
+
+
 @_primitive(primitives.call, types.float64, numba_type(primitives.Call), types.float64, _VECTOR, _VECTOR)
 def _call(context: Any, builder: Any, kinds: Any, bound: Any, time: Any, state: Any, rates: Any) -> Any:
     """By numba's own convention: the places for a result and for an exception come first."""

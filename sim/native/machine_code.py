@@ -46,6 +46,12 @@ def _target() -> Any:
     return target.create_target_machine(name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
 
 
+@cache
+def _keep_loops_rolled() -> None:
+    """Most loops here run two or three times. Unrolling them gains nothing, and takes a fifth of the compiling."""
+    llvm.set_option("", "-unroll-runtime=false")
+
+
 def teach(helper: Callable[..., Any], inlined: bool) -> None:
     """Let compiled code call a plain function."""
     import_module("numba.extending").register_jitable(**_OPTIONS, forceinline=inlined)(helper)
@@ -55,6 +61,7 @@ def build(function: Callable[..., Any], arguments: Sequence[Any], symbol: str, a
     """`arguments` are annotations. Every other symbol is made private, so that no two objects clash."""
     from .lowering import numba_type
 
+    _keep_loops_rolled()
     kinds = tuple(map(numba_type, arguments))
     made = import_module("numba").njit(numba_type(float)(*kinds) if as_float else kinds, **_OPTIONS)(function)
     compiled = made.overloads[kinds]

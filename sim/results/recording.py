@@ -119,8 +119,7 @@ class Recording:
 
     def window(self, rows: Rows) -> Window:
         if isinstance(self._store, MemoryStore) and isinstance(rows, np.ndarray) and len(rows) < _GATHERED:
-            sheet = self._store.gathering(rows).columns(0, len(self._store.sheet))
-            return window_on(sheet, self.machine, self.recorded)
+            return window_on(self._store.gather(rows), self.machine, self.recorded)
         return new_window(self.machine, Kept(self._reader(rows)).__getitem__, self.recorded)
 
     def _reader(self, rows: Rows) -> Reader:
@@ -129,9 +128,6 @@ class Recording:
             if isinstance(rows, np.ndarray) and len(rows) > _FEW and rows[0] >= 0 and (np.diff(rows) == 1).all():
                 rows = slice(int(rows[0]), int(rows[-1]) + 1)
             return lambda path: store.read(path, rows)
-        if isinstance(store, MemoryStore):
-            gathering, recorded = store.gathering(rows), self.recorded
-            return lambda path: gathering.read(recorded[path])
         places, stand_ins = rows[between] - self.samples, rows.copy()
         stand_ins[between] = min(rows.min(), self.samples - 1)
 

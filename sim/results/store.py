@@ -12,8 +12,7 @@ from ..ending import Ending
 from ..ground.profile import Profile
 from ..ground.rut import Rut
 from ..machine import Machine
-from ..native.primitives import float_at, from_place
-from ..native.structs import Struct, address_of
+from ..native.primitives import from_place
 from ..recent import Kept
 from ..stepping.columns import Column
 from ..stepping.run import Block
@@ -63,35 +62,16 @@ def window_on(sheet: FloatArray, machine: Machine, columns: Mapping[str, Column]
     return new_window(machine, Kept(read).__getitem__, columns)
 
 
-class Gathering(Struct):
-    """Some rows of a run in memory. Those from `count` on are instants."""
-
-    rows: IntArray
-    count: int
-    samples: int  # the address of each sheet, and the cells from one of its columns to the next
-    samples_stride: int
-    instants: int
-    instants_stride: int
-
-    def columns(self, first: int, width: int) -> FloatArray:
-        """By column and row."""
-        _gather(self, first, width, found := np.empty((width, len(self.rows))))
-        return found
-
-    def read(self, column: Column) -> FloatArray:
-        found = self.columns(column.first, column.width)
-        return found[0] if column.width == 1 else found.T
-
-
 @entry
-def _gather(own: Gathering, first: int, width: int, found: FloatArray) -> None:
-    rows, count = own.rows, own.count
-    for column in range(first, first + width):
-        even = own.samples + 8 * column * own.samples_stride
-        between = own.instants + 8 * (column * own.instants_stride - count)
-        for place in range(len(rows)):
-            found[place] = float_at((even if rows[place] < count else between) + 8 * rows[place])
-        found = from_place(found, len(rows))
+def _gather(
+    samples: FloatArray, stride: int, count: int, instants: FloatArray, instants_stride: int,
+    rows: FloatArray, found: FloatArray, width: int, height: int,
+) -> None:  # fmt: skip
+    for column in range(width):
+        even, between = from_place(samples, column * stride), from_place(instants, column * instants_stride - count)
+        for place in range(height):
+            row = int(rows[place])
+            found[column * height + place] = (even if row < count else between)[row]
 
 
 class MemoryStore:
@@ -128,16 +108,14 @@ class MemoryStore:
     def read(self, path: str, rows: Rows) -> FloatArray:
         return from_sheet(self.sheet[:, : self.samples], self._columns[path], rows)
 
-    def gathering(self, rows: IntArray) -> Gathering:
-        """Of these samples and instants."""
-        samples, instants = self.sheet, self._instants
-        low, high = (rows.min(), rows.max()) if len(rows) else (0, 0)
-        if low < -self.samples or high >= self.samples + instants.shape[1]:
+    def gather(self, rows: IntArray) -> FloatArray:
+        """A sheet of these samples and instants. For a few rows that is faster than reading each channel."""
+        instants, found = self._instants, np.empty((len(self.sheet), len(rows)))
+        places = np.where(rows < 0, rows + self.samples, rows).astype(float)
+        if len(rows) and not 0 <= places.min() <= places.max() < self.samples + instants.shape[1]:
             raise IndexError("A row is outside the run.")
-        rows = np.where(rows < 0, rows + self.samples, rows) if low < 0 else rows.copy()
-        found = Gathering(rows=rows, count=self.samples, samples=address_of(samples), instants=address_of(instants))
-        found.update(samples_stride=samples.strides[0] // 8, instants_stride=instants.strides[0] // 8)
-        vars(found)["keeps_alive"] = samples, instants
+        stride = instants.strides[0] // instants.itemsize
+        _gather(self.sheet, self.sheet.shape[1], self.samples, instants, stride, places, found, *found.shape)
         return found
 
     def read_instants(self, path: str, places: IntArray) -> FloatArray:
