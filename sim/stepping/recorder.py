@@ -38,7 +38,7 @@ class Recorder(Struct):
     anchor_time: float
     last_time: float
     last_state: Vector
-    next_look: float  # s after the last instant, if the watched values go on changing as they did
+    last_span: float  # from the instant before that
     # The watched values.
     door: Door
     watched: IntArray  # their addresses
@@ -46,6 +46,7 @@ class Recorder(Struct):
     scales: Vector  # the largest size of each since `settle`
     now: Vector  # at the instant on offer
     last: Vector  # at the instant offered before
+    before: Vector  # and at the one before that
     at_end: Vector  # of the step
 
 
@@ -56,9 +57,9 @@ def build_recorder(system: System, columns: Columns, precision: float) -> Record
     always_open = recorder.address_of("precision")
     layout = layout_of(columns, recorder.address_of("time"), address_of(recorder.state), always_open)
     recorder.update(samples=Sheet(layout=layout), instants=Sheet(layout=layout))
-    vectors = aligned_zeros(5, door.size)
+    vectors = aligned_zeros(6, door.size)
     vectors[:2] = columns.floors + [1.0] * (door.size - len(columns.watched))
-    recorder.floors, recorder.scales, recorder.now, recorder.last, recorder.at_end = vectors
+    recorder.floors, recorder.scales, recorder.now, recorder.last, recorder.before, recorder.at_end = vectors
     return recorder
 
 
@@ -70,9 +71,9 @@ def look(recorder: Recorder, values: Vector) -> None:
         values[place] = float_at(watched[place])
 
 
-@inlined
+@internal
 def haste(recorder: Recorder, values: Vector) -> float:
-    """The greatest change from the last instant to these values, in the changes that one look may span."""
+    """The greatest change between the last instant and these values, in the changes that one look may span."""
     found = spread(0.0)
     for first in range(0, recorder.door.size, LANES):
         now, last, scale = (
@@ -84,6 +85,12 @@ def haste(recorder: Recorder, values: Vector) -> float:
         share = if_above(size, scale * _NEAR_PEAK, spread(_CHANGE_NEAR_PEAK), spread(_CHANGE))
         found = higher(found, abs(now - last) / (higher(scale, size) * share))
     return greatest(found)
+
+
+@inlined
+def next_look(recorder: Recorder) -> float:
+    """Seconds after the last instant, if the watched values go on changing as they did."""
+    return recorder.last_span / haste(recorder, recorder.before) if recorder.last_span > 0 else math.inf
 
 
 @internal
@@ -104,9 +111,9 @@ def _write_instant(recorder: Recorder, time: float, state: Vector) -> None:
 
 
 @inlined
-def _note_change(recorder: Recorder, time: float) -> None:
-    now, scales, rush, since = recorder.now, recorder.scales, haste(recorder, recorder.now), time - recorder.last_time
-    recorder.next_look, recorder.last_time = since / rush if rush > 0 and since > 0 else math.inf, time
+def _move_on(recorder: Recorder, time: float) -> None:
+    now, scales, recorder.last_span, recorder.last_time = recorder.now, recorder.scales, time - recorder.last_time, time
+    recorder.before, recorder.last = recorder.last, recorder.before
     for first in range(0, recorder.door.size, LANES):
         store_lanes(recorder.last, first, load_lanes(now, first))
         store_lanes(scales, first, higher(load_lanes(scales, first), abs(load_lanes(now, first))))
@@ -134,7 +141,7 @@ def offer(recorder: Recorder, time: float, state: Vector, rates: Vector) -> None
         _write_instant(recorder, recorder.last_time, recorder.last_state)
     if is_kept and not is_sample:
         _write_instant(recorder, time, state)
-    _note_change(recorder, time)
+    _move_on(recorder, time)
     if is_kept:
         anchor_at(door, now)
         recorder.anchor_time, recorder.must_keep = time, False

@@ -9,7 +9,7 @@ from ..compiled import entry, inlined, internal
 from ..native.primitives import Call, call, load_lanes, spread, store_lanes, sum_of
 from ..native.structs import LANES, Struct, Vector
 from ..scalars import clip
-from .recorder import Recorder, haste, is_full, look
+from .recorder import Recorder, haste, is_full, look, next_look
 from .system import System, copy_lanes, evaluate, longest_step, nearest_event, pass_event, run_stages
 
 PAUSED, EVENT, FINISHED, STEP_TOO_SMALL = range(4)
@@ -117,7 +117,9 @@ def _record_step(stepper: Stepper) -> bool:
     recorder = stepper.recorder
     while not is_full(recorder):
         due = min(recorder.next_sample, recorder.settle)
-        piece = min(stepper.piece, max(recorder.next_look, (stepper.end - stepper.time) / _MOST_PIECES))
+        piece, finest = stepper.piece, (stepper.end - stepper.time) / _MOST_PIECES
+        if finest < piece and recorder.last_time + 1.5 * finest < min(due, stepper.end):
+            piece = clip(next_look(recorder), finest, piece)
         time = recorder.last_time + piece
         is_spare = recorder.last_time < time < min(due, stepper.end) - piece / 2
         if not is_spare and due >= stepper.end:
