@@ -1,6 +1,7 @@
 """The machine that a scenario describes: a chassis, and mechanisms with their gears, motors and chains."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -90,10 +91,17 @@ class Machine:
     @cached_property
     def reach(self) -> float:
         """No part of the machine is farther from the chassis' mass centre."""
+        return self._extent(lambda mount: 1.05 * self.swept_radii[mount.mechanism])
+
+    @property
+    def lever(self) -> float:
+        """About how far from there it bears on the ground."""
+        return self._extent(self.height_of)
+
+    def _extent(self, radius_of: Callable[[Mount], float]) -> float:
         chassis = self.spec.chassis
         box = math.hypot(*chassis.offset) + math.hypot(*chassis.size) / 2 if chassis and chassis.size else 0
-        hubs = (math.hypot(*each.spec.at) + 1.05 * self.swept_radii[each.mechanism] for each in self.mounts.values())
-        return max(box, *hubs)
+        return max(box, *(math.hypot(*each.spec.at) + radius_of(each) for each in self.mounts.values()))
 
     @cached_property
     def swept_radii(self) -> dict[Mechanism, float]:

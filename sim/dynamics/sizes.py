@@ -49,5 +49,5 @@ def new_assembly(machine: Machine) -> MachineAssembly:
     sinkage = standing_sinkage(machine)
     speed, energy = math.sqrt(STANDARD_GRAVITY * sinkage), _LEDGER_SLACK * standing_weight(machine) * sinkage
     return MachineAssembly(
-        tolerance or _CONTACT_TOLERANCE, Sizes(sinkage, speed, energy, machine.reach, 0, weight), False
+        tolerance or _CONTACT_TOLERANCE, Sizes(sinkage, speed, energy, machine.lever, 0, weight), False
     )

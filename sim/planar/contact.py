@@ -41,7 +41,8 @@ class ContactModel:
         vehicle.carry([crowd.mounting for crowd in box])
         assembly.add(Phase.LOAD, touch_hard_ground, self.ground)
         assembly.on_review(limit_travel, self.ground)
-        self.terrain = Terrain(machine.spec.terrain, machine.reach, vehicle.motion, self.ground, self._soil())
+        reach = max(abs(each.mounting.hub) + each.leeway.farthest for each in self.ground.crowds)
+        self.terrain = Terrain(machine.spec.terrain, reach, vehicle.motion, self.ground, self._soil())
         assembly.event(room_on_ground, self.terrain.laid, self.terrain.extend)
         if self.floating.pitches:
             assembly.event(until_overturned, self.floating, _overturn)
@@ -49,7 +50,7 @@ class ContactModel:
             assembly.add(Phase.REDUCE, eliminate_slides, self.floating)
         self.state = vehicle.finish(solve_floating, self.floating, others=[crowd.limbs[0] for crowd in box])
 
-        set_down(vehicle, self.floating, law, self.state, self.terrain.profile)
+        set_down(vehicle, self.floating, law, self.state, self.terrain.profile, reach)
         vehicle.driving.give_start_speeds(self.state)
         match_speeds(vehicle, self.floating, self.state)
         vehicle.begin(self.state)

@@ -27,9 +27,11 @@ def holding_grip(machine: Machine) -> float:
     return clip((weight.real - chassis.drawbar) / -weight.imag, -friction, friction)
 
 
-def set_down(vehicle: Vehicle, floating: Floating, law: ContactLaw, state: FloatArray, profile: Profile) -> None:
+def set_down(
+    vehicle: Vehicle, floating: Floating, law: ContactLaw, state: FloatArray, profile: Profile, reach: float
+) -> None:
     """Find the height and pitch at which the ground carries the weight. Begun inside it, a run would jam."""
-    machine, chassis, reach = vehicle.machine, vehicle.chassis, vehicle.machine.reach
+    machine, chassis = vehicle.machine, vehicle.chassis
     near = profile.points[np.abs(profile.points.real) < reach].imag
     heights = np.append(near, surface_heights(profile.points, np.array([-reach, reach])))
     # Without weight there is nothing to balance, so the machine is left just touching.

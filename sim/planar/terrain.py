@@ -37,7 +37,7 @@ def room_on_ground(laid: Laid, time: float, state: Vector, rates: Vector) -> flo
 
 
 class Terrain:
-    """`reach` is how far from its mass centre any part of the machine can be."""
+    """`reach` is how far from its mass centre any part that can touch the ground may be."""
 
     def __init__(self, spec: TerrainSpec, reach: float, chassis: Motion, hard: HardGround, soil: Soil | None) -> None:
         self._spec, self._reach, self._hard, self._soil = spec, reach, hard, soil
