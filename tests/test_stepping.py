@@ -7,10 +7,12 @@ import pytest
 from pytest import approx
 from scipy.linalg import expm
 from support import figures
+from support import run as run_case
 
 from walkwheel.sim.compiled import stage
 from walkwheel.sim.native.structs import Slot, Struct, Vector, recorded
-from walkwheel.sim.stepping import methods
+from walkwheel.sim.results.result import recording_of
+from walkwheel.sim.stepping import methods, sheets
 from walkwheel.sim.stepping.assembly import Assembly, Phase
 from walkwheel.sim.stepping.chebyshev import Chebyshev, build_chebyshev, step_by_chebyshev
 from walkwheel.sim.stepping.run import Run, Timing
@@ -46,6 +48,11 @@ def limit(body: Oscillator, time: float, state: Vector, rates: Vector) -> float:
 @stage
 def height(body: Oscillator, time: float, state: Vector, rates: Vector) -> float:
     return body.place
+
+
+@stage
+def height_in_fall(body: Oscillator, time: float, state: Vector, rates: Vector) -> float:
+    return body.place if body.push else math.inf
 
 
 @stage
@@ -126,14 +133,67 @@ def test_the_instants_hold_a_swing_that_every_sample_misses():
     assert instants[1] == approx(np.cos(2 * np.pi * instants[0]), abs=1e-5)
 
 
+@pytest.mark.parametrize("most_dense", [0, 10**9])
+@pytest.mark.parametrize("samples", [2, 7, 8, 9, 104, 105, 333])
+def test_every_row_reaches_its_sheet(monkeypatch, samples, most_dense):
+    """Rows wait in eights, and a sheet holds 104. The place is zero in some whole eights, and one column always."""
+    monkeypatch.setattr(sheets, "_MOST_DENSE", most_dense)
+    assembly, body = oscillator(1e-9, push=-2.0)
+    assembly.columns.declare("idle", "m")
+    assembly.columns.add_state("twice", "m", body.place_slot)
+    assembly.columns.add_field("twice", "m", body, "place")
+
+    def land(time, state):
+        state[body.place_slot] = state[body.speed_slot] = body.push = 0.0
+
+    assembly.event(height_in_fall, body, land)
+    run = Run(assembly, assembly.finish(), Timing(0.01 * (samples - 1), 0.01), methods.dormand_prince, 1e-3)
+    time, place, idle, twice = np.hstack([each.samples.copy() for each in run.blocks(new_sheet(4, 100))])
+    assert time == approx(0.01 * np.arange(samples))
+    assert place == approx(np.maximum(1 - time**2, 0), abs=1e-8)
+    assert (twice == 2 * place).all()
+    assert not idle.any()
+
+
+def test_a_row_with_an_infinite_value_ends_the_run_and_is_left_out():
+    assembly, body = oscillator(1e-9, push=-2.0)
+    assembly.columns.add_field("push", "m/s^2", spoilt := Oscillator(), "push")
+
+    def spoil(time, state):
+        state[body.place_slot], spoilt.push = 100.0, math.inf
+
+    assembly.event(height, body, spoil)
+    run = Run(assembly, assembly.finish(), Timing(3.0, 0.3), methods.dormand_prince, 1e-3)
+    samples = np.hstack([each.samples.copy() for each in run.blocks(new_sheet(3, 100))])
+    assert samples[0] == approx([0, 0.3, 0.6, 0.9])
+    assert "infinite" in run.ending.reason
+
+
+@pytest.mark.parametrize(("name", "key"), [("rig", "drive"), ("step", "rear")])
+def test_the_instants_around_events_are_in_order_of_time(name, key):
+    """Here the handovers fall between the samples."""
+    recording = recording_of(run_case(name, {"run.sample": "50 ms", f"mechanisms.{key}.motor.speed": "31.37 rpm"}))
+    time = np.concatenate([recording.window(rows).time for rows in recording.moments()])
+    assert len(time) > 3 * recording.samples
+    assert (np.diff(time) >= 0).all()
+
+
+def test_a_gliding_machine_does_not_hum():
+    """Steps on the edge of stability would shake it by 0.11 rad/s² as its rear feet roll over the kerb."""
+    default, fine = (run_case("step", {"run.duration": "8.7 s", "run.tolerance": each}) for each in (5e-3, 1e-6))
+    errors = default["chassis/angular_acceleration"] - fine["chassis/angular_acceleration"]
+    assert np.abs(errors[default["time"] > 8.2]).max() < 0.04
+
+
 def test_contact_converges_as_its_tolerance_falls():
     def results(tolerance):
         found = figures("step", {"run.tolerance": tolerance, "run.duration": "5 s"})
         return np.array([found["distance"], found["mechanisms"]["front"]["work"]])
 
     def errors(tolerance):
-        """At any one tolerance an error may happen to pass through zero."""
-        return np.abs([results(share * tolerance) / finest - 1 for share in (0.9, 1.0)]).max(axis=0)
+        """An RMS, since the error at any one tolerance is a matter of chance."""
+        near = [results(share * tolerance) / finest - 1 for share in (0.9, 0.95, 1.0, 1.05, 1.1)]
+        return np.sqrt(np.mean(np.square(near), axis=0))
 
     finest = results(1e-8)
     default, finer, finer_still = map(errors, (5e-3, 1e-5, 1e-7))

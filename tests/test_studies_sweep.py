@@ -6,11 +6,14 @@ import math
 import numpy as np
 import pytest
 import study_support
-from PIL import Image
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from PIL import Image, ImageColor
 from study_support import CRANK, GEAR_TABLE, LAW, RIG, SHORT, STRIDE, Inline, quick_rig, stride_of
 from support import CASES, case, figures
 
 from walkwheel.analysis import summarize
+from walkwheel.analysis.pictures import palette
 from walkwheel.analysis.studies import charts, sweep, trial
 from walkwheel.analysis.summary.figures import flatten
 from walkwheel.sim import InputError, load_scenario, open_result
@@ -263,6 +266,23 @@ def test_pictures_show_the_figures_in_reading_units(tmp_path, monkeypatch, vary,
     for path in done.files[1:]:
         with Image.open(path) as picture:
             assert len(picture.getcolors(1 << 20)) > 50
+
+
+def test_each_heat_map_shows_its_own_figure(tmp_path, monkeypatch):
+    """A longer crank lengthens the stride and lowers the hub. Past 105 mm the shoe is concave."""
+    pages, page = [], charts._page
+    monkeypatch.setattr(charts, "draw_sheet", DRAW)
+    monkeypatch.setattr(charts, "_page", lambda *given: pages.append(page(*given)) or pages[-1])
+    vary = {CRANK: "70 mm..110 mm:5", "chassis.mass": "40 kg,60 kg"}
+    done = sweep(quick_rig(), vary, tmp_path, executor=Inline(), plot=[STRIDE, "mechanisms.drive.hub_height"])
+    lowest, highest = (ImageColor.getrgb(to_hex(colormaps["viridis"](end))) for end in (0.0, 1.0))
+    with Image.open(done.files[1]) as picture:
+        for (x, y, width, height), ends in zip(pages[0].artists[0].places, (1, -1), strict=True):
+            row = (1 - y - height / 4) * picture.height
+            columns = ((x + share * width) * picture.width for share in (0.1, 0.7, 0.9))
+            first, last, invalid = (picture.getpixel((column, row))[:3] for column in columns)
+            assert [first, last] == [lowest, highest][::ends]
+            assert invalid == ImageColor.getrgb(palette.HARD_GROUND)
 
 
 def test_curves_can_run_along_a_figure(tmp_path, monkeypatch):

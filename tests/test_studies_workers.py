@@ -15,9 +15,10 @@ from contextlib import suppress
 import psutil
 import pytest
 import study_support
-from study_support import CRANK, LAW, RIG, SHORT, Inline, make_deadly, quick_rig
+from study_support import CRANK, LAW, RIG, SHORT, STRIDE, Inline, make_deadly, quick_rig, stride_of
 
-from walkwheel.analysis.studies import StudyError, charts, cluster, pool, sweep
+from walkwheel.analysis.studies import StudyError, charts, cluster, pool, sweep, trial, workers
+from walkwheel.analysis.studies.family import Family
 from walkwheel.analysis.studies.trial import Trial
 from walkwheel.analysis.studies.workers import Workers
 from walkwheel.sim import open_result
@@ -40,8 +41,8 @@ def table(tmp_path_factory):
     return done.files[0].read_text()
 
 
-def swept(folder, **workers):
-    return sweep(quick_rig(), VARY, folder, **workers).files[0].read_text()
+def swept(folder, **staff):
+    return sweep(quick_rig(), VARY, folder, **staff).files[0].read_text()
 
 
 def wait_until(condition, seconds=120):
@@ -57,6 +58,20 @@ def test_processes_give_the_same_table_and_then_end(table, tmp_path, jobs):
     assert swept(tmp_path, jobs=jobs, progress=lambda _: alive.update(multiprocessing.active_children())) == table
     assert len(alive) == jobs
     assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize(("seconds", "fewest", "most"), [(1e9, 5, 8), (0.0, 40, 40)])
+def test_quick_designs_go_out_in_bundles_and_those_left_over_come_back(monkeypatch, seconds, fewest, most):
+    """`seconds` is what a worker may spend on one bundle."""
+    monkeypatch.setattr(workers, "BUNDLE_SECONDS", 1e9)
+    monkeypatch.setattr(trial, "BUNDLE_SECONDS", seconds)
+    family, cranks = Family.of(quick_rig()), range(61, 101)
+    staff = Workers(1, executor := Inline())
+    staff.largest_bundle = 12
+    outcomes = list(staff.run((crank, family.trial({CRANK: f"{crank} mm"})) for crank in cranks))
+    assert sorted(crank for crank, _ in outcomes) == list(cranks)
+    assert all(each.figures[STRIDE] == pytest.approx(stride_of(crank / 1000)) for crank, each in outcomes)
+    assert fewest <= executor.count <= most
 
 
 def test_threads_give_the_same_table_and_stay_usable(table, tmp_path):

@@ -103,7 +103,7 @@ def _arrange(
     first: Axes, sheet: Sheet, grid: tuple[int, int], span: tuple[float, float], has_bars: bool
 ) -> list[Rectangle]:
     """The panels have the same axes, so one is measured. matplotlib's layout takes longer than a sweep's runs."""
-    (rows, columns), (width, height) = grid, first.figure.bbox.size / first.figure.dpi
+    (rows, columns), (width, height) = grid, np.divide(first.figure.bbox.size, first.figure.dpi)
     cell = np.array([width / columns, (span[1] - span[0]) / rows])
     first.set_position((0, 0, 0.7 * cell[0] / width, 0.7 * cell[1] / height))
     names = _inches(first.xaxis)

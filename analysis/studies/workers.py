@@ -44,6 +44,7 @@ class Workers:
         self._jobs, self._executor = jobs, executor
         self._pool: Pool | None = None
         self._borrowed = executor is not None
+        self.largest_bundle = 1 if self._borrowed else _LARGEST_BUNDLE  # Another's executor schedules each design.
 
     def __enter__(self) -> Self:
         return self
@@ -92,7 +93,8 @@ class Workers:
                         suspects += bundle
                         continue
                     returned += bundle[len(outcomes) :]
-                    bundle_size = int(clip(len(outcomes) * BUNDLE_SECONDS / 2 / max(seconds, 1e-9), 1, _LARGEST_BUNDLE))
+                    fitting = len(outcomes) * BUNDLE_SECONDS / 2 / max(seconds, 1e-9)
+                    bundle_size = int(clip(fitting, 1, self.largest_bundle))
                     yield from zip((tag for tag, _ in bundle), outcomes, strict=False)
                 if self._executor is None:
                     # The pool broke, and all that it held is lost.

@@ -117,7 +117,8 @@ def _sum_causes(rubbing: Rubbing) -> None:
     for page in range(rubbing.lanes // LANES):
         total = spread(0.0)
         for place in range(count):
-            total += _page(rubbing, acting[place], page) * causes[acting[place]]
+            row = int(acting[place])
+            total += _page(rubbing, row, page) * causes[row]
         store_lanes(rubbing.loads, page * LANES, total)
 
 

@@ -32,7 +32,7 @@ class JointSystem:
         pattern, (forces, couples) = self._pattern, zip(*(needed[name] for name in self._links), strict=True)
         rows, done = np.zeros((pattern.equations + pattern.columns, *forces[0].shape)), 0
         sides, sizes, forces = rows[: pattern.equations], rows[pattern.equations :], np.array(forces)
-        sides[0::3], sides[1::3], sides[2::3] = forces.real, forces.imag, couples
+        sides[0::3], sides[1::3], sides[2::3] = np.real(forces), np.imag(forces), couples
         cases = rows[0].size // self._count
         for before, block in [*pattern.dense, (len(pattern.solving.all), None)]:
             take_steps(pattern.solving, done, done := before, self._factors, rows, rows, cases, self._count)

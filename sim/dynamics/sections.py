@@ -32,7 +32,7 @@ def _number(drive: Drive, section: Section, index: int) -> None:
     period, within = index // (len(own.corners) - 1), index % (len(own.corners) - 1)
     first, end, offset = own.corners[within], own.corners[within + 1], period * own.theta
     section.index, section.period, section.first_cell, section.end_cell = index, period, first, end
-    section.start, section.end, section.theta_before = edges[first] + offset, edges[end] + offset, offset
+    section.start, section.end, section.theta_before = float(edges[first]) + offset, float(edges[end]) + offset, offset
     section.phi_before, section.travel_before = period * own.phi, period * own.travel
 
 

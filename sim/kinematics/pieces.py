@@ -1,6 +1,6 @@
 """Piecewise polynomials, laid out as SciPy's `PPoly`. Importing that takes longer than most runs."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +35,8 @@ def cells_of(edges: FloatArray, places: ArrayLike) -> IntArray:
     return np.asarray(edges[1:-1].searchsorted(np.asarray(places), "right"))
 
 
-def horner(coefficients: FloatArray, offsets: FloatArray) -> FloatArray:
+def horner(coefficients: Any, offsets: Any) -> Any:
+    """Of arrays, or of plain floats."""
     values = coefficients[0] * offsets
     for coefficient in coefficients[1:-1]:
         values += coefficient

@@ -37,7 +37,7 @@ def _farthest(mechanism: Mechanism, phi: FloatArray, discs: Discs) -> FloatArray
     hubs = np.array([[pose.drawn_pole] for pose in own]) - seen
     places = np.array([each + each[:1] * (most - len(each)) for each in discs.values()], complex)
     factors, terms = np.empty((*places.shape, 3)), np.ones((len(own), 3, len(phi)))
-    factors[..., 0], factors[..., 1], factors[..., 2] = -2 * places.real, -2 * places.imag, dot(places, places)
+    factors[..., 0], factors[..., 1], factors[..., 2] = -2 * np.real(places), -2 * np.imag(places), dot(places, places)
     terms[:, 0], terms[:, 1] = hubs.real, hubs.imag
     return np.sqrt(np.maximum((factors @ terms).max(axis=1) + dot(hubs, hubs), 0)) + [[radius] for _, radius in discs]
 

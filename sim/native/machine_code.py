@@ -61,6 +61,7 @@ def build(function: Callable[..., Any], arguments: Sequence[Any], symbol: str, a
     """`arguments` are annotations. Every other symbol is made private, so that no two objects clash."""
     from .lowering import numba_type
 
+    import_module(".lowering_lanes", __package__)
     _keep_loops_rolled()
     kinds = tuple(map(numba_type, arguments))
     made = import_module("numba").njit(numba_type(float)(*kinds) if as_float else kinds, **_OPTIONS)(function)

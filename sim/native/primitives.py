@@ -1,4 +1,4 @@
-"""What compiled code can do that Python has no words for. `lowering` gives each its instructions."""
+"""What compiled code can do that Python has no words for. The `lowering` files give each its instructions."""
 
 from typing import Any, Protocol
 

@@ -24,7 +24,7 @@ def as_segments(points: ComplexArray) -> Table[Segment]:
     rows["start"] = points
     rows["length"][:-1] = lengths = np.abs(steps)
     # Complex division would round a level direction off 1.
-    rows["direction"].real[:-1], rows["direction"].imag[:-1] = steps.real / lengths, steps.imag / lengths
+    rows["direction"][:-1] = steps.real / lengths + 1j * (steps.imag / lengths)
     rows["facing"][:-1] = np.angle(steps) - np.pi / 2
     return table
 

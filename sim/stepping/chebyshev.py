@@ -21,7 +21,6 @@ _MOST_STAGES = 24
 _FACTORS = 5  # for each stage
 _SAFETY = 1.1  # on the spectral radius
 _STEPS_TO_A_PROBE = 8
-_PAIR_GAIN = 1.3  # how much longer the pair's step is, for the same estimate of its error
 _PAIR_LIMIT = 2.4  # step × spectral radius, up to which the pair is stable
 _PROBE = 1e-3  # tolerances
 _ON_CORNER, _SMOOTH = 3.0, 0.1  # errors of a step that has met a corner, and of one that has stopped short of it
@@ -138,11 +137,10 @@ def _next_step(method: Chebyshev, error: float, was_own: bool) -> float:
     if not was_own and (error > 1 or step < stable):
         return step
     own = step if was_own else step_for(pair, _error(stepper))
-    pairs = min(stable, _PAIR_GAIN * step) if was_own else stable
     own = min(own, stepper.longest, 0.5 * _MOST_STAGES**2 / method.radius)
-    if own * (pair.stages - 1) > pairs * (_stages_for(method, own) + 0.5):
+    if own * (pair.stages - 1) > stable * (_stages_for(method, own) + 0.5):
         return own
-    return pairs if error <= 1 else min(pairs, own)
+    return min(stable, step)
 
 
 @inlined
