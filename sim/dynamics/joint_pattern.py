@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray, cross
+from ..arrays import FloatArray
 from ..compiled import entry
 from ..kinematics.lagrange import positions_of
 from ..mechanisms.base import FRAME, Action, Mechanism, Poses, Reaction
@@ -68,22 +68,25 @@ class Pattern:
         self._loaded = [[(each.point, each.link) for each in reaction] for reaction in reactions]
         self.first_sums: list[int] = []  # each column's first step of `summing`
         self._varying: list[FloatArray] = []
-        sums, pushes = [], []
+        self._arms: dict[tuple[str, str], int] = {}  # from each link's mass centre to a point where a force acts on it
+        self._products: list[tuple[int, int]] = []  # of a part of an arm, and a varying part of a force
+        sums, moments = [], []
         for column, reaction in enumerate([*reactions, drive]):
             self.first_sums.append(len(sums))
-            for action in reaction:
-                link, point, force, couple = action
+            for link, point, force, couple in reaction:
                 first = self.joints.setdefault((point, link), 3 * len(self.joints))
                 for part, term in self._terms(force.real, force.imag, couple):
                     sums.append((first + part, column, *term))
                     if link != FRAME:
                         self.entries[3 * links[link] + part, column].append(term)
-                if link != FRAME and (isinstance(force, np.ndarray) or force):
-                    pushes.append((action, column))
-        for factor, (action, column) in enumerate(pushes, len(self._varying) + 1):
-            self.entries[3 * links[action.link] + 2, column].append((factor, 1.0))
+                    if link != FRAME and part < 2:
+                        arm = self._arms.setdefault((point, link), len(self._arms))
+                        moments.append(((3 * links[link] + 2, column), arm, part, term))
+        self._plan_moments(moments)
         self.entries, self.summing, self.is_steady = dict(self.entries), _steps_of(sums), not self._varying
-        self._plan_moments(mechanism, links, [action for action, _ in pushes])
+        ends = [(mechanism.points[point], (link, mechanism.links[link].centre)) for point, link in self._arms]
+        self._places = list(dict.fromkeys(place for pair in ends for place in pair))
+        self._ends = np.array([[self._places.index(place) for place in pair] for pair in ends]).T
         self._plan_solving()
 
     def _terms(self, *parts: Any) -> list[tuple[int, _Term]]:
@@ -96,14 +99,15 @@ class Pattern:
                 found.append((part, (_ONES, value)))
         return found
 
-    def _plan_moments(self, mechanism: Mechanism, links: dict[str, int], pushes: list[Action]) -> None:
-        points = {name: place for place, name in enumerate(dict.fromkeys(each.point for each in pushes), len(links))}
-        self._places = [(name, link.centre) for name, link in mechanism.links.items()]
-        self._places += [mechanism.points[name] for name in points]
-        self._ends = np.array([(points[each.point], links[each.link]) for each in pushes]).T
-        self._forces = np.empty((len(pushes), len(self._varying[0]) if self._varying else 1), complex)
-        for row, each in zip(self._forces, pushes, strict=True):
-            row[:] = each.force
+    def _plan_moments(self, moments: list[tuple[tuple[int, int], int, int, _Term]]) -> None:
+        """x·F_y − y·F_x. Each is given by its entry, its arm, and the part and the term of its force."""
+        first_arm = 1 + len(self._varying)
+        for place, arm, part, (factor, weight) in moments:
+            lever = first_arm + 2 * arm + 1 - part
+            if factor != _ONES:
+                self._products.append((lever, factor))
+                lever = first_arm + 2 * len(self._arms) + len(self._products) - 1
+            self.entries[place].append((lever, weight if part else -weight))
 
     def _plan_solving(self) -> None:
         self.dense: list[tuple[int, Block]] = []  # those that take more, each with the count of steps before it
@@ -127,10 +131,14 @@ class Pattern:
         return {key: self.joints[key] for column in columns for key in self._loaded[column]}
 
     def factors(self, poses: Poses) -> FloatArray:
-        """By row and angle: ones, the parts of reactions that vary, and each force's moment about its mass centre."""
-        places, first = positions_of(poses, self._places), len(self._varying) + 1
-        found = np.ones((first + len(self._forces), places.shape[1]))
+        """By row and angle: ones, the parts of reactions that vary, each arm's x and y, and products of those."""
+        places, first = positions_of(poses, self._places), 1 + len(self._varying)
+        arms = places[self._ends[0]] - places[self._ends[1]]
+        end = first + 2 * len(arms)
+        found = np.empty((end + len(self._products), arms.shape[1]))
+        found[_ONES], found[first:end:2], found[first + 1 : end : 2] = 1.0, arms.real, arms.imag
         if self._varying:
             found[1:first] = self._varying
-        found[first:] = cross(places[self._ends[0]] - places[self._ends[1]], self._forces)
+        for row, (lever, force) in enumerate(self._products, end):
+            found[row] = found[lever] * found[force]
         return found
