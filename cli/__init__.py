@@ -37,10 +37,11 @@ def _options(
     """Simulate wheel-walking machines and planar linkages. Start with: walkwheel run rig --animate gait.gif"""
 
 
-def build_app() -> typer.Typer:
+def build_app(first_word: str = "") -> typer.Typer:
+    """With every command, or with just the one that is named, which starts sooner."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
-    for name in _COMMANDS:
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
         command = import_module(f".{name}", __name__).command
         app.command(name)(command)
         if name in _OTHER_SPELLINGS:
@@ -64,8 +65,9 @@ def main(arguments: list[str] | None = None) -> None:
 
     if arguments is None:
         _set_up_process()
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        build_app()(spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="walkwheel")
+        build_app(*words[:1])(spread_lists(words), prog_name="walkwheel")
     except InputError as error:
         complain(str(error))
         sys.exit(2)

@@ -113,7 +113,8 @@ def _arrange(
     size = np.maximum(cell - (left + right, bottom + top), 0.3 * cell)
     cells = (divmod(place, columns) for place in range(len(sheet.panels)))
     corners = ((column * cell[0] + left, span[1] - (row + 1) * cell[1] + bottom) for row, column in cells)
-    return [(x / width, y / height, size[0] / width, size[1] / height) for x, y in corners]
+    on_pixels = np.round(np.array(list(corners)) * first.figure.dpi) / first.figure.dpi
+    return [(x / width, y / height, size[0] / width, size[1] / height) for x, y in on_pixels]
 
 
 def _curves(axes: Axes, sheet: Sheet, panel: Panel) -> Legend:

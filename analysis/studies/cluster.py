@@ -1,6 +1,5 @@
 """A Dask cluster as a study's workers."""
 
-import asyncio
 import logging
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -60,6 +59,8 @@ class Cluster(Workers):
 
 
 def _connect(address: str) -> Any:
+    import asyncio
+
     try:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port

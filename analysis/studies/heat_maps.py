@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -17,6 +18,7 @@ from ..pictures.display import axis_range
 from .chart_parts import OUTSIDE, Legend, Rectangle, mark, sample, title_of
 from .panels import Panel, Sheet
 
+_Stamp = tuple[int, int, np.ndarray]  # pixels, and where they begin from their panel's corner
 _LIMIT: Any = {"color": palette.ALERT, "linewidth": 2}
 
 
@@ -50,21 +52,39 @@ class HeatMaps(Artist):
         figure.add_artist(self)
 
     def draw(self, renderer: Any) -> None:
-        for number, (panel, *places) in enumerate(zip(self._panels, self.places, self.bar_places, strict=True)):
-            self.frame.set_title(title_of(panel))
-            # The keys are named only at the page's edges.
-            self.frame.xaxis.label.set_visible(number + self._columns >= len(self._panels))
-            self.frame.yaxis.label.set_visible(number % self._columns == 0)
+        stamps: dict[tuple[Axis, bool], _Stamp] = {}
+        places = zip(self._panels, self.places, self.bar_places, strict=True)
+        for number, (panel, place, bar_place) in enumerate(places):
+            self.frame.set(position=place, title=title_of(panel))
             self._mesh.set_array(np.ma.masked_invalid(panel.values.T))
             self._mesh.set_norm(Normalize(*_colour_range(panel)))  # A new norm also resets the bar's ticks.
+            self._draw_frame(renderer, number, stamps)
             if panel.top == 1:
                 self._bar.set_ticks([0, 1], labels=["no", "yes"])
             limits = [self._bar.ax.axhline(bound, **_LIMIT) for bound in _bounds_within(panel)]
-            for axes, place in zip((self.frame, self._bar.ax), places, strict=True):
-                axes.set_position(place)
-                axes.draw(renderer)
+            self._bar.ax.set_position(bar_place)
+            self._bar.ax.draw(renderer)
             for line in limits:
                 line.remove()
+
+    def _draw_frame(self, renderer: Any, number: int, stamps: dict[tuple[Axis, bool], _Stamp]) -> None:
+        """The keys are named only at the page's edges. Lettering is slow, so a scale that repeats is copied."""
+        frame, pixels = self.frame, np.asarray(renderer.buffer_rgba())[::-1]
+        scales = (frame.xaxis, number + self._columns >= len(self._panels)), (frame.yaxis, number % self._columns == 0)
+        for axis, is_named in scales:
+            axis.label.set_visible(is_named)
+            axis.set_visible((axis, is_named) not in stamps)
+        frame.draw(renderer)
+        x, y = np.round(frame.bbox.p0).astype(int)
+        for axis, is_named in scales:
+            if box := axis.get_tightbbox(renderer):
+                left, bottom, right, top = np.maximum(box.padded(2).extents, 0).astype(int)
+                taken = pixels[bottom:y, left:right] if axis is frame.xaxis else pixels[bottom:top, left:x]
+                stamps[axis, is_named] = left - x, bottom - y, taken.copy()
+            elif not axis.get_visible():
+                across, up, stamp = stamps[axis, is_named]
+                under = pixels[y + up :, x + across :][: len(stamp), : stamp.shape[1]]
+                np.minimum(under, stamp[: len(under), : under.shape[1]], out=under)
 
 
 def _bounds_within(panel: Panel) -> list[float]:

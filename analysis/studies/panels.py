@@ -117,8 +117,9 @@ def _survey(outcomes: Iterator[tuple[int, Outcome]], units: dict[str, str]) -> t
     bounds: dict[str, list[float]] = {}
     for _, outcome in outcomes:
         for figure, value in numbers_of(outcome).items():
-            low, high = ranges.get(figure, (value, value))
-            ranges[figure] = min(low, value), max(high, value)
+            low, high = ranges.setdefault(figure, (value, value))
+            if not low <= value <= high:
+                ranges[figure] = min(low, value), max(high, value)
         for figure, limit in outcome.limits.items():
             own = [limit[side] for side in ("min", "max") if side in limit]
             bounds[figure] = [bound for bound in bounds.get(figure, own) if bound in own]

@@ -28,7 +28,7 @@ def numbers_of(outcome: Outcome) -> dict[str, float]:
     """A run that overturned or jammed has cleared nothing, however far it got."""
     figures = {**outcome.figures, "limits_met": outcome.limits_met}
     return {
-        key: float(value and outcome.status == "complete") if is_flag(key) else value
+        key: float(value and outcome.status == "complete") if isinstance(value, bool) else value
         for key, value in figures.items()
         if value is not None
     }

@@ -41,6 +41,8 @@ def write_table(path: Path, rows: Callable[[], Iterable[Row]]) -> None:
 
 
 def _cell(value: object) -> str:
+    if type(value) is float:
+        return repr(value)
     if isinstance(value, str):
         # On one line, so that no part of it can start a row of its own.
         return text_cell(

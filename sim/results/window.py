@@ -234,7 +234,7 @@ class MountWindow:
     def tooth_force(self) -> FloatArray:
         """Along the pitch curves."""
         assert self.mount.spec.gear and self.mount.spec.gear.centre_distance
-        radius = pitch_radii(self.mount.gear.ratio_at(self.phi), self.mount.spec.gear.centre_distance)[1]
+        radius = pitch_radii(self.read("carrier/ratio"), self.mount.spec.gear.centre_distance)[1]
         return self.read("shaft/torque") / radius
 
     @cached_property
