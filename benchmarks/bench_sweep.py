@@ -20,8 +20,8 @@ GRID = (f"{CRANK}:40", f"{MASS}:25")
 with released() as then:
     for environment in (None, then):
         sweep(1, f"{CRANK}:2", environment=environment)  # compiles the kernel, if need be
-    # In turns, and the faster of two each, since single runs of this length differ by a fifth.
-    times = [sweep(jobs, *GRID, environment=each)[0] for jobs, each in [(2, None), (1, None), (2, then)] * 2]
+    # In turns, and the fastest of three each, since single runs of this length differ by a fifth.
+    times = [sweep(jobs, *GRID, environment=each)[0] for jobs, each in [(2, None), (1, None), (2, then)] * 3]
 two, one, before = (min(times[place::3]) for place in range(3))
 show("1000 designs of rig.toml on two processes, with heat maps", two, "s", most=60)
 show(f"Against commit {COMMIT}, which takes {before:.3g} s", before / two, "×", least=2.5)

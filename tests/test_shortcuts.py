@@ -5,8 +5,10 @@ import cmath
 import numpy as np
 import pytest
 from pytest import approx
+from study_support import GEAR_TABLE
 from support import case
 
+from walkwheel.sim import InputError
 from walkwheel.sim.dynamics.shapes import foot_cores
 from walkwheel.sim.machine import build_machine
 from walkwheel.sim.native.structs import address_of, aligned_zeros
@@ -25,6 +27,19 @@ def test_an_address_is_numpys_own():
         assert address_of(values) == values.ctypes.data
     with pytest.raises(TypeError):
         address_of([1.0])
+
+
+def test_a_table_that_is_read_again_is_judged_afresh(tmp_path):
+    """Python takes true for 1, and a file may change between two readings."""
+    case("rig", {"mechanisms.drive.count": 1})
+    with pytest.raises(InputError, match="whole number"):
+        case("rig", {"mechanisms.drive.count": True})
+    law, ranges = {"mechanisms.drive.gear": {"law": "table", "file": str(tmp_path / "law.csv"), "ratio": 2}}, []
+    for middle in (1.2, 1.4):
+        (tmp_path / "law.csv").write_text(GEAR_TABLE.format(middle))
+        low, high = build_machine(case("rig", law)).lead.gear.ratio_range
+        ranges.append(high / low)
+    assert ranges == approx([1.2, 1.4], abs=0.02)
 
 
 def test_a_turned_core_is_the_one_that_its_own_shoe_gives():

@@ -1,5 +1,6 @@
 """A motor that holds its shaft to a speed, whatever torque that takes."""
 
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -26,7 +27,8 @@ class SpeedMotorSpec(SpeedCommand):
 
     def build(self, setting: Setting) -> Motor:
         schedule = self.commanded(setting)
-        return SpeedMotor(schedule=schedule, start_speed=schedule[0][1], reduction=self.reduction)
+        is_steady = len(schedule) == 1 and setting.model != "spatial"
+        return SpeedMotor(schedule=schedule, start_speed=schedule[0][1], reduction=self.reduction, is_steady=is_steady)
 
 
 class _Command(Struct):
@@ -34,15 +36,18 @@ class _Command(Struct):
     ramp: Ramp
 
 
+@dataclass(frozen=True, kw_only=True)
 class SpeedMotor(Motor):
     prescribes = True
+    is_steady: bool  # neither a schedule nor steering changes its speed
 
     def attach(self, assembly: MachineAssembly, socket: Socket) -> None:
         def keep_to(speed: float, state: FloatArray) -> None:
             state[socket.axle.speed_slot] = speed * socket.shaft.pace
 
         command = _Command(gearbox=build_gearbox(self, assembly, socket), ramp=follow(assembly, self.schedule, keep_to))
-        assembly.add(Phase.LOAD, _prescribe, command)
+        if not self.is_steady:
+            assembly.add(Phase.LOAD, _prescribe, command)
         assembly.add(Phase.ACCOUNT, _supply, command)
 
 
