@@ -30,11 +30,12 @@ def arc_facing(arcs: Table[Arc], angle: float) -> int:
     angle -= _TURN * floor((angle - first) * (1 / _TURN))
     if high > _FEW_ARCS:
         steps = (angle - first) * (1 / (arcs[1].angle - first))
-        guess = int(steps) if 0 <= steps < high - _BACK_ARCS else high - _BACK_ARCS
-        if angle >= arcs[guess].angle:
-            if angle < arcs[guess + 1].angle:
+        if 0 <= steps < high - _BACK_ARCS:
+            guess = int(steps)
+            if arcs[guess].angle <= angle < arcs[guess + 1].angle:
                 return guess
-            low = guess + 1
+        elif angle >= arcs[high - _BACK_ARCS].angle:
+            low = high - _BACK_ARCS
     while high - low > 1:
         middle = (low + high) >> 1
         if angle < arcs[middle].angle:

@@ -67,7 +67,7 @@ def place(limb: Limb) -> None:
     read_pages(mounting.drive.body_table, limb.page, 1, pose)
     arm = pose.pole * motion.rotation
     limb.pole, limb.rotation = motion.position + mounting.arm + arm, pose.rotation * motion.rotation
-    moving = scaled(turned(arm), motion.pitch_rate) + scaled(pose.pole_1, rate) * motion.rotation
+    moving = scaled(turned(arm), motion.pitch_rate) + pose.pole_1 * scaled(motion.rotation, rate)
     limb.velocity = mounting.hub_velocity + moving
     limb.angle, limb.spin = pose.angle + motion.pitch, pose.angle_1 * rate + motion.pitch_rate
 
@@ -108,5 +108,6 @@ def record_limbs(limbs: Limbs, time: float, state: Vector, rates: Vector) -> Non
         elif limb.is_foot:
             mounting, pose = limb.mounting, limb.pose
             read_pages(mounting.drive.body_table, limb.page, 1, pose)
-            arm = (pose.pole + limb.marker * pose.rotation) * mounting.chassis.rotation
-            limb.position, limb.moment, limb.mean_slip = mounting.chassis.position + mounting.arm + arm, 0.0, 0.0
+            rotation, hub = mounting.chassis.rotation, mounting.chassis.position + mounting.arm
+            limb.position = hub + pose.pole * rotation + pose.rotation * (limb.marker * rotation)
+            limb.moment = limb.mean_slip = 0.0
