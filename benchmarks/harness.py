@@ -10,6 +10,7 @@ from pathlib import Path
 from walkwheel.sim.recent import forget
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
+_NO_BYTECODE = "PYTHONDONTWRITEBYTECODE"
 _missed: list[str] = []
 
 
@@ -33,6 +34,8 @@ def best_times(*works: Callable[[], object], rounds: int = 40) -> list[float]:
 
 def command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:
     """Seconds and peak megabytes of `walkwheel` with these arguments, in a process of its own."""
+    # An installed package has its bytecode, so no command should have to compile its Python afresh.
+    environment = {name: value for name, value in (environment or os.environ).items() if name != _NO_BYTECODE}
     start = time.perf_counter()
     words = [sys.executable, "-m", "walkwheel", *map(str, arguments)]
     process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
