@@ -31,14 +31,14 @@ Progress = Callable[[float], None]
 class _Recipe(NamedTuple):
     module: str  # with a function `assemble`
     method: methods.Method
-    precision: float  # of peaks
+    precision: float  # of the line through the kept rows. A peak may lose a little more between two looks
 
 
 # Contact forces have corners, where a low order does better: Dormand–Prince leaves ten times the energy error.
 _MODELS = {
     "ideal": _Recipe(".planar.ideal", methods.dormand_prince, 2e-4),
-    "contact": _Recipe(".planar.contact", methods.with_chebyshev, 5e-3),
-    "spatial": _Recipe(".spatial.model", methods.with_chebyshev, 5e-3),
+    "contact": _Recipe(".planar.contact", methods.with_chebyshev, 4e-3),
+    "spatial": _Recipe(".spatial.model", methods.with_chebyshev, 4e-3),
 }
 
 

@@ -88,10 +88,11 @@ def test_a_wheel_spinning_in_a_corner_needs_the_torque_of_statics():
     assert "didn't clear it" in summary["warnings"][0]
 
 
-def test_a_shoes_tip_holds_on_an_edge():
+@pytest.mark.parametrize("depth", [0.93, 0.96, 1, 1.02])
+def test_a_shoes_tip_holds_on_an_edge(depth):
     """Only the last 10 mm of the shoe are over the ledge."""
     tip = (0.32 - 0.06 * np.cos(np.pi / 4) + 0.06 * np.sin(np.pi / 4) - 0.2) * np.sin(np.pi / 4)
-    trench = {"kind": "trench", "at": f"{-2 + tip - 0.01} m", "width": "2 m", "depth": "1 m"}
+    trench = {"kind": "trench", "at": f"{-2 + tip - 0.01} m", "width": "2 m", "depth": f"{depth} m"}
     result = run("rig", {"terrain.obstacles.gap": trench, "terrain.friction": 1.5, **drive(motor__speed="0 rpm")})
     assert plane(result[OWN + "contacts/shoe0/position"])[-1].real == approx(tip - 0.01, abs=2e-3)
     assert plane(result[OWN + "contacts/shoe0/force"])[-1] == approx(1j * WEIGHT, abs=1)

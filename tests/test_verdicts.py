@@ -19,7 +19,8 @@ def says(summary, words):
 
 
 def test_a_vehicle_with_a_shoe_hooked_behind_the_log_is_stuck():
-    result = simulate(load_scenario(FAULTS / "hooked.toml", {"run.collide": "feet"}))
+    """It may slip back once on the way, so the run is long enough for either course."""
+    result = simulate(load_scenario(FAULTS / "hooked.toml", {"run.collide": "feet", "run.duration": "10 s"}))
     assert result["mechanisms/rear/points/hub/position"][-1, 0] > 4.15
     assert summarize(result)["obstacles"]["log"] == {"cleared": False, "outcome": "stuck"}
 

@@ -15,7 +15,7 @@ from ..ending import Stopped
 from ..machine import Machine
 from ..stepping.assembly import Phase
 from .chassis import Mounting
-from .crowds import build_crowd
+from .crowds import build_crowd, reach_of
 from .floating import Floating, Slide, eliminate_slides, place_floating, solve_floating, until_overturned
 from .hard_ground import Crowd, HardGround, limit_travel, touch_hard_ground
 from .limbs import Limb
@@ -41,7 +41,7 @@ class ContactModel:
         vehicle.carry([crowd.mounting for crowd in box])
         assembly.add(Phase.LOAD, touch_hard_ground, self.ground)
         assembly.on_review(limit_travel, self.ground)
-        reach = max(abs(each.mounting.hub) + each.leeway.farthest for each in self.ground.crowds)
+        reach = reach_of(self.ground.crowds)
         self.terrain = Terrain(machine.spec.terrain, reach, vehicle.motion, self.ground, self._soil())
         assembly.event(room_on_ground, self.terrain.laid, self.terrain.extend)
         if self.floating.pitches:
@@ -50,7 +50,7 @@ class ContactModel:
             assembly.add(Phase.REDUCE, eliminate_slides, self.floating)
         self.state = vehicle.finish(solve_floating, self.floating, others=[crowd.limbs[0] for crowd in box])
 
-        set_down(vehicle, self.floating, law, self.state, self.terrain.profile, reach)
+        set_down(vehicle, self.floating, self.ground, self.state, self.terrain.profile)
         vehicle.driving.give_start_speeds(self.state)
         match_speeds(vehicle, self.floating, self.state)
         vehicle.begin(self.state)

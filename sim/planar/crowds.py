@@ -24,6 +24,11 @@ def build_crowd(limbs: Sequence[Limb], colliders: Sequence[Collider], bounds: Bo
     )  # fmt: skip
 
 
+def reach_of(crowds: Sequence[Crowd]) -> float:
+    """None of their limbs is farther from the chassis' mass centre."""
+    return max(abs(each.mounting.hub) + each.leeway.farthest for each in crowds)
+
+
 def forget_ground(crowd: Crowd) -> None:
     """After the ground has changed."""
     crowd.leeway.room = 0.0

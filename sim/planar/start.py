@@ -1,20 +1,24 @@
 """The contact model at time 0: resting on the ground, at the speed that its motors imply."""
 
+import math
+
 import numpy as np
 
 from ..arrays import FloatArray
-from ..dynamics.contact_law import ContactLaw
 from ..errors import InputError
 from ..ground.profile import Profile
 from ..ground.rut import surface_heights
 from ..machine import Machine
 from ..roots import first_root
-from ..scalars import clip, cross
+from ..scalars import clip, cross, rotation_by
+from .crowds import reach_of
 from .floating import Floating
+from .hard_ground import HardGround
 from .vehicle import Vehicle
 
 _PITCH_STRIDE = 0.03  # rad, in the search for a resting pitch
 _STEEPEST_REST = 1.0  # rad
+_MOST_STRIDES = 2000  # in the search for a resting height
 
 
 def holding_grip(machine: Machine) -> float:
@@ -27,16 +31,15 @@ def holding_grip(machine: Machine) -> float:
     return clip((weight.real - chassis.drawbar) / -weight.imag, -friction, friction)
 
 
-def set_down(
-    vehicle: Vehicle, floating: Floating, law: ContactLaw, state: FloatArray, profile: Profile, reach: float
-) -> None:
+def set_down(vehicle: Vehicle, floating: Floating, ground: HardGround, state: FloatArray, profile: Profile) -> None:
     """Find the height and pitch at which the ground carries the weight. Begun inside it, a run would jam."""
-    machine, chassis = vehicle.machine, vehicle.chassis
+    machine, chassis, law, reach = vehicle.machine, vehicle.chassis, ground.law, reach_of(ground.crowds)
     near = profile.points[np.abs(profile.points.real) < reach].imag
     heights = np.append(near, surface_heights(profile.points, np.array([-reach, reach])))
     # Without weight there is nothing to balance, so the machine is left just touching.
     shortfall = max(1e-6 * law.weight + machine.mass * machine.gravity.imag, 0.0)
-    top, bottom, mountings = float(heights.max()) + reach, float(heights.min()) - 2 * reach - 1, chassis.mountings
+    highest, bottom, mountings = float(heights.max()), float(heights.min()) - 2 * reach - 1, chassis.mountings
+    stride = min(crowd.step_length for crowd in ground.crowds)  # A longer one might pass a shoe's tip through an edge.
 
     def lift(height: float) -> float:
         state[floating.y_slot] = height
@@ -45,7 +48,9 @@ def set_down(
 
     def tipping(pitch: float) -> float:
         state[floating.pitch_slot], precision = pitch, 1e-6 * vehicle.assembly.sizes.length
-        lift(first_root(lift, top, bottom, 40, precision))
+        drops = (each.leeway.farthest - (each.mounting.hub * rotation_by(pitch)).imag for each in ground.crowds)
+        top = highest + max(drops)
+        lift(first_root(lift, top, bottom, min(math.ceil((top - bottom) / stride), _MOST_STRIDES), precision))
         torques = (each.torque + each.ground_couple + cross(each.arm, each.ground_force) for each in mountings)
         return chassis.torque + sum(torques)
 

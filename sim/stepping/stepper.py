@@ -17,7 +17,7 @@ MOST_STAGES = 7
 STEPS_PER_EVENT = 20  # what one costs
 _ROUNDING = 1e-14  # of a state's size, or a guard's: no tolerance can be tighter
 _EVENT_TRIES = 200
-_MOST_PIECES = 6.0  # in which a step is looked at. Four times as many find the same peaks
+_MOST_PIECES = 8.0  # in which a step is looked at. Three times as many find the same peaks
 
 
 class Stepper(Struct):
