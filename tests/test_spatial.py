@@ -106,7 +106,7 @@ def test_and_every_figure_of_its_mechanisms_once_the_steps_are_short():
     planar, doubled = doubled_step(1e-4)
     for name, own in doubled["mechanisms"].items():
         for key, value in flatten(planar["mechanisms"][name.split("_")[1]]).items():
-            # The recorder keeps a peak to 0.5 %.
+            # The recorder keeps a peak to about 0.5 %.
             assert flatten(own)[key] == approx(value, rel=5e-3 if "peak" in key else 1e-3, abs=1e-6), key
 
 
