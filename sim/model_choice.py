@@ -64,8 +64,6 @@ def _idle_keys(spec: ScenarioSpec) -> Iterator[tuple[str, str]]:
     for name, table in spec.mechanisms.items():
         if table.gear and table.gear.file and table.gear.law != "table":
             yield f"mechanisms.{name}.gear.file", 'is read only by the table law. Set law = "table", or remove it.'
-    if spec.terrain.soil and spec.terrain.soil.link_width and spec.run.collide == "feet":
-        yield "terrain.soil.link_width", 'is for links, and with run.collide = "feet" none meets the soil. Remove one.'
     for key in ("friction", "damping_ratio", "relaxation_length"):
         if spec.terrain.states(key) and not spec.terrain.has_hard_ground:
             yield (

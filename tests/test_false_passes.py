@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest import approx
 from report_pages import headline, report
+from sample_scenarios import document
 from support import CASES, case, drive, figures, run
 
 from walkwheel.analysis import summarize
@@ -17,6 +18,7 @@ CRANK, ROD = "mechanisms.press.strength.crank", "mechanisms.press.strength.rod"
 STOUT = {"points": ["O", "A"], "section": {"shape": "rod", "diameter": "30 mm"}}
 BUCKLING = {"mechanisms.press.links.rod.section.diameter": "7 mm", "limits.duration.min": "1 s"}
 WHEEL = {"kind": "wheel", "material": "aluminium", "radius": "320 mm", "motor": {"kind": "speed", "speed": "25 rpm"}}
+PLAIN_WHEEL = {"kind": "wheel", "radius": "320 mm", "mass": "5 kg", "motor": WHEEL["motor"]}
 AT_A_STEP = {
     "mechanisms.drive": WHEEL,
     "terrain.obstacles.kerb": {"kind": "step", "at": "0.6 m", "height": "80 mm"},
@@ -91,11 +93,16 @@ def test_a_run_that_outlasts_its_battery_meets_no_limit():
     assert "flat" in figures("battery", keys | {"battery.capacity": "0.01 mA h"})["limits"]["distance"]["fix"]
 
 
-def test_an_ideal_mover_whose_links_go_into_the_ground_meets_no_limit():
+@pytest.mark.parametrize("stated", [{}, {"collide": "feet"}, {"collide": "feet", "model": "contact"}])
+def test_a_mover_whose_links_pass_through_the_ground_meets_no_limit(stated):
     keys = drive(carrier__radius="400 mm", crank__length="100 mm", leg__length="20 mm", gear=None)
-    summary = figures("rig", keys | {"run.duration": "1 s", "limits": {"distance": {"min": "1 mm"}}})
+    keys |= {"run": {"duration": "1 s"} | stated, "limits": {"distance": {"min": "1 mm"}}}
+    summary = figures("rig", keys)
     assert summary["mechanisms"]["drive"]["least_clearance"] < 0
     assert "would catch on the ground" in summary["limits"]["distance"]["fix"]
+    clearance = 'limits."mechanisms.drive.least_clearance"'
+    assert not figures("rig", keys | {f"{clearance}.max": "1 m"})["limits_met"]
+    assert figures("rig", keys | {f"{clearance}.min": "-1 m"})["limits_met"]
 
 
 def test_a_mean_torque_that_beats_is_settled_or_says_that_it_is_not():
@@ -132,4 +139,30 @@ def test_a_machine_that_cant_go_on_meets_no_limit_unless_one_judges_its_headway(
     limits = {"mechanisms.drive.peak_shaft_torque": {"max": "1e5 N m"}}
     (verdict,) = figures(name, keys | {"limits": limits})["limits"].values()
     assert not verdict["met"] and "stuck, stalled or sliding" in verdict["fix"]
-    assert figures(name, keys | {"limits": limits | {"distance": {"max": "1 m"}}})["limits_met"]
+    assert figures(name, keys | {"limits": limits | {"distance": {"min": "-100 m"}}})["limits_met"]
+    silent = {"distance": {"max": "1 m"}, "mean_speed": {"max": "1 m/s"}, "mechanisms.drive.slip": {"max": 1e9}}
+    assert not any(each["met"] for each in figures(name, keys | {"limits": silent})["limits"].values())
+
+
+def test_only_the_obstacle_at_which_a_machine_is_stuck_can_accept_that():
+    wall, low = ({"kind": "step", "at": at, "height": height} for at, height in (("2.5 m", "0.6 m"), ("1.3 m", "5 mm")))
+    keys = {"terrain.obstacles": {"low": low, "wall": wall}, "run": {"duration": "8 s", "trials": 1}}
+    keys |= {"mechanisms.drive": PLAIN_WHEEL, 'limits."obstacles.low.cleared".min': True}
+    (verdict,) = figures("rig", keys)["limits"].values()
+    assert verdict["value"] and not verdict["met"] and "give distance a min" in verdict["fix"]
+    assert figures("rig", keys | {'limits."obstacles.wall.cleared_share".min': 0})["limits_met"]
+
+
+def test_on_a_stand_only_its_own_speed_accepts_a_stalled_motor():
+    stand = document("dc-start")["mechanisms"]["drive"]
+    stalled = stand | {"motor": stand["motor"] | {"voltage": "1 mV", "efficiency": 0.7}}
+    keys = {"chassis": None, "mechanisms": {"drive": stand, "weak": stalled}}
+    for name, is_met in (("drive", False), ("weak", True)):
+        limits = {f"mechanisms.{name}.mean_shaft_speed": {"min": "-1e4 rpm"}}
+        assert figures("dc-start", keys | {"limits": limits})["limits_met"] is is_met
+
+
+@pytest.mark.parametrize("keys", [{"run.collide": "feet"}, {"mechanisms.drive": PLAIN_WHEEL}])
+def test_a_link_width_that_no_link_takes_is_refused(keys):
+    with pytest.raises(InputError, match=r"link_width.*none meets the soil"):
+        run("rig", keys | {"terrain.soil": {"name": "sandy-loam", "link_width": "30 mm"}})

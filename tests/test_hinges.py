@@ -249,6 +249,13 @@ def test_a_body_that_cannot_work_is_refused_with_the_fix(changes, words):
         run("rig", changes)
 
 
+def test_stops_on_a_machine_that_weighs_nothing_are_refused():
+    arm = {"pitch_inertia": "1 kg m^2", "travel": "5 deg"}
+    wheel = {"kind": "wheel", "radius": "0.1 m", "inertia": "1 kg m^2"}
+    with pytest.raises(InputError, match=r"bodies.a: has stops.*Give the body a mass"):
+        run("rig", {"chassis": None, "bodies.a": arm, "mechanisms.drive": wheel})
+
+
 def test_a_body_counts_in_the_machines_mass():
     bare, loaded = (build_machine(load_scenario(vehicle(WHEEL, 1, **more))) for more in ({}, {"bodies": {"a": ARM}}))
     assert loaded.mass == bare.mass + 2 == float(CHASSIS["mass"][:3]) + 4 * 13.2 + 2

@@ -4,12 +4,15 @@ A constant that does is physics: make it a key, or remove its effect. varied_con
 """
 
 import json
+import re
 import subprocess
 import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
+
+from walkwheel.sim.scenario.keys import all_tables, keys_of
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="It maps memory as POSIX does.")
 
@@ -32,3 +35,9 @@ def test_no_constant_sets_a_figure():
 def test_the_search_finds_a_constant_that_does_set_one():
     """The subsoil's stress is defined at a depth, which is therefore marked as exact."""
     assert "contact.soil.subsoil.DEPTH" in search("--also=DEPTH", "energy-study-wheel")["culprits"]
+
+
+def test_a_constant_that_is_spared_as_a_default_names_a_key():
+    sources = (path.read_text(encoding="utf-8") for path in (Path(__file__).parent.parent / "sim").rglob("*.py"))
+    named = {name for text in sources for name in re.findall(r"#.*the default of `(.*?)`", text)}
+    assert named and named <= {key.name for spec in all_tables() for key in keys_of(spec)}

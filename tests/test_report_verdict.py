@@ -49,7 +49,7 @@ def test_a_limit_that_only_the_start_breaks_is_no_green_pass(tmp_path):
 
 def test_the_headline_says_that_a_machine_is_stuck(tmp_path):
     keys = {"terrain.obstacles.kerb.height": "600 mm", "terrain.obstacles.kerb.at": "1.3 m", "run.duration": "8 s"}
-    page = report(run("step-wheels", keys | {"limits.distance.max": "8 m"}), tmp_path)
+    page = report(run("step-wheels", keys | {"limits.distance.min": "0.5 m"}), tmp_path)
     assert headline(page) == ("fail", "The machine is stuck at “kerb”, though it meets its limit")
 
 

@@ -3,7 +3,7 @@
 The modules are rewritten as they are imported, so that each constant is read from memory. They are then compiled once
 for all values. A constant is a number that a module names, or a float in a function other than 0, 0.5, 1 and 2. Whole
 numbers up to 10 count things, and are left alone. So is a number on a line with the comment `# exact`, or whose
-comment calls it "the default of a key".
+comment calls it "the default of `KEY`".
 
 The arguments name the machines to try, by default all. `--also=NAME` varies a constant that is marked as exact.
 """
@@ -71,7 +71,7 @@ class _Rewriter(ast.NodeTransformer):
 
     def is_exact(self, node):
         line = self.lines[node.lineno - 1]
-        return ("# exact" in line or "the default of a key" in line) and f"--also={line.split()[0]}" not in sys.argv
+        return ("# exact" in line or "the default of `" in line) and f"--also={line.split()[0]}" not in sys.argv
 
     def visit_ImportFrom(self, node):
         source = ".".join([*self.module.split(".")[: -node.level], node.module or ""]) if node.level else ""

@@ -1,13 +1,13 @@
 """The summary of a run: the dictionary that `--json` prints."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...sim.machine import Machine, Mount
+from ...sim.machine import Mount
 from ...sim.results.recording import Recording
 from ...sim.results.result import Result, recording_of
 from ...sim.scenario.load import doubts_of
@@ -15,7 +15,6 @@ from ...sim.vehicle.sizes import vanishing_energy
 from ..meetings import meetings_in
 from .assumed import assumed
 from .figures import LOAD_UNITS, flatten, geometry, mount_units, nest
-from .headway import SENTENCES
 from .ledger import energy_error
 from .limits import judge
 from .notices import notices
@@ -23,11 +22,10 @@ from .obstacles import obstacle_outcomes
 from .scan import NEARNESS, Scan, scan
 from .span import Span, measured_span
 from .tally import in_blows
+from .voids import voids
 
 Summary = dict[str, Any]
 _NOTHING = 1e-7  # in SI
-_STILL = 0.02  # rad
-_OF_HEADWAY = {"distance", "mean_speed", "mean_shaft_speed", "slip", "cleared"}
 
 
 def summarize_run(result: Result, wanted: Collection[str] | None = None) -> Summary:
@@ -66,30 +64,10 @@ def summary_of(result: Result, span: Span, found: Scan) -> Summary:
     summary["warnings"] = [*notices(result, summary, span, found), *doubts_of(result.scenario), *meetings_in(result)]
     summary["warnings"] += [each for topic in found.topics for each in topic.warnings(figures)]
     if machine.spec.limits:
-        summary["limits"] = judge(result.scenario, machine, summary, partial(_voids, machine, figures, found))
+        summary["limits"] = judge(result.scenario, machine, summary, partial(voids, machine, figures, found))
         summary["limits_met"] = all(limit["share_met"] for limit in summary["limits"].values())
     summary["assumed"] = assumed(machine)
     return summary
-
-
-def _voids(machine: Machine, figures: Summary, found: Scan, limited: str) -> Iterator[str]:
-    """Why no real machine could make this run, or why it is too short to tell the `limited` figure."""
-    fix = "so the ideal model's figures can't meet a limit. Set run.model = \"contact\"."
-    if found.loses_grip:
-        yield f"The shoe would slip or lift off, {fix}"
-    key = f"mechanisms.{machine.lead.name}.least_clearance"
-    is_judged = machine.has_contact or machine.spec.run.states("collide") or key in machine.spec.limits
-    if not is_judged and (figures.get(key) or 0.0) < -_NOTHING:
-        yield f"A shank, link or hub would catch on the ground, {fix}"
-    if (battery := machine.spec.battery) and battery.charge and found.last("battery/charge_drawn") >= battery.charge:
-        yield "The battery is flat before the run ends, so no limit is met. Raise its capacity, or shorten the run."
-    is_stuck = found.headway in SENTENCES or any(topic.has_stalled for topic in found.topics)
-    if is_stuck and _OF_HEADWAY.isdisjoint(each.rpartition(".")[2] for each in machine.spec.limits):
-        judging = "mean_shaft_speed" if machine.on_stand else "distance"
-        yield f"The machine ends stuck, stalled or sliding, so no limit is met. To accept that, limit its {judging}."
-    for name, mount in machine.mounts.items() if limited.endswith("life") else ():
-        if not mount.mechanism.reach and _STILL < found.mounts[name].spread("phi") < math.tau - _STILL:
-            yield f"A life needs a whole turn of {name} after run.settle, to count every load. Lengthen run.duration."
 
 
 def _ratio(top: float | None, bottom: float, least: float) -> float | None:

@@ -34,7 +34,7 @@ class Topic:
         self.machine, self.tally = self.recording.machine, Tally()
         self.unbounded: set[str] = set()  # before `figures`: the mechanisms whose joint loads have no finite peak
         self.blows: list[str] = []  # after `figures`: the keys of those that a blow sets
-        self.has_stalled = False  # after `warnings`: whether it found a motor that can't turn its load
+        self.stalled: list[str] = []  # after `warnings`: the mechanisms whose motors can't turn their loads
 
     def add(self, window: Window, rows: IntArray) -> None:
         """Is shown every sample and instant after `run.settle`, a block at a time and in order."""

@@ -38,12 +38,15 @@ def add_hinge_forces(machine: Machine, assembly: MachineAssembly, own: HingedBod
         return actuator
     if spec.stiffness or spec.damping or spec.travel:
         # A stop is damped like the ground, under the machine's weight at the body's far end.
+        if spec.travel and not machine.mass:
+            problem = "has stops, whose damping follows the machine's weight, and it has none. Give the body a mass."
+            raise InputError(problem, f"bodies.{own.name}")
         arm, terrain = machine.arm_of(own), machine.spec.terrain
         hardness = spec.stop_stiffness or max(terrain.stiffness * arm**2, 10 * spec.stiffness)
-        damping = 2 * terrain.damping_ratio * math.sqrt(hardness / (machine.mass or 1.0)) / STANDARD_GRAVITY
+        rate = math.sqrt(hardness / machine.mass) if spec.travel else 0.0
         strut = Strut(
-            joint=hinge, count=1, stiffness=spec.stiffness, damping=spec.damping, stop_damping=damping,
-            stop_stiffness=hardness,
+            joint=hinge, count=1, stiffness=spec.stiffness, damping=spec.damping, stop_stiffness=hardness,
+            stop_damping=2 * terrain.damping_ratio * rate / STANDARD_GRAVITY,
         )  # fmt: skip
         strut.low_stop, strut.high_stop = spec.travel or (-math.inf, math.inf)
         add_spring(assembly, strut, "hinge_loss", path + "loss")

@@ -30,7 +30,7 @@ from .bodies import Chassis
 from .body_spec import check_name
 from .hinges import Actuator
 
-_LAG = 0.3  # of √(look_ahead/g): the default of a key
+_LAG = 0.3  # of √(look_ahead/g): the default of `lag`
 _MOST_LOCK = math.radians(45)  # of a steered hinge that has no stops
 
 

@@ -144,7 +144,7 @@ class Motors(Topic):
             return
         speed, least = np.sign(wanted) * speed, min(_STALLED, abs(wanted) / 10)
         if speed < least and np.sign(wanted) * sped_up < max(abs(speed) / 10, least / 100):
-            self.has_stalled = True
+            self.stalled.append(mount.name)
             what = "has stalled" + ", and is driven backwards by its load" * bool(speed < -_STALLED)
             yield f"{whose} {what}." + " The machine has bogged down." * bool(recording.machine.spec.terrain.soil)
         elif motor.controlled and not recording.machine.spec.steering:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from ...assembly import MachineAssembly
 from ...defaults import STANDARD_GRAVITY
+from ...errors import InputError
 from ...jit.structs import Table
-from ...machine import Machine, Mount
+from ...machine import Machine
 from ...mechanisms.base import FRAME
 from ...solver.assembly import Phase
 from ...terrain.soil_spec import SoilSpec
@@ -22,7 +23,7 @@ from .soles import Soles, press_soles, read_soles
 from .spacing import spacing_of
 from .subsoil import LEAST_COVER, LUMP, LineLoad, Subsoil, record_subsoil
 
-_LINK_WIDTH = 0.2  # of the widest foot: the default of a key
+_LINK_WIDTH = 0.2  # of the widest foot: the default of `link_width`
 # Numerical choices, not properties of a soil.
 _PRESSURE_DAMPING = 3.0  # s/m
 _PARKED = 0.004  # m/s of rolling, from which steady sliding isn't damped at all
@@ -42,11 +43,14 @@ def add_soil(
     spec, spacing = machine.spec.terrain.soil, spacing_of(machine)
     assert spec is not None
     beds = [_new_bed(spacing, spec.wall_slope) for _ in (sets if assembly.in_space else [0])]
+    exposed = ((own, each) for own in sets for each in own.colliders if _exposed_cores(each, own.colliders))
+    if spec.link_width and all(_width(machine, *each) for each in exposed):
+        problem = "is for links without a section, and none meets the soil. Remove it."
+        raise InputError(problem, "terrain.soil.link_width")
     bare, groups = spec.link_width or _LINK_WIDTH * max(each.width for own in sets for each in own.colliders), []
     for place, (own, own_states, own_bounds) in enumerate(zip(sets, states, bounds, strict=True)):
-        mount = machine.mounts.get(own.path.split("/")[1]) if own.height else None
         feet = [
-            _add_foot(beds[place % len(beds)], spec, state, cores, each.width or _thickness(mount, each) or bare)
+            _add_foot(beds[place % len(beds)], spec, state, cores, _width(machine, own, each) or bare)
             for each, state in zip(own.colliders, own_states, strict=True)
             if (cores := _exposed_cores(each, own.colliders))
         ]
@@ -109,9 +113,12 @@ def _law_of(machine: Machine, assembly: MachineAssembly, spec: SoilSpec) -> Soil
     )  # fmt: skip
 
 
-def _thickness(mount: Mount | None, collider: Collider) -> float:
-    assert mount is not None
-    link = mount.mechanism.frame if collider.link == FRAME else mount.mechanism.links[collider.link]
+def _width(machine: Machine, own: ColliderSet, collider: Collider) -> float:
+    """Zero for a link without a section."""
+    if collider.width:
+        return collider.width
+    mechanism = machine.mounts[own.path.split("/")[1]].mechanism
+    link = mechanism.frame if collider.link == FRAME else mechanism.links[collider.link]
     return link.section.thickness if link.section else 0.0
 
 

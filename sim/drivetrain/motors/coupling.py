@@ -18,7 +18,7 @@ from .commands import TorqueOrSchedule
 from .gearbox import STALL_SPEED, least_torque
 from .schedule import Ramp, follow, value_at
 
-_CLUTCH_TWIST = 0.02  # rad at its greatest torque: the default of a key, `stiffness`
+_CLUTCH_TWIST = 0.02  # rad at its greatest torque: the default of `stiffness`
 _YIELDING = 0.05  # rad of its ringing, over which an undamped spring settles on the slip torque
 
 

@@ -22,8 +22,8 @@ from .commands import SpeedOrSchedule, TorqueCurve, shaft_speeds
 from .gearbox import Gearbox, build_gearbox, creep_speed, deliver
 from .schedule import LinearCurve, Ramp, curve_of, follow, on_curve, value_at
 
-_STALLS_AT = 0.2  # of the rated speed: the default of a key
-_DEAD_DRAG = 0.15  # of the greatest torque: the default of a key
+_STALLS_AT = 0.2  # of the rated speed: the default of `stall_speed`
+_DEAD_DRAG = 0.15  # of the greatest torque: the default of `drag`
 
 
 class EngineSpec(MotorTable):
