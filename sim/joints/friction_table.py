@@ -46,7 +46,7 @@ def friction_table(mechanism: Mechanism, touching: Sequence[str], is_ideal: bool
     fed_back = [place for place, element in enumerate(elements) if element.wedges or not element.loads]
     causes = FIRST_GROUND + 3 * len(touching)
     summed = [list(load) for element in elements for load in element.loads]  # the reactions in each lane
-    sources = [each.source for each in mechanism.separations(mechanism.poses(somewhere))] if summed else []
+    sources = [each.source for each in mechanism.separations] if summed else []
     others = [source for source in sources if [source] not in summed]
     summed += [[source] for source in others]
     teeth, first_tooth = [summed.index([source]) for source in sources], causes + len(fed_back)
@@ -58,12 +58,12 @@ def friction_table(mechanism: Mechanism, touching: Sequence[str], is_ideal: bool
         found = np.zeros((len(phi), first_tooth + len(teeth) + 1, lanes))
         if loads := [load for element in elements for load in element.loads]:
             bodies = _free_bodies(mechanism, phi, poses, touching, [elements[place].resists for place in fed_back])
-            system = JointLoads(bodies)
+            system, passing = JointLoads(bodies), [each.passed(poses) for each in mechanism.separations]
             for lane, load in enumerate([*loads, *({source: 1.0} for source in others)]):
                 found[:, :first_tooth, lane] = np.transpose(
                     sum(weight * system.sizes[at] for at, weight in load.items())
                 )
-                for row, (*_, passed) in enumerate(system.separations, first_tooth):
+                for row, passed in enumerate(passing, first_tooth):
                     found[:, row, lane] = sum(weight * passed.get(at, 0.0) for at, weight in load.items())
         for lane, element in enumerate(elements):
             found[:, -1, lane] = generalised_force(mechanism, poses, element.resists)

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -18,7 +19,19 @@ import numpy as np
 from ..arrays import ComplexArray, FloatArray
 from ..kinematics.lagrange import PointMotion, at_rest
 from .body import Contour, Link, circle
-from .joints import FRAME, Action, Component, FrictionElement, Joint, Point, Poses, Reaction, Spring, TorsionSpring
+from .joints import (
+    FRAME,
+    Action,
+    Component,
+    FrictionElement,
+    Joint,
+    Point,
+    Poses,
+    Reaction,
+    Spring,
+    TorsionSpring,
+    between,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +116,20 @@ class Separation(NamedTuple):
     It is given for each unit of the size of the tangential force, which is the reaction `source`.
     """
 
+    mesh: Joint
     source: int
-    actions: Reaction  # at the teeth
-    passed: Component  # what it adds to the bearings' reactions
+    force: complex  # on each of the bearings' first links, in the axes of the mesh
+    bearings: Mapping[int, Joint]  # the pins that pass it on to the frame, each by its first reaction
+
+    @property
+    def actions(self) -> Reaction:
+        loads = (self.mesh, -self.force), *((pin, self.force) for pin in self.bearings.values())
+        return sum((between(*joint.links, joint.point, force) for joint, force in loads), ())
+
+    def passed(self, poses: Poses) -> Component:
+        """What it adds to the bearings' reactions."""
+        force = self.force * self.mesh.rotation(poses)
+        return {first + axis: part for first in self.bearings for axis, part in enumerate((force.real, force.imag))}
 
 
 class Loads(Protocol):
@@ -166,16 +190,21 @@ class Mechanism(ABC):
     def link_poses(self, phi: FloatArray) -> Poses:
         """The motion of each of `links`, for any φ. Angles don't wrap."""
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
+    @property
+    def reactions(self) -> list[tuple[Joint, Reaction]]:
         """The unknown joint loads, in the order of `joints`: three for each link, less one for the drive."""
-        return [reaction for joint in self.joints for reaction in joint.reactions(poses)]
+        return [(joint, reaction) for joint in self.joints for reaction in joint.reactions()]
+
+    @cached_property
+    def _first_reactions(self) -> list[int]:
+        return [0, *accumulate(len(joint.reactions()) for joint in self.joints)]
 
     def reactions_of(self, joint: Joint) -> range:
         """Where its own lie in `reactions`."""
-        first = sum(each.unknowns for each in self.joints[: self.joints.index(joint)])
-        return range(first, first + joint.unknowns)
+        return range(*self._first_reactions[self.joints.index(joint) :][:2])
 
-    def separations(self, poses: Poses) -> list[Separation]:
+    @cached_property
+    def separations(self) -> list[Separation]:
         return []
 
     @property
@@ -185,11 +214,10 @@ class Mechanism(ABC):
 
     def friction_elements(self, phi: FloatArray, poses: Poses) -> list[FrictionElement]:
         """Wherever there is friction or damping, always in the same order."""
-        found, first = [], 0
-        for joint in self.joints:
+        found = []
+        for joint, first in zip(self.joints, self._first_reactions, strict=False):
             if joint.friction or joint.damping:
                 found += joint.friction_elements(poses, first)
-            first += joint.unknowns
         for spring in (each for each in (*self.springs, *self.torsion_springs) if each.damping):
             found.append(FrictionElement(spring.name, (), 0.0, spring.damping, spring.stretch(self.points, poses)[1]))
         return found

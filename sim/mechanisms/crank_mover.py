@@ -22,7 +22,7 @@ from ..inputs.fields import FootWidth, Length, MassSpec, Offset, quantity, whole
 from ..inputs.units import spell
 from ..kinematics.lagrange import PointMotion, fixed_point, turning, with_rotation
 from .base import FRAME, Gait, Link, Loads, Mechanism, Point, Poses, Separation, Stance, circle
-from .joints import GearTrain, Joint, Pin, between
+from .joints import GearTrain, Joint, Pin
 from .planetary import PRESSURE_ANGLE, RingMesh, StarPin, Weld
 from .shoe import shank, shoe
 from .spec import MechanismSpec, MemberSpec
@@ -179,21 +179,15 @@ class CrankMover(Mechanism):
         own = super().reactions_of(joint)
         return range(own.start, own.start + 3) if isinstance(joint, StarPin) else own
 
-    def separations(self, poses: Poses) -> list[Separation]:
-        """The ring pushes each planet inwards with tan α of its tooth force. Its bearing and the hub's push back."""
-        found = []
-        for mesh, source, bearings in self._meshes:
-            outward = math.tan(PRESSURE_ANGLE) * mesh.arm / abs(mesh.arm) * poses["carrier"].rotation
-            passed = dict(zip(bearings, (outward.real, outward.imag) * 2, strict=True))
-            found.append(Separation(source, between(*mesh.links, mesh.point, -outward), passed))
-        return found
-
     @cached_property
-    def _meshes(self) -> list[tuple[RingMesh, int, list[int]]]:
-        """Each with its reaction, and those of its planet's bearing and of the hub's."""
-        own = {joint.name: self.reactions_of(joint) for joint in self.joints}
-        meshes = (joint for joint in self.joints if isinstance(joint, RingMesh))
-        return [(mesh, own[mesh.name][0], [*own[mesh.axis], *own["hub"]]) for mesh in meshes]
+    def separations(self) -> list[Separation]:
+        """The ring pushes each planet inwards with tan α of its tooth force. Its bearing and the hub's push back."""
+        own, found = {joint.name: (self.reactions_of(joint).start, joint) for joint in self.joints}, []
+        for source, mesh in own.values():
+            if isinstance(mesh, RingMesh):
+                outward = math.tan(PRESSURE_ANGLE) * mesh.arm / abs(mesh.arm)
+                found.append(Separation(mesh, source, outward, dict((own[mesh.axis], own["hub"]))))
+        return found
 
     def link_poses(self, phi: FloatArray) -> Poses:
         carrier, k = turning(0j, fixed_point(0j, phi), phi, -1), self._turns

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, Plane
+from ..arrays import ComplexArray, FloatArray, Plane
 from ..kinematics.lagrange import LinkMotion
 from ..materials.material import Material
 
@@ -56,7 +56,6 @@ class Joint(ABC):
     """Its loads act on the first of `links`, and their opposites on the second."""
 
     kind: ClassVar[str]
-    unknowns: ClassVar[int]  # how many reactions it has
     name: str
     point: str
     links: tuple[str, str]
@@ -70,7 +69,16 @@ class Joint(ABC):
     fitting_diameter: float = 0.0  # at which a typical friction acts, if it has no `diameter`
 
     @abstractmethod
-    def reactions(self, poses: Poses) -> list[Reaction]: ...
+    def reactions(self) -> list[Reaction]:
+        """Their forces are drawn, and turn by `rotation`."""
+
+    @property
+    def axes(self) -> str | None:
+        """The link that its reactions turn with, if there is one."""
+        return FRAME
+
+    def rotation(self, poses: Poses) -> ComplexArray:
+        return poses[self.axes or FRAME].rotation
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
         """`first` is the index of its first reaction among the mechanism's."""
@@ -91,9 +99,9 @@ class Joint(ABC):
 
 
 class Pin(Joint):
-    kind, unknowns = "pin", 2
+    kind = "pin"
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
+    def reactions(self) -> list[Reaction]:
         return [between(*self.links, self.point, 1.0), between(*self.links, self.point, 1j)]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
@@ -105,16 +113,16 @@ class Pin(Joint):
 class Slider(Joint):
     """The first link slides on the second, its guide. Its reactions are the side force at `point`, and a couple."""
 
-    kind, unknowns = "slider", 2
+    kind = "slider"
     direction: complex  # drawn, of unit size
     ends: tuple[float, float] | None = None  # where a long guide bears, along `direction` from `point`
 
-    def _along(self, poses: Poses) -> Plane:
-        guide = self.links[1]
-        return self.direction * (1 if guide == FRAME else poses[guide].rotation)
+    @property
+    def axes(self) -> str:
+        return self.links[1]
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
-        return [between(*self.links, self.point, 1j * self._along(poses)), self._turning]
+    def reactions(self) -> list[Reaction]:
+        return [between(*self.links, self.point, 1j * self.direction), self._turning]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
         """At a guide's ends a and b:  N_a + N_b = S,  a·N_a + b·N_b = C"""
@@ -122,7 +130,7 @@ class Slider(Joint):
         if self.ends:
             a, b = self.ends
             sides = [{first: b / (b - a), first + 1: -1 / (b - a)}, {first: -a / (b - a), first + 1: 1 / (b - a)}]
-        resists = between(*self.links, self.point, self._along(poses))
+        resists = between(*self.links, self.point, self.direction * self.rotation(poses))
         return [FrictionElement(self.name, (side,), self.friction, 0.0, resists, wedges=True) for side in sides]
 
 
@@ -133,10 +141,10 @@ class GearTrain(Joint):
     Its friction acts between its two `links`, under the couple on the first, whose share is 1.
     """
 
-    kind, unknowns = "gearing", 1
+    kind = "gearing"
     shares: tuple[tuple[str, str, float], ...]  # a link, the point at which its couple is reported, and its share
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
+    def reactions(self) -> list[Reaction]:
         return [tuple(Action(link, point, couple=share) for link, point, share in self.shares)]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
@@ -147,19 +155,24 @@ class GearTrain(Joint):
 class Roller(Joint):
     """A roller, on a pin at the first link's pole, that runs clockwise round a cam of the frame."""
 
-    kind, unknowns = "roller", 1
+    kind = "roller"
     radius: float
 
-    def _tangent(self, poses: Poses) -> Plane:
+    @property
+    def axes(self) -> None:
+        return None
+
+    def rotation(self, poses: Poses) -> ComplexArray:
+        """The tangent of its path."""
         velocity = poses[self.links[0]].pole.velocity
         return velocity / np.abs(velocity)
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
-        return [between(*self.links, self.point, 1j * self._tangent(poses))]
+    def reactions(self) -> list[Reaction]:
+        return [between(*self.links, self.point, 1j)]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
         """The couple in its pin is balanced by the cam's traction, one radius away. It turns on the pin at v/r + ψ′."""
-        resists = between(*self.links, self.point, self._tangent(poses) / self.radius, couple=1.0)
+        resists = between(*self.links, self.point, self.rotation(poses) / self.radius, couple=1.0)
         loads = ({first: 1.0},) if self.friction else ()
         return [FrictionElement(self.name, loads, self._pin_friction, self.damping, resists)]
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from ..arrays import ComplexArray
 from .joints import FrictionElement, Joint, Pin, Poses, Reaction, between
 
 PRESSURE_ANGLE = math.radians(20)  # of the planets
@@ -12,9 +11,9 @@ PRESSURE_ANGLE = math.radians(20)  # of the planets
 class Weld(Joint):
     """It makes two links one body, and shows the load that passes between them."""
 
-    kind, unknowns = "weld", 3
+    kind = "weld"
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
+    def reactions(self) -> list[Reaction]:
         return [between(*self.links, self.point, *load) for load in ((1.0, 0.0), (1j, 0.0), (0.0, 1.0))]
 
 
@@ -28,19 +27,19 @@ class StarPin(Pin):
     group: tuple[tuple[str, tuple[str, str], complex], ...]  # each pin's point, its links and its drawn ρ/Σ|ρ|²
 
     @property
-    def unknowns(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return 3 * (self.point == self.group[-1][0])
+    def axes(self) -> str:
+        return self.links[0]
 
-    def _shares(self, poses: Poses, arm: complex) -> tuple[float, complex, ComplexArray]:
-        return 1 / len(self.group), 1j / len(self.group), 1j * arm * poses[self.links[0]].rotation
+    def _shares(self, arm: complex) -> tuple[float, complex, complex]:
+        return 1 / len(self.group), 1j / len(self.group), 1j * arm
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
-        pins = self.group if self.unknowns else ()
-        loads = [[between(*links, point, each) for each in self._shares(poses, arm)] for point, links, arm in pins]
+    def reactions(self) -> list[Reaction]:
+        pins = self.group if self.point == self.group[-1][0] else ()
+        loads = [[between(*links, point, each) for each in self._shares(arm)] for point, links, arm in pins]
         return [sum(column, ()) for column in zip(*loads, strict=True)]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
-        along_x, along_y, turning = self._shares(poses, next(arm for at, _, arm in self.group if at == self.point))
+        along_x, along_y, turning = self._shares(next(arm for at, _, arm in self.group if at == self.point))
         loads = {first: along_x, first + 2: turning.real}, {first + 1: along_y.imag, first + 2: turning.imag}
         (element,) = super().friction_elements(poses, first)
         return [element._replace(loads=loads) if self.friction else element]
@@ -53,13 +52,17 @@ class RingMesh(Joint):
     Its `friction` is 1 − η, a share of the planet's torque, against its turning on the carrier.
     """
 
-    kind, unknowns = "mesh", 1
+    kind = "mesh"
     carrier: str
     axis: str  # the planet's point
     arm: complex  # drawn, from there to the pitch point
 
-    def reactions(self, poses: Poses) -> list[Reaction]:
-        return [between(*self.links, self.point, 1j * self.arm / abs(self.arm) * poses[self.carrier].rotation)]
+    @property
+    def axes(self) -> str:
+        return self.carrier
+
+    def reactions(self) -> list[Reaction]:
+        return [between(*self.links, self.point, 1j * self.arm / abs(self.arm))]
 
     def friction_elements(self, poses: Poses, first: int) -> list[FrictionElement]:
         resists = between(self.links[0], self.carrier, self.axis, couple=1.0)
