@@ -11,8 +11,8 @@ from ..jit.compiled import inlined, stage
 from ..jit.scalars import dot
 from ..jit.structs import Slot, Struct, Vector, recorded
 from ..jit.vectors import Vec, along, apart, in_plane, inner, minus, outer, plus, times, to_world, vec
-from ..kinematics.lookup import read_pages
-from ..kinematics.tables import Pose, Tabulated
+from ..kinematics.lookup import Tabulated, read_pages
+from ..kinematics.tables import Pose
 from ..solver.assembly import Phase
 from ..vehicle.bodies import Mounting, axes_of
 from .colliders import Collider

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray
-from ..kinematics.tables import Pose, Tabulated
+from ..kinematics.lookup import Tabulated
+from ..kinematics.tables import Pose
 from .colliders import Collider
 
 BETWEEN_EDGES = 1.1  # by which a value within a cell of the table may exceed those at its edges

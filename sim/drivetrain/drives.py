@@ -54,6 +54,8 @@ class Drive(Struct):
     gear_table: Spline
     table: Spline  # of the mechanism
     table_period: float  # 0 for an input that rocks
+    is_balanced: bool  # `reduced` and `tilt_and_one_way` are the same at every angle, as a wheel's are
+    is_read: bool  # whether those have been looked up yet
     reach_low: float
     reach_high: float
     section: LawSection
@@ -157,10 +159,14 @@ def _place_links(drive: Drive) -> float:
     if drive.table_period > 0:
         phi -= drive.table_period * floor(phi * (1 / drive.table_period))
     locate(table, phi, 0, len(table.edges) - 1)
-    read_pages(table, 0, REDUCED_PAGES, reduced)
-    working, extra = reduced.load_torque, drive.tilt_and_one_way
+    extra = drive.tilt_and_one_way
+    if not (drive.is_balanced and drive.is_read):
+        read_pages(table, 0, REDUCED_PAGES, reduced)
+        if extra:
+            read_pages(table, TILT_PAGE, 1, extra)
+        drive.is_read = True
+    working = reduced.load_torque
     if extra:
-        read_pages(table, TILT_PAGE, 1, extra)
         working += abs(drive.heading) * (extra.forward_torque if drive.heading > 0 else extra.backward_torque)
     drive.table_angle, drive.inertia = phi, drive.count * reduced.inertia
     drive.load = drive.count * (

@@ -12,13 +12,12 @@ from ..errors import within
 from ..jit.compiled import Part, Stage, stage
 from ..jit.primitives import Call
 from ..jit.structs import Struct, Vector, channels_of
-from ..kinematics.lookup import spline_of
+from ..kinematics.lookup import Tabulated
 from ..kinematics.tables import (
     FIRST_POSE_PAGE,
     LOCK_MARGIN,
     Gearing,
     Reduced,
-    Tabulated,
     TiltAndOneWay,
     gear_table,
     mechanism_table,
@@ -95,7 +94,7 @@ class Driving:
         return next(train for train in self.drivetrain.trains if drive in train.drives)
 
     def _new_drive(self, mount: Mount, gear: Gear, phi: float) -> Drive:
-        by_shaft = spline_of(*gear_table(gear, mount.mechanism, self._assembly.is_ideal))
+        by_shaft = gear_table(gear, mount.mechanism, self._assembly.is_ideal).spline()
         drive = Drive(count=mount.spec.count, gearing=Gearing(), reduced=Reduced(), gear_table=by_shaft)
         drive.update(theta=float(gear.shaft_angle(phi)), phi=phi, reach_low=-math.inf, reach_high=math.inf)
         enter_first_section(drive, gear, mount.mechanism.gait)
@@ -130,7 +129,7 @@ class Driving:
     def _attach_mechanism(self, mount: Mount, shaft: Drive, drive: Drive) -> None:
         assembly, mechanism, table, count = self._assembly, mount.mechanism, self.tables[mount.name], mount.spec.count
         in_space, path = self.machine.model == "spatial", f"mechanisms/{mount.name}/"
-        drive.update(table=spline_of(*table), table_period=0.0 if mechanism.reach else mechanism.period)
+        drive.update(table=table.spline(), table_period=0.0 if mechanism.reach else mechanism.period)
         drive.reach_low, drive.reach_high = mechanism.reach or (-math.inf, math.inf)
         for name, (channel, unit) in channels_of(Drive).items():
             if not (mount.pair and name == "ratio"):  # A mesh records its own.
@@ -140,6 +139,7 @@ class Driving:
         assembly.store("elastic", drive.reduced, "spring_energy", count)
         if mechanism.one_way_loads or in_space:
             drive.tilt_and_one_way = TiltAndOneWay()
+        drive.is_balanced = not table.pages[:, :FIRST_POSE_PAGE, :-1].any()
         if mechanism.one_way_loads:
             assembly.columns.add_field(path + "carrier/heading", "1", drive, "heading")
         if mechanism.one_way_loads or table.column(Reduced, "load_torque").any():

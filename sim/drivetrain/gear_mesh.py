@@ -19,7 +19,7 @@ from ..assembly import MachineAssembly
 from ..jit.compiled import entry, inlined, stage
 from ..jit.primitives import floor
 from ..jit.structs import Slot, Struct, Vector, recorded
-from ..kinematics.lookup import Spline, locate, read_pages, spline_of
+from ..kinematics.lookup import Spline, locate, read_pages
 from ..kinematics.tables import Gearing, gear_table
 from ..machine import Mount
 from ..solver.assembly import Phase
@@ -79,7 +79,7 @@ class Side(NamedTuple):
 def build_mesh(mount: Mount, pair: RealPair) -> tuple[GearMesh, float]:
     """It also gives the lag at the start: in the middle of the backlash, or where the preload holds the wheel."""
     table, efficiency = flank_table(pair), mount.gear_efficiency
-    mesh = GearMesh(table=spline_of(*table), flanks=Flanks(), met_at=-math.inf)
+    mesh = GearMesh(table=table.spline(), flanks=Flanks(), met_at=-math.inf)
     mesh.preload = pair.spec.preload or 0.0
     mesh.flank = np.sign(mesh.preload)
     mesh.update(driving_loss=1 / efficiency - 1, driven_loss=1 - efficiency)
@@ -107,7 +107,7 @@ def add_mesh(assembly: MachineAssembly, mount: Mount, mesh: GearMesh, sides: tup
     mesh.update(wheel=sides[1].axle, margin=_HYSTERESIS * min(deflection, 1e-4))
     mesh.update(impact_time=2 * math.pi / frequency, is_tight=driving <= braking)
     if not mount.gear.stepped:
-        mesh.update(law=spline_of(*gear_table(mount.gear, mount.mechanism, assembly.is_ideal)), at_carrier=Gearing())
+        mesh.update(law=gear_table(mount.gear, mount.mechanism, assembly.is_ideal).spline(), at_carrier=Gearing())
     for side in sides * (not assembly.is_ideal):
         _resolve(assembly, side, deflection, frequency)
     mesh.update(loss_slot=assembly.term("mesh_loss"), apart_slot=assembly.account(math.inf))

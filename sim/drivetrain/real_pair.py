@@ -12,8 +12,7 @@ from scipy.interpolate import CubicSpline
 from ..arrays import FloatArray
 from ..inputs.units import spell
 from ..jit.structs import LANES, Struct
-from ..kinematics.lookup import fill_page, paged
-from ..kinematics.tables import Tabulated
+from ..kinematics.lookup import Tabulated, fill_page
 from ..materials.material import STEEL
 from ..mechanisms.base import Mechanism
 from ..mechanisms.body import MassProperties
@@ -197,7 +196,7 @@ def flank_table(pair: RealPair) -> Tabulated:
     for place, name in enumerate(("stiffness", "driving", "braking"), 1):
         columns |= {name: spline.c[..., place].ravel(), f"{name}_1": slopes[..., place].ravel()}
     fill_page(page := np.zeros((len(columns["radius"]), LANES)), 0, Flanks, **columns)
-    return Tabulated(spline.x, paged(page.reshape(4, -1, LANES)))
+    return Tabulated(spline.x, page.reshape(4, -1, LANES))
 
 
 def _touching_lags(design: "GearDesign", count: int) -> FloatArray:

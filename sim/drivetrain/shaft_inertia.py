@@ -4,7 +4,8 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from ..errors import InputError
-from ..kinematics.tables import Reduced, Tabulated
+from ..kinematics.lookup import Tabulated
+from ..kinematics.tables import Reduced
 from ..machine import Machine, Mount
 
 _NONE = 1e-9  # of the typical inertia

@@ -13,7 +13,6 @@ from ..jit.compiled import stage
 from ..jit.primitives import Call
 from ..jit.scalars import sign
 from ..jit.structs import Struct, Table, Vector, aligned_zeros
-from ..kinematics.lookup import spline_of
 from ..machine import Mount
 from ..solver.assembly import Phase
 from ..solver.ending import Stopped
@@ -79,7 +78,7 @@ def _can_wedge(own: MechanismFriction) -> bool:
 
 def _add_elements(assembly: MachineAssembly, mount: Mount, own: MechanismFriction, table: FrictionTable) -> None:
     lanes, path, losses, next_lane = table.lanes, f"mechanisms/{mount.name}/", {}, 0
-    own.update(table=spline_of(*table.table), lanes=lanes, has_feedback=bool(table.fed_back))
+    own.update(table=table.table.spline(), lanes=lanes, has_feedback=bool(table.fed_back))
     own.update(acting=np.zeros(table.causes), elements=Table(ElementState, len(table.elements)))
     own.update(teeth=np.array(table.teeth, int), first_tooth_row=table.causes + len(table.fed_back))
     (own.loads, own.rates), own.effects = aligned_zeros(2, lanes), aligned_zeros(len(table.elements), lanes)

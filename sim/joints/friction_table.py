@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..jit.structs import whole_lanes
-from ..kinematics.lookup import paged
+from ..kinematics.lookup import Tabulated
 from ..kinematics.splines import ORDER, tabulate
-from ..kinematics.tables import Tabulated, breaks_of
+from ..kinematics.tables import breaks_of
 from ..mechanisms.base import Action, FrictionElement, Mechanism, Poses
 from ..mechanisms.reduction import generalised_force, moving_masses, scaled, spring_loads
 from ..recent import recent
@@ -70,7 +70,7 @@ def friction_table(mechanism: Mechanism, touching: Sequence[str], is_ideal: bool
         return found.reshape(len(phi), -1)
 
     table = tabulate(columns, breaks, *_FINENESS[is_ideal])
-    return FrictionTable(Tabulated(table.x, paged(table.c)), elements, causes, lanes, fed_back, teeth)
+    return FrictionTable(Tabulated(table.x, table.c), elements, causes, lanes, fed_back, teeth)
 
 
 def _free_bodies(

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..drivetrain.gear import Gear
-from ..jit.structs import LANES, Struct, fields_of, record_type
+from ..jit.structs import LANES, Struct
 from ..mechanisms.base import Mechanism
 from ..mechanisms.reduction import generalised_force, moving_masses, reduce_inertia, spring_loads
 from ..recent import recent
-from .lookup import fill_page, paged
+from .lookup import Tabulated, fill_page
 from .splines import ORDER, merge_breaks, tabulate
 
 LOCK_MARGIN = 1e-6  # rad short of a rocker's limit, where its derivatives are still finite
@@ -69,29 +68,12 @@ class Pose(Struct):
     angle_1: float
 
 
-class Tabulated(NamedTuple):
-    edges: FloatArray
-    pages: FloatArray  # by cell, page, power and column
-
-    def column(self, kind: type[Struct], name: str) -> FloatArray:
-        """The coefficients of a field of the first struct, by power and cell."""
-        page, lane = divmod(fields_of(kind)[name].word, LANES)
-        return self.pages[:, page, :, lane].T
-
-    def at_edges(self, kind: type[Struct], pages: Sequence[int]) -> np.ndarray:
-        """Records of a struct of one page, by page and edge."""
-        values = np.empty((self.pages.shape[1], len(self.edges), LANES))
-        values[:, :-1] = self.pages[:, :, -1].transpose(1, 0, 2)
-        values[:, -1] = (self.edges[-1] - self.edges[-2]) ** np.arange(self.pages.shape[2] - 1, -1, -1) @ self.pages[-1]
-        return values.take(pages, axis=0).view(record_type(kind))[..., 0]
-
-
 @cache
 def fixed_table() -> Tabulated:
     """Only the `Pose` of something that is fixed to the chassis."""
     coefficients = np.zeros((ORDER, 1, LANES))
     fill_page(coefficients[-1], 0, Pose, rotation=1 + 0j)
-    return Tabulated(np.array([0.0, 1.0]), paged(coefficients))
+    return Tabulated(np.array([0.0, 1.0]), coefficients)
 
 
 @recent
@@ -108,7 +90,7 @@ def gear_table(gear: Gear, mechanism: Mechanism, is_ideal: bool) -> Tabulated:
 
     breaks = merge_breaks(gear.breaks[0], gear.breaks[-1], gear.breaks, gait.knots if gait else ())
     table = tabulate(columns, gear.shaft_angle(breaks), *_FINENESS[is_ideal], _GEAR_CELL)
-    return Tabulated(table.x, paged(table.c))
+    return Tabulated(table.x, table.c)
 
 
 @recent
@@ -142,7 +124,7 @@ def mechanism_table(mechanism: Mechanism, posed_links: Sequence[str], model: str
         return pages
 
     table = tabulate(columns, breaks_of(mechanism), *_FINENESS[model == "ideal"])
-    return Tabulated(table.x, paged(table.c))
+    return Tabulated(table.x, table.c)
 
 
 def breaks_of(mechanism: Mechanism) -> FloatArray:

@@ -45,7 +45,8 @@ class Decimator:
         self.complete_until = np.inf
 
     def process(self, block: Block) -> Block:
-        self._keep_losses_rising(block.samples)
+        if block.samples.shape[1]:
+            self._keep_losses_rising(block.samples)
         if not block.instants.shape[1]:
             return block
         self._instants += block.instants.shape[1]
@@ -62,12 +63,13 @@ class Decimator:
         """
         store = samples[self._columns["energy/elastic"].first]
         for column, is_in_ledger in self._losses.items():
-            if not samples[column].any():
-                continue
-            rising = np.maximum.accumulate(np.maximum(samples[column], self._lost[column]))
-            if is_in_ledger:
-                store -= rising - samples[column]
-            samples[column], self._lost[column] = rising, rising[-1]
+            lost = samples[column]
+            if lost[0] < self._lost[column] or (lost[1:] < lost[:-1]).any():
+                rising = np.maximum.accumulate(np.maximum(lost, self._lost[column]))
+                if is_in_ledger:
+                    store -= rising - lost
+                lost[:] = rising
+            self._lost[column] = lost[-1]
 
     def _peaks(self, instants: FloatArray) -> list[int]:
         """Where each load is greatest and least, before and after `run.settle`. A long run keeps only these.

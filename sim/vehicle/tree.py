@@ -95,33 +95,38 @@ def _carry_mechanisms(tree: Tree, body: Body) -> None:
     moment, inertia, linear, angular, force, torque = body.own_moment, body.own_inertia, zero, zero, 0j, zero
     for mounting in body.mountings:
         drive, hub, slide, sliding = mounting.drive, mounting.drawn_hub, mounting.slide, zero
-        reduced, rate, count, square, square_1 = drive.reduced, drive.phi_rate, drive.count, 0j, 0j
-        if drive.tilt_and_one_way:
-            square, square_1 = drive.tilt_and_one_way.square, drive.tilt_and_one_way.square_1
-        first, first_1 = scaled(reduced.moment, count), scaled(reduced.moment_1, count)
-        flung, flow = scaled(reduced.moment_2, count * rate * rate), vec(scaled(first_1, rate), 0.0)
+        reduced, rate, count, tilt = drive.reduced, drive.phi_rate, drive.count, drive.tilt_and_one_way
+        first, square = scaled(reduced.moment, count), scaled(tilt.square, count) if tilt else 0j
+        column = Vec(0.0, 0.0, count * reduced.coupling)
         if slide:
             hub, sliding, mass = Vec(hub.x, hub.y + slide.value, hub.z), Vec(0.0, slide.speed, 0.0), mounting.mass
             mounting.moment = whole = along(vec(first, 0.0), hub, mass)
             moment, inertia = along(moment, hub, mass), shifted(inertia, hub, times(hub, mass / 2))
             linear, angular = along(linear, sliding, mass), plus(angular, outer(whole, sliding))
             torque = plus(torque, momentum(shifted(NO_INERTIA, sliding, whole), spin))
-            slide.load = -carried(times(bias, mass), spin, spin_bias, whole, flow).y - flung.imag
-            drive.load += 2 * spin.z * slide.speed * first_1.real
-            tree.kinetic += slide.speed * (mass * slide.speed / 2 + flow.y)
+            slide.load = -carried(times(bias, mass), spin, spin_bias, whole, zero).y
+            tree.kinetic += mass * slide.speed * slide.speed / 2
         mounting.hub, mounting.position = hub, plus(body.position, to_world(axes, hub))
         mounting.velocity = plus(plus(velocity, outer(spin, hub)), sliding)
         mounting.ground_force = mounting.ground_couple = zero
-
-        column = _moment_of(hub, first_1, count * reduced.coupling)
-        mounting.force_column, mounting.torque_column = vec(first_1, 0.0), column
         moment = Vec(moment.x + first.real, moment.y + first.imag, moment.z)
-        inertia = summed(inertia, _plates(hub, first, count * reduced.polar, scaled(square, count)))
-        linear, angular = Vec(linear.x + flow.x, linear.y + flow.y, 0.0), along(angular, column, rate)
-        changing = momentum(_plates(hub, first_1, count * reduced.polar_1, scaled(square_1, count)), spin)
-        force += flung
-        torque = plus(along(torque, changing, rate), _moment_of(hub, flung, count * reduced.coupling_1 * rate * rate))
-        drive.load += inner(spin, changing) / 2 - dot(first_1, in_plane(bias)) - inner(column, spin_bias)
+        inertia = summed(inertia, _plates(hub, first, count * reduced.polar, square))
+
+        if not drive.is_balanced:
+            first_1, square_1 = scaled(reduced.moment_1, count), scaled(tilt.square_1, count) if tilt else 0j
+            flung, flow = scaled(reduced.moment_2, count * rate * rate), scaled(first_1, rate)
+            mounting.force_column, column = vec(first_1, 0.0), _moment_of(hub, first_1, column.z)
+            changing = momentum(_plates(hub, first_1, count * reduced.polar_1, square_1), spin)
+            force, linear = force + flung, Vec(linear.x + flow.real, linear.y + flow.imag, 0.0)
+            twisting = count * reduced.coupling_1 * rate * rate
+            torque = plus(along(torque, changing, rate), _moment_of(hub, flung, twisting))
+            drive.load += inner(spin, changing) / 2 - dot(first_1, in_plane(bias))
+            if slide:
+                slide.load -= 2 * spin.z * flow.real + flung.imag
+                drive.load += 2 * spin.z * slide.speed * first_1.real
+                tree.kinetic += slide.speed * flow.imag
+        mounting.torque_column, angular = column, along(angular, column, rate)
+        drive.load -= inner(column, spin_bias)
 
     spinning = momentum(inertia, spin)
     body.force = times(carried(along(vec(force, 0.0), bias, body.own_mass), spin, spin_bias, moment, linear), -1.0)

@@ -14,7 +14,6 @@ from ..jit.primitives import Call
 from ..joints.friction import AllLoadInputs, LoadInputs, fill_causes
 from ..joints.friction_assembly import add_friction, mechanism_frictions
 from ..joints.friction_table import FIRST_GROUND
-from ..kinematics.lookup import spline_of
 from ..kinematics.tables import Reduced, fixed_table
 from ..machine import Machine
 from ..mechanisms.base import FRAME
@@ -74,7 +73,7 @@ class Vehicle:
         for path, body, size, centre in boxes:
             if size and machine.has_contact:
                 # As the one link of a massless mechanism that never turns.
-                drive = Drive(count=1, reduced=Reduced(), table=spline_of(*fixed_table()))
+                drive = Drive(count=1, reduced=Reduced(), table=fixed_table().spline(), is_balanced=True)
                 mounting = Mounting(drive=drive, body=builder.bodies[body], drawn_hub=(0.0, 0.0, in_space(centre).z))
                 box = box_collider(machine, size, complex(*centre[:2]))
                 yield ColliderSet(path, builder.add_mounting(mounting), [box], [0], fixed_table(), 0.0)
