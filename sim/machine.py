@@ -95,7 +95,7 @@ class Mount(NamedTuple):
         return gait.stride_angle if gait else self.mechanism.period
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Machine:
     spec: ScenarioSpec
     mounts: dict[str, Mount]

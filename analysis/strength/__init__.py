@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...sim.machine import Machine, Mount
+from ...sim.recent import recent
 from ...sim.wording import listing
 from .check import Gauge
 from .line_contacts import cam_gauges, teeth_gauges
@@ -12,6 +13,7 @@ from .pins import pin_gauges
 _MOST_STACKED = 32  # links. The time to stack them grows as the square of their number.
 
 
+@recent
 def is_checked(machine: Machine) -> bool:
     """Whether the scenario asks about strength, by giving some part a section or a material."""
     return any(

@@ -26,7 +26,7 @@ from ...sim.simulation import simulate
 from ..summary import Summary, summarize_run
 from ..summary.figures import figure_units, geometry
 from ..summary.limits import judge
-from ..summary.topic import topics
+from ..summary.topic import topics_of
 from ..summary.topics.linkages import residuals
 from .outcome import Outcome, outcome_of, refused
 from .scatter import Runner, Scatter, scatter_of, with_scatter
@@ -152,8 +152,8 @@ def _in_turn(only: tuple[str, ...] | None, sources: Iterable[tuple[int, Source]]
 def figures_without_run(machine: Machine, wanted: Collection[str]) -> dict[str, Any]:
     """Those of `wanted` that need no run. No more is worked out than they call for."""
     found: dict[str, Any] = {}
-    for topic in topics() if wanted else ():
-        if any(key in wanted for key in topic.units(machine)):
+    for topic, units in topics_of(machine).items() if wanted else ():
+        if any(key in wanted for key in units):
             found |= topic.without_run(machine)
     for name, mount in machine.mounts.items():
         own = f"mechanisms.{name}."

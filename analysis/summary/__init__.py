@@ -83,7 +83,7 @@ def _travel(recording: Recording, span: Span, found: Scan) -> Summary:
     spent = spent if spent > vanishing_energy(machine) else 0.0
     weight = machine.mass * machine.spec.run.gravity
     return {
-        "distance": found.end.chassis.pole.position.real[0],
+        "distance": recording.coordinate("travel", slice(-1, None))[0],
         "mean_speed": span.mean_speed,
         "speed_ripple": _ratio(whole.spread("speed"), span.mean_speed * moving, 0),
         "speed_ripple_rms": _ratio(whole.rms("speed_deviation"), span.mean_speed * moving, 0),

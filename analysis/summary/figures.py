@@ -11,7 +11,7 @@ from ...sim.mechanisms.base import Mechanism
 from ...sim.mechanisms.extent import swept_radius
 from ...sim.recent import recent
 from .loads import has_own_torque
-from .topic import topics
+from .topic import topics_of
 
 # Each with the unit that an engineer reads it in. The values themselves are in SI.
 MACHINE_FIGURES = {
@@ -69,8 +69,8 @@ def figure_units(machine: Machine) -> dict[str, str]:
         units |= {f"obstacles.{name}.cleared": "", f"obstacles.{name}.cleared_share": "%"}
     for name, mount in machine.mounts.items():
         units |= {f"mechanisms.{name}.{key}": unit for key, unit in mount_units(machine, mount).items()}
-    for topic in topics():
-        units |= topic.units(machine)
+    for own in topics_of(machine).values():
+        units |= own
     return units
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...sim.arrays import FloatArray, running_integral
 from ...sim.defaults import STANDARD_GRAVITY
-from ...sim.machine import Machine, Mount
+from ...sim.machine import CHASSIS, Machine, Mount
 from ...sim.results.bodies import as_rows
 from ...sim.results.window import MountWindow, Window
 
@@ -58,7 +58,7 @@ def derived_series(view: MountWindow) -> dict[str, np.ndarray]:
 
 def causes(window: Window, view: MountWindow) -> list[tuple[FloatArray, float]]:
     """What the derived loads follow, besides the pose. Each comes with a size below which it is noise."""
-    machine, chassis, speed = window.machine, window.chassis, view.speed
+    machine, speed = window.machine, view.speed
     weight = machine.mass * STANDARD_GRAVITY
     found = [
         (view.read("shaft/torque"), 1e-5 * weight * machine.height_of(view.mount)),
@@ -72,7 +72,7 @@ def causes(window: Window, view: MountWindow) -> list[tuple[FloatArray, float]]:
         ]
         found += [(part, 0.1) for part in window.read("chassis/acceleration").T]
         found += [(part, 0.1) for part in np.atleast_2d(window.read("chassis/angular_acceleration").T)]
-        found.append((chassis.spin, 0.1))
+        found.append((window.bodies[CHASSIS].spin.z, 0.1))
     if view.mount.spec.suspension:
         found.append((view.read("suspension/acceleration"), 0.1))
     return found

@@ -16,7 +16,7 @@ from .loads import causes, derived_series, recorded_series, turned
 from .peak_search import around_peaks, decimate
 from .span import Span
 from .tally import Stretch, Tally, sizes_of
-from .topic import topics
+from .topic import topics_of
 
 _CHANGE_POINT_REACH = 0.02  # rad
 _FEW_ROWS = 600  # are looked at all at once
@@ -29,7 +29,7 @@ class Scan:
         self._machine = machine = self._recording.machine
         self.machine, self.mounts = Tally(), {name: Tally() for name in machine.mounts}
         self.has_impacts = machine.has_ratio_impacts
-        self.end = self._recording.window(slice(-1, None))
+        self._end = self._recording.window(slice(-1, None))
         self.headway = headway(self._recording, span)
         self.slipping, self.lifting = Stretch(), Stretch()
         boxes = {"the chassis": "chassis", **{name: f"bodies/{name}" for name in machine.bodies}}
@@ -38,10 +38,10 @@ class Scan:
         }
         self.grounded = {name: Stretch() for name in self._boxes}
         self.alarms: dict[tuple[str, str], Stretch] = {}  # by mechanism and name
-        keys = {topic: topic.units(machine).keys() for topic in topics()}
+        keys = topics_of(machine)
         if wanted and machine.spec.limits:
             wanted = [*wanted, *(key for topic, own in keys.items() if topic.bears_on_limits for key in own)]
-        self.topics = [topic(result, span) for topic, own in keys.items() if (own if wanted is None else own & wanted)]
+        self.topics = [topic(result, span) for topic, own in keys.items() if wanted is None or own.keys() & wanted]
         self._clearance, self._seen_until, self._weighed_until = Clearance(self._recording), 0.0, span.start
 
     @property
@@ -53,7 +53,7 @@ class Scan:
 
     def last(self, path: str) -> float:
         """A recorded channel at the end, or 0 if the run has none such."""
-        return float(self.end.read(path)[0]) if path in self._recording.recorded else 0.0
+        return float(self._end.read(path)[0]) if path in self._recording.recorded else 0.0
 
     def meets_change_point(self, mount: Mount) -> bool:
         low, high = self.mounts[mount.name].ranges["phi"]
@@ -142,12 +142,13 @@ class Scan:
     def _tally_chassis(self, window: Window, rows: IntArray, weights: FloatArray) -> None:
         if self._machine.on_stand:
             return
-        chassis, span, tally = window.chassis, self._span, self.machine
-        speed, measured = chassis.pole.velocity.real, slice(np.searchsorted(window.time, span.start - 1e-12), None)
+        span, tally, picks = self._span, self.machine, self._recording.coordinates
+        speed, height, pitch = (picks[key].of(window.read(picks[key].path)) for key in ("speed", "height", "pitch"))
+        measured = slice(np.searchsorted(window.time, span.start - 1e-12), None)
         tally.add_range("speed", speed[measured])
-        tally.add_range("height", chassis.pole.position.imag[measured])
+        tally.add_range("height", height[measured])
         tally.add_squares("speed_deviation", speed - span.mean_speed, weights)
-        tally.add_peak("peak_pitch", np.abs(chassis.angle), rows)
+        tally.add_peak("peak_pitch", np.abs(pitch), rows)
         acceleration = window.read("chassis/acceleration")
         tally.add_peak("peak_acceleration", np.sqrt(sum(part * part for part in acceleration.T)), rows)
         if "chassis/skin_depth" in window.recorded:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...sim.arrays import IntArray
 from ...sim.machine import Machine
+from ...sim.recent import recent
 from ...sim.results.result import Result, recording_of
 from ...sim.results.window import Window
 from .span import Span
@@ -48,8 +49,14 @@ class Topic:
         return ()
 
 
+@recent
+def topics_of(machine: Machine) -> Mapping[type[Topic], Mapping[str, str]]:
+    """Those that apply to it, each with its `units`."""
+    return {topic: units for topic in _topics() if (units := topic.units(machine))}
+
+
 @cache
-def topics() -> list[type[Topic]]:
+def _topics() -> list[type[Topic]]:
     package = import_module(".topics", __package__)
     modules = [import_module(f".{each.name}", package.__name__) for each in pkgutil.iter_modules(package.__path__)]
     return [topic for module in modules for topic in Topic.__subclasses__() if topic.__module__ == module.__name__]

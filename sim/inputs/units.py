@@ -137,6 +137,7 @@ def _leading_number(text: str, whole: str) -> tuple[float, str]:
     return float("".join(digits.split()).replace(",", ".")), match[2].strip()
 
 
+@lru_cache(maxsize=512)
 def split_quantity(text: str) -> tuple[float, str]:
     """ "0,06 м" → (0.06, "м"), "66:1" → (66, ""), "3/8 in" → (0.375, "in"), "2×10⁻³ m" → (0.002, "m")"""
     number, unit = _leading_number(text.replace("−", "-"), text)
@@ -170,13 +171,8 @@ def unit_size(unit: str, like: str) -> float:
 
 def measures(value: object, like: str) -> bool:
     """Whether `value` is a quantity in a unit of the same kind as `like`, for keys that take two kinds."""
-    return isinstance(value, str) and _measures(value, like)
-
-
-@lru_cache(maxsize=512)
-def _measures(text: str, like: str) -> bool:
     try:
-        return unit_size(split_quantity(text)[1], like) > 0
+        return isinstance(value, str) and unit_size(split_quantity(value)[1], like) > 0
     except InputError:
         return False
 

@@ -17,7 +17,7 @@ import math
 import os
 from array import array
 from collections.abc import Iterator
-from ctypes import addressof, c_double, c_int64
+from ctypes import addressof, c_char, c_double, c_int64
 from functools import cache
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
@@ -29,6 +29,7 @@ CHECKED = os.environ.get("WALKWHEEL_CHECKED", "") not in ("", "0")
 LANES = 8  # floats that vector instructions take at once. Every struct has room for a whole number of them.
 Vector = Annotated[FloatArray, "without its length"]
 Slot = int  # a place in the state vector
+_NO_BYTES = c_char * 0
 _NUMPY_TYPES = {float: np.float64, int: np.int64, bool: np.int64, complex: np.complex128}
 
 
@@ -47,7 +48,8 @@ def whole_lanes(count: int) -> int:
 
 
 def address_of(values: np.ndarray) -> int:
-    return values.ctypes.data
+    """It refuses an array that isn't contiguous and writable."""
+    return addressof(_NO_BYTES.from_buffer(values))
 
 
 def aligned_zeros(*shape: int) -> FloatArray:

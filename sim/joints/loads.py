@@ -120,8 +120,9 @@ class JointLoads:
         sizes[pattern.columns :] = np.abs(sizes[[each.source for each in self._mechanism.separations]])
         loads = np.zeros((len(pattern.ends), 3, sizes.shape[-1]))
         _add_up(pattern.units, self._rotations, sizes, loads, sizes.shape[-1])
-        x, y, couples = loads[..., : self._angles].swapaxes(0, 1)
-        return dict(zip(pattern.ends, zip(x + 1j * y, couples, strict=True), strict=True))
+        forces = np.empty((len(loads), self._angles), complex)
+        forces.real, forces.imag, couples = loads[..., : self._angles].swapaxes(0, 1)
+        return dict(zip(pattern.ends, zip(forces, couples, strict=True), strict=True))
 
     def load_in(self, joint: Joint) -> PlaneLoad:
         """What one declared joint puts on the first of its links."""

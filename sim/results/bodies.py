@@ -109,7 +109,7 @@ def stored_axes(stored: FloatArray) -> slice:
 def vectors(stored: FloatArray) -> Any:
     """A stored vector as one of space."""
     parts: list[Any] = [0.0] * 3
-    parts[stored_axes(stored)] = np.atleast_2d(np.ascontiguousarray(stored.T))
+    parts[stored_axes(stored)] = np.ascontiguousarray(stored.T) if stored.ndim > 1 else [stored]
     return Vec(*parts)
 
 
