@@ -292,15 +292,6 @@ def _intrinsic(builder: Any, name: str, result: Any, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
-@primitive(primitives.prefetch, types.none, VECTOR, types.int64)
-def _prefetch(context: Any, builder: Any, kinds: Any, vector: Any, place: Any) -> Any:
-    to_write, to_second_level, as_data = map(_INT, (1, 2, 1))
-    pointer = builder.gep(builder.bitcast(_data_of(builder, vector), DOUBLE.as_pointer()), [place])
-    pointer = builder.bitcast(pointer, BYTES)
-    _intrinsic(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, to_write, to_second_level, as_data)
-    return context.get_dummy_value()
-
-
 def _spread(builder: Any, value: Any) -> Any:
     if value.type == _LANES:
         return value
@@ -321,6 +312,13 @@ def _load_lanes(context: Any, builder: Any, kinds: Any, vector: Any, first: Any)
 @primitive(primitives.store_lanes, types.none, VECTOR, types.int64, _lanes)
 def _store_lanes(context: Any, builder: Any, kinds: Any, vector: Any, first: Any, lanes: Any) -> Any:
     builder.store(lanes, _floats_at(context, builder, vector, first, LANES, _LANES), align=8)
+    return context.get_dummy_value()
+
+
+@primitive(primitives.stream_lanes, types.none, VECTOR, types.int64, _lanes)
+def _stream_lanes(context: Any, builder: Any, kinds: Any, vector: Any, first: Any, lanes: Any) -> Any:
+    store = builder.store(lanes, _floats_at(context, builder, vector, first, LANES, _LANES), align=8 * LANES)
+    store.set_metadata("nontemporal", builder.module.add_metadata([_INT(1)]))
     return context.get_dummy_value()
 
 

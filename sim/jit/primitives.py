@@ -44,11 +44,6 @@ def from_place(vector: Vector, first: int) -> Vector:
     return _compiled_only()
 
 
-def prefetch(vector: Vector, place: int) -> None:
-    """Begin to bring it into the cache, to be written. Any place will do, even one outside the vector."""
-    return _compiled_only()
-
-
 def spread(value: float) -> Lanes:
     return _compiled_only()
 
@@ -58,6 +53,11 @@ def load_lanes(vector: Vector, first: int) -> Lanes:
 
 
 def store_lanes(vector: Vector, first: int, lanes: Lanes) -> None:
+    return _compiled_only()
+
+
+def stream_lanes(vector: Vector, first: int, lanes: Lanes) -> None:
+    """Store a whole cache line, which must be aligned, without reading it first."""
     return _compiled_only()
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..arrays import FloatArray, IntArray
 from ..jit.compiled import entry, internal
-from ..jit.primitives import float_at, from_place, has_nonzero, load_lanes, prefetch, spread, store_lanes
+from ..jit.primitives import float_at, from_place, has_nonzero, load_lanes, spread, store_lanes, stream_lanes
 from ..jit.structs import LANES, Struct, Vector, aligned_empty, aligned_zeros, whole_lanes
 from .columns import Columns
 
@@ -97,8 +97,6 @@ def add_row(buffer: Buffer) -> bool:
             total, others = others[0], (others[1], total + value)  # Three sums in turn needn't wait for each other.
         first = end
     is_finite = abs(total + others[0] + others[1]) < math.inf
-    for column in range(buffer.filled & (LANES - 1), buffer.width, LANES):
-        prefetch(buffer.values, column * buffer.stride + buffer.filled)
     buffer.filled += is_finite
     if is_finite and not buffer.filled & (LANES - 1):
         _write_waiting(buffer, buffer.filled - LANES, True)
@@ -115,7 +113,7 @@ def _write_waiting(buffer: Buffer, row: int, is_whole: bool) -> None:
             store_lanes(waiting, place * LANES, spread(0.0))
         if columns[place + 1] != columns[place]:
             if not is_sparse or has_nonzero(total):
-                store_lanes(values, columns[place] * stride, total)
+                stream_lanes(values, columns[place] * stride, total)
             total = spread(0.0)
 
 
