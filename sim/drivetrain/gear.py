@@ -37,12 +37,12 @@ class Gear:
         self.corners = merge_breaks(-half, half, shape.corners)
         self.breaks = merge_breaks(-half, half, shape.corners, shape.knots)
         table = tabulate(lambda phi: np.column_stack(shape.values(phi)), self.breaks)
-        angle = PPoly(table.c[..., 0], table.x).antiderivative()
+        angle = PPoly.construct_fast(table.c[..., 0].copy(), table.x).antiderivative()
         middle, whole = angle([0.0, half])
         angle.c[-1] -= middle
         columns = np.zeros((*angle.c.shape, 3))
         columns[..., 0], columns[1:, :, 1:] = angle.c, table.c
-        self._table = PPoly(ratio * shape.period / whole * columns, table.x)  # θ, U and U′
+        self._table = PPoly.construct_fast(ratio * shape.period / whole * columns, table.x)  # θ, U and U′
         self._edge_angles = self._table(table.x)[:, 0]
 
     @cached_property

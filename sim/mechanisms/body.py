@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -143,7 +144,12 @@ def plate_mass(outline: ComplexArray, mass_per_area: float) -> MassProperties:
 
 
 def circle(centre: complex, radius: float, count: int = 65) -> ComplexArray:
-    return centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, count))
+    return centre + radius * _unit_circle(count)
+
+
+@cache
+def _unit_circle(count: int) -> ComplexArray:
+    return np.exp(2j * np.pi * np.linspace(0, 1, count))
 
 
 def hull(points: Sequence[complex]) -> list[complex]:

@@ -24,7 +24,7 @@ from ..kinematics.lagrange import PointMotion, fixed_point, turning, with_rotati
 from .base import FRAME, Gait, Link, Loads, Mechanism, Point, Poses, Separation, Stance, circle
 from .joints import GearTrain, Joint, Pin
 from .planetary import PRESSURE_ANGLE, RingMesh, StarPin, Weld
-from .shoe import shank, shoe
+from .shoe import Shoe, shank
 from .spec import MechanismSpec, MemberSpec
 
 GEARING_EFFICIENCY = 0.97  # a typical one
@@ -138,12 +138,12 @@ class CrankMover(Mechanism):
         ]
         spokes = [(0j, a * outward) for outward in outwards]
         links = {"carrier": Link(spec.carrier.mass, spec.carrier.inertia, 0j, spokes, [circle(0j, a)], part="carrier")}
-        points, feet = {"hub": Point("carrier", 0j)}, {}
+        points, feet, shoe = {"hub": Point("carrier", 0j)}, {}, Shoe(spec.leg.width, support, stride / 2)
         for j, outward in enumerate(outwards):
             crank, leg = f"crank{j}", f"leg{j}"
             axis, along_crank = a * outward, 1j * (-1) ** j
             top = axis + b * along_crank
-            feet[f"shoe{j}"] = foot = shoe(leg, spec.leg.width, support, stride / 2, top, outward)
+            feet[f"shoe{j}"] = foot = shoe.on(leg, top, outward)
             links[crank] = spec.crank.link("crank", axis, along_crank, (axis, top))
             links[leg] = spec.leg.link("leg", top, outward, shank(foot, top))
             points[f"axis{j}"] = Point(crank, axis)

@@ -12,15 +12,21 @@ Support = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 _ALONG = np.linspace(-1, 1, 513)
 
 
-def shoe(link: str, width: float, support: Support, half_angle: float, origin: complex, down_leg: complex) -> Foot:
-    """`support` gives h and h′, measured from `origin`, for a normal at angle s ahead of the unit `down_leg`.
+class Shoe:
+    """`support` gives h and h′, for a normal at angle s ahead of the leg.
 
     sole point (forward, down the leg) = (h sin s + h′ cos s,  h cos s − h′ sin s)
     """
-    s = half_angle * _ALONG
-    h, h_1 = support(s)
-    sole = (h + 1j * h_1) * np.exp(1j * s)
-    return Foot(link, width, sole=origin + sole * down_leg, normals=cmath.phase(down_leg) + s)
+
+    def __init__(self, width: float, support: Support, half_angle: float) -> None:
+        self._width, self._normals = width, half_angle * _ALONG
+        h, h_1 = support(self._normals)
+        self._sole = (h + 1j * h_1) * np.exp(1j * self._normals)
+
+    def on(self, link: str, origin: complex, down_leg: complex) -> Foot:
+        """h is measured from `origin`, and `down_leg` has unit size."""
+        sole, normals = origin + self._sole * down_leg, cmath.phase(down_leg) + self._normals
+        return Foot(link, self._width, sole=sole, normals=normals)
 
 
 def shank(foot: Foot, top: complex) -> tuple[complex, complex]:

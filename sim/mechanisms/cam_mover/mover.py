@@ -17,7 +17,7 @@ from ...kinematics.splines import merge_breaks
 from ..base import FRAME, Link, Loads, Mechanism, Part, Point, Poses, Spring, circle
 from ..body import MassProperties
 from ..joints import Joint, Pin, Roller, Slider
-from ..shoe import shank, shoe
+from ..shoe import Shoe, shank
 from .gait import CamGait, check_design
 from .keys import CamMoverKeys
 from .path import Lift, RollerPath
@@ -88,10 +88,11 @@ class CamMover(Mechanism):
         joints: list[Joint] = [Pin("hub", "hub", ("carrier", FRAME))]
         friction, bears = spec.guide.friction if spec.guide else 0.0, (inner - self._seat, outer - self._seat)
         legs, feet, springs, guides, points = {}, {}, [], [], {"hub": Point("carrier", 0j)}
+        shoe = Shoe(spec.leg.width, self._gait.support, self.path.half_stance)
         for k, (outward, distance) in enumerate(zip(drawn.outward[:, 0], drawn.radius[:, 0], strict=True)):
             leg, outward = f"leg{k}", complex(outward)
             top = float(distance) * outward
-            foot = feet[f"shoe{k}"] = shoe(leg, spec.leg.width, self._gait.support, self.path.half_stance, top, outward)
+            foot = feet[f"shoe{k}"] = shoe.on(leg, top, outward)
             bare = spec.leg.link("leg", top, outward, shank(foot, top))
             # The roller moves with its leg, as a point mass.
             legs[leg] = replace(
