@@ -35,6 +35,7 @@ _MOTORS = [
 ]
 _REAL_PAIR = {"ratio": 1, "teeth": 18, "centre_distance": "90 mm", "mounting_distance": "90.1 mm", "material": "steel"}
 _REAL_PAIR |= {"pressure_angle": "22 deg", "face_width": "20 mm", "backlash": "0.2 mm", "bore": "20 mm"}
+_SPEEDING_UP = {"kind": "speed", "schedule": [["0 s", "10 rpm"], ["0.1 s", "20 rpm"]]}  # loads the teeth on a stand too
 _MESH = {"stiffness": "100 kN/mm", "damping": "5 N s/mm", "preload": "1 N m"}
 _ARM = {"mass": "5 kg", "centre": ["0.2 m", "0 m"], "stiffness": "50 N m/rad", "damping": "5 N m s/rad"}
 _ARM |= {"travel": "0.01 deg", "stop_stiffness": "1000 N m/rad"}
@@ -127,7 +128,7 @@ ACTIVE = [
     document("turn-wheels", _ON_A_YAW_HINGE | {"steering": {"path": [[0, 0], [0.1, 0], [1, 3]], "hinges": ["axle"]}}),
     _wheel(gear={"centre_distance": "90 mm"}, bearings=_BEARING),
     _wheel(gear=_REAL_PAIR | _MESH),
-    _wheel(gear=_REAL_PAIR | {"backlash": "0 mm", "shaft_length": "0.5 m"}),
+    _wheel(_SPEEDING_UP, gear=_REAL_PAIR | {"backlash": "0 mm", "shaft_length": "0.5 m"}),
     _wheel(gear=_REAL_PAIR | {"perfect": False}),
     _wheel(keys={"chassis.size": ["1 m", "0.2 m", "0.5 m"], "chassis.offset": ["0 m", "-0.25 m"]}),
     document("cam", drive(joints={"hub": _BEARING}, roller__modulus="100 GPa")),

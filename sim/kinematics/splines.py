@@ -13,7 +13,7 @@ from ..arrays import FloatArray
 
 ORDER = 10  # coefficients in a cell
 _TOLERANCE = 1e-12
-_ROUNDING = 1e-14  # Smaller terms are dropped, so that a constant or a straight line stays one.
+_ROUNDING = 1e-14  # of a cell's values. Smaller terms are dropped, so that a straight line stays one.
 _NOISE = 1e-7  # below this, an error that halving doesn't cure is the function's own rounding
 _DEEPEST = 24
 _MOST_CELLS = 4000
@@ -54,8 +54,8 @@ def tabulate(
         sizes = np.abs(values).max(axis=0)
         typical = _typical(sizes) if typical is None else typical
         series = (to_series @ values.reshape(order, -1)).reshape(values.shape)
-        shares = np.abs(series) / np.maximum(typical, sizes)
-        series[shares < _ROUNDING], error = 0.0, shares[-1].max(axis=1)
+        error = (np.abs(series[-1]) / np.maximum(typical, sizes)).max(axis=1)
+        series[np.abs(series) < _ROUNDING * sizes] = 0.0
         done = (error < tolerance) | ((error < _NOISE) & (error > parent_error / 3))
         if done.all() or depth == _DEEPEST or 2 * len(left) > spare_cells:
             cells.append((left, width, series))
