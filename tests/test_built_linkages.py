@@ -7,19 +7,20 @@ from read_back import ReadBack, is_one_solid, rows
 
 from walkwheel.analysis import summarize, write_parts
 from walkwheel.analysis.parts import assembling
-from walkwheel.sim import load_scenario, simulate
+from walkwheel.sim import InputError, load_scenario, simulate
 from walkwheel.sim.machine_building import build_machine
 
 DENSITIES = {"steel": 7800, "pla": 1240}
+GEARS = {"ratio": 2, "perfect": True}  # Sizing is for steady running, and real teeth ring as the load comes on.
 
 
 def four_bar(material, force, **keys):
-    linkage = {"kind": "linkage", "unit": "mm", "material": material, "frame": ["O", "P"], "input": "crank", **keys}
+    linkage = {"kind": "linkage", "unit": "mm", "material": material, "frame": ["O", "P"], "input": "crank"}
     linkage["points"] = {"O": [0, 0], "P": [300, 0], "A": [0, 90], "B": [280, 220]}
     linkage["links"] = {"crank": ["O", "A"], "rod": ["A", "B"], "rocker": ["P", "B"]}
     linkage["loads"] = {"work": {"point": "B", "force": [f"{force} N", "0 N"]}}
     linkage["motor"] = {"kind": "speed", "speed": "60 rpm"}
-    return load_scenario({"run": {"duration": "1 s"}, "mechanisms": {"bars": linkage}})
+    return load_scenario({"run": {"duration": "1 s"}, "mechanisms": {"bars": linkage | keys}})
 
 
 def press():
@@ -34,7 +35,9 @@ def press():
 
 
 @pytest.mark.parametrize(
-    "scenario", [four_bar("steel", 2000), four_bar("pla", 30), press()], ids=["steel", "printed", "with a slider"]
+    "scenario",
+    [four_bar("steel", 2000), four_bar("pla", 30), press(), four_bar("steel", 2000, gear=GEARS)],
+    ids=["steel", "printed", "with a slider", "with gears"],
 )
 def test_a_built_linkage_holds_and_is_the_one_that_is_written(scenario, tmp_path, monkeypatch):
     monkeypatch.setattr(assembling, "exploded_picture", lambda *_: b"")
@@ -61,3 +64,15 @@ def test_a_heavier_load_gets_heavier_parts():
 def test_a_stated_pin_stands_even_if_it_is_too_weak():
     summary = summarize(simulate(four_bar("steel", 2000, joints={"B": {"diameter": "4 mm"}})))
     assert summary["mechanisms"]["bars"]["strength"]["pin"]["at"] == "B" and summary["least_safety_factor"] < 1
+
+
+def test_a_drag_link_is_refused_since_its_shaft_would_pass_through_a_link():
+    """Both cranks turn fully, and each sweeps over the other's pivot."""
+    points = {"O": [0, 0], "P": [50, 0], "A": [0, 150], "B": [160, 130]}
+    with pytest.raises(InputError, match=r"can't be assembled: the pin at [OP] must cross the path of.*`section`"):
+        build_machine(four_bar("steel", 10, points=points))
+
+
+def test_a_gear_whose_bore_is_not_its_shafts_is_refused():
+    with pytest.raises(InputError, match=r"gear.bore is not the hub shaft's"):
+        build_machine(four_bar("steel", 2000, gear={"ratio": 2, "bore": "5 mm"}, joints={"O": {"diameter": "20 mm"}}))

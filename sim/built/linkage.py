@@ -24,7 +24,8 @@ from ..solids.layers import Stack, stack_of
 from ..solids.outlines import MM, disc
 from ..solids.plates import Plate, plates_of
 from ..solids.solid import Placement, Slab, Solid
-from .design import Brief, Design, DesignLoads, side_tilt
+from ..wording import listing
+from .design import Brief, Design, DesignLoads, Fault, side_tilt
 from .duty import DutyLoads
 from .fittings import Journal, Kit, Seat
 from .gear_pair import GearPair
@@ -34,10 +35,7 @@ from .stresses import Bar, Loaded, Stress, in_arm, in_bore
 
 
 class PinnedPlates(Design):
-    """A metal link is a tube between bosses. A printed link, a slotted one and the frame are flat plates.
-
-    It has no faults: a pin that must cross a link's path needs a cranked shaft, which `parts` leaves to its builder.
-    """
+    """A metal link is a tube between bosses. A printed link, a slotted one and the frame are flat plates."""
 
     def __init__(self, brief: Brief) -> None:
         super().__init__(brief)
@@ -173,6 +171,19 @@ class PinnedPlates(Design):
         if self.brief.levels:
             return self.brief.levels
         return {piece.name: z for own, z in zip(self.stack.layers, self.stack.middles, strict=True) for piece in own}
+
+    def faults(self) -> Iterator[Fault]:
+        fix = (
+            "Change the points or lengths, or use a stronger material, whose links are slimmer. To design such a "
+            "joint yourself, remove `material`, and give each link a `section`."
+        )
+        for pin in (each for each in self.stack.pins if each.crosses):
+            names = listing(piece.name for piece in pin.crosses)
+            yield Fault(f"the pin at {pin.point} must cross the path of {names}", "material", fix)
+        yield from (Fault(each.removesuffix("."), "material", fix) for each in self.stack.warnings)
+        if self.pair:
+            height = MM * hub_height(self.bare) if self.bare.feet else np.inf
+            yield from self.pair.faults(self._shafts[self._hub], height)
 
     def assemble(self, kit: Kit) -> None:
         for number, layer in enumerate(self.stack.layers):
