@@ -76,3 +76,9 @@ def test_a_drag_link_is_refused_since_its_shaft_would_pass_through_a_link():
 def test_a_gear_whose_bore_is_not_its_shafts_is_refused():
     with pytest.raises(InputError, match=r"gear.bore is not the hub shaft's"):
         build_machine(four_bar("steel", 2000, gear={"ratio": 2, "bore": "5 mm"}, joints={"O": {"diameter": "20 mm"}}))
+
+
+def test_a_crank_that_is_too_short_for_its_pins_is_refused():
+    points = {"O": [0, 0], "P": [90, 0], "A": [0, 8], "B": [84, 66]}
+    with pytest.raises(InputError, match=r"at [OA] and [OA] run into each other.*at least 10 mm apart"):
+        build_machine(four_bar("pla", 0, points=points))

@@ -181,6 +181,12 @@ class PinnedPlates(Design):
             names = listing(piece.name for piece in pin.crosses)
             yield Fault(f"the pin at {pin.point} must cross the path of {names}", "material", fix)
         yield from (Fault(each.removesuffix("."), "material", fix) for each in self.stack.warnings)
+        for link in self._spacing:
+            for first, second in combinations(self._points_of(link), 2):
+                room = self._shafts[first].collar + self._shafts[second].collar
+                if abs(self.drawn(first) - self.drawn(second)) < room:
+                    fix = f"Set them at least {room:g} mm apart, or use thinner pins."
+                    yield Fault(f"the clips and spacers at {first} and {second} run into each other", "points", fix)
         if self.pair:
             height = MM * hub_height(self.bare) if self.bare.feet else np.inf
             yield from self.pair.faults(self._shafts[self._hub], height)
