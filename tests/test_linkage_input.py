@@ -163,3 +163,12 @@ def test_a_group_too_large_to_follow_is_refused():
     links |= {f"bar{k}+{step}": f"T{k} T{k + step}" for step in (1, 2) for k in range(24 - step)}
     with pytest.raises(InputError, match="all at once"):
         build(table(points, links, "O C D"))
+
+
+def test_lengths_that_are_no_row_of_triangles_are_all_met():
+    """No two lengths place D or E. The distance B-D follows only from the three that meet at F."""
+    points = {"O": 0, "C": 5, "A": 1j, "B": 4.1 + 1j, "D": 0.1 + 3.9j, "E": 4 + 4.2j, "F": 2.1 + 6j}
+    lengths = {"A-B": 4, "A-D": 3, "B-E": 3, "D-E": 4, "B-F": 5.4, "D-F": 2.9, "E-F": 2.8}
+    linkage = build(table(points, {"crank": "O A", "coupler": "A B D E F", "rocker": "C B"}, lengths=lengths))
+    found = {pair: abs(linkage.points[pair[0]].drawn - linkage.points[pair[2]].drawn) for pair in lengths}
+    assert found == pytest.approx(lengths)

@@ -59,3 +59,9 @@ def test_a_released_gear_of_no_stated_size_keeps_its_module_of_2_mm():
     wheel = {"kind": "wheel", "radius": "80 mm", "gear": {"ratio": 2, "material": "steel"}}
     source = migrated(Source("old.toml", {"run": {"duration": "1 s"}, "mechanisms": {"wheel": wheel}}, None, {}))
     assert source.document["mechanisms"]["wheel"]["gear"]["centre_distance"] == "144 mm"
+
+
+def test_a_key_that_a_release_ignored_is_dropped_from_its_stored_scenario():
+    chassis, wheel = {"mass": "5 kg", "offset": ["0 m", "0.1 m"]}, {"kind": "wheel", "radius": "80 mm"}
+    document = {"run": {"duration": "1 s"}, "chassis": chassis, "mechanisms": {"wheel": wheel}}
+    assert migrated(Source("old.toml", document, None, {})).document["chassis"] == {"mass": "5 kg"}

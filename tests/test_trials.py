@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shlex
 from pathlib import Path
 
@@ -252,3 +253,9 @@ def test_an_interruption_among_the_trials_keeps_the_motion_and_gives_no_verdict(
     assert "rig.h5" in outcome.err
     with open_result("rig.h5") as result:
         assert summarize(result)["limits_met"] is False
+
+
+def test_the_terminal_shows_the_scatter_of_tolerances_without_limits(cli):
+    outcome = cli("run", CASES / "rig.toml", "--set", f"tolerances.{CRANK}=2 mm", "--set", "run.trials=4")
+    assert "Scatter over 4 trials" in outcome.out
+    assert re.search(r"speed_ripple +0 to 1\.2\d+ %", outcome.out)

@@ -34,15 +34,6 @@ class Stack:
     def layer_of(self, piece: Piece) -> int:
         return next(place for place, layer in enumerate(self.layers) if piece in layer)
 
-    def faces_of(self, piece: Piece) -> tuple[float, float]:
-        """The z of its two sides, shoe included."""
-        middle = self.middles[self.layer_of(piece)]
-        return middle - piece.solid.thickness / 2, middle + piece.solid.thickness / 2
-
-    @property
-    def width(self) -> float:
-        return max(self.faces_of(piece)[1] for layer in self.layers for piece in layer)
-
 
 def stack_of(mechanism: Mechanism, pieces: Sequence[Piece], least_gap: float = 0.0) -> Stack:
     """The gears come first. Then the frame, or a mover's carrier, and then the rest."""
