@@ -72,7 +72,7 @@ def causes(window: Window, view: MountWindow) -> list[tuple[FloatArray, float]]:
         ]
         found += [(part, 0.1) for part in window.read("chassis/acceleration").T]
         found += [(part, 0.1) for part in np.atleast_2d(window.read("chassis/angular_acceleration").T)]
-        found.append((window.bodies[CHASSIS].spin.z, 0.1))
+        found.append((np.asarray(window.bodies[CHASSIS].spin.z), 0.1))
     if view.mount.spec.suspension:
         found.append((view.read("suspension/acceleration"), 0.1))
     return found

@@ -18,7 +18,7 @@ from ..vehicle.sizes import standing_sinkage, standing_weight
 from .shapes import Core, box_core, foot_cores, plate_core, polygon_core, round_core
 
 _SKIN_SHARE = 0.03  # hub heights: the default of `edge_radius`
-_THICKEST_SOLE = 0.4  # likewise
+_THICKEST_SOLE = 0.4  # hub heights
 _AROUND = np.exp(2j * np.pi * np.arange(32) / 32)
 _FACING = 0.3  # the least cosine between a bar and a normal of its foot, for the foot to be in the bar's way
 

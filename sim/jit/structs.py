@@ -49,7 +49,7 @@ def whole_lanes(count: int) -> int:
 
 def address_of(values: np.ndarray) -> int:
     """It refuses an array that isn't contiguous and writable."""
-    return addressof(_NO_BYTES.from_buffer(values))
+    return addressof(_NO_BYTES.from_buffer(values))  # pyright: ignore[reportArgumentType]
 
 
 def aligned_zeros(*shape: int) -> FloatArray:

@@ -74,7 +74,7 @@ def solve_blocks(
                 side = load_lanes(sides, (blocks.rows[first + row] * cases + case) * stride)
                 store_lanes(line, (size + case) * LANES, side)
             while entry < blocks.row_ends[first + row]:
-                column, value = blocks.entry_columns[entry], load_lanes(values, blocks.entry_values[entry] * LANES)
+                column, value = int(blocks.entry_columns[entry]), load_lanes(values, blocks.entry_values[entry] * LANES)
                 entry += 1
                 if column >= first:
                     _subtract(line, column - first, value * -1.0)

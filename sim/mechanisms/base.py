@@ -201,7 +201,8 @@ class Mechanism(ABC):
 
     def reactions_of(self, joint: Joint) -> range:
         """Where its own lie in `reactions`."""
-        return range(*self._first_reactions[self.joints.index(joint) :][:2])
+        place = self.joints.index(joint)
+        return range(self._first_reactions[place], self._first_reactions[place + 1])
 
     @cached_property
     def separations(self) -> list[Separation]:

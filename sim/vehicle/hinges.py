@@ -37,10 +37,10 @@ def add_hinge_forces(machine: Machine, assembly: MachineAssembly, own: HingedBod
         assembly.columns.add_state("energy/steering_work", "J", hinge.work_slot)
         return actuator
     if spec.stiffness or spec.damping or spec.travel:
-        # A stop is damped like the ground, under the machine's weight at the body's far end.
         if spec.travel and not machine.mass:
             problem = "has stops, whose damping follows the machine's weight, and it has none. Give the body a mass."
             raise InputError(problem, f"bodies.{own.name}")
+        # A stop is damped like the ground, under the machine's weight at the body's far end.
         arm, terrain = machine.arm_of(own), machine.spec.terrain
         hardness = spec.stop_stiffness or max(terrain.stiffness * arm**2, 10 * spec.stiffness)
         rate = math.sqrt(hardness / machine.mass) if spec.travel else 0.0
