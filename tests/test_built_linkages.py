@@ -82,3 +82,14 @@ def test_a_crank_that_is_too_short_for_its_pins_is_refused():
     points = {"O": [0, 0], "P": [90, 0], "A": [0, 8], "B": [84, 66]}
     with pytest.raises(InputError, match=r"at [OA] and [OA] run into each other.*at least 10 mm apart"):
         build_machine(four_bar("pla", 0, points=points))
+
+
+def test_a_block_that_would_run_into_a_pin_of_its_guide_is_refused():
+    """The block comes within 7.5 mm of the pin at A."""
+    linkage = {"kind": "linkage", "unit": "mm", "material": "steel", "frame": ["O", "C"], "input": "crank"}
+    linkage["points"] = {"O": [0, 0], "C": [17.5, 0], "A": [10, 0], "T": [50, 0]}
+    linkage["links"] = {"crank": ["O", "A"], "coupler": ["A", "T"]}
+    linkage["sliders"] = {"block": {"point": "C", "line": ["A", "T"]}}
+    linkage["motor"] = {"kind": "speed", "speed": "60 rpm"}
+    with pytest.raises(InputError, match="a slot of coupler cuts into the seat of the pin at A"):
+        build_machine(load_scenario({"run": {"duration": "1 s"}, "mechanisms": {"feeder": linkage}}))

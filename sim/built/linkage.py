@@ -187,6 +187,14 @@ class PinnedPlates(Design):
                 if abs(self.drawn(first) - self.drawn(second)) < room:
                     fix = f"Set them at least {room:g} mm apart, or use thinner pins."
                     yield Fault(f"the clips and spacers at {first} and {second} run into each other", "points", fix)
+        for piece in (each for layer in self.stack.layers for each in layer if not each.is_gear):
+            slots = piece.solid.cuts[: sum(joint.links[1] == piece.link for joint in self._sliders)]
+            for point in self._points_of(piece.link):
+                journal = self._journals_in(piece.link).get(point)
+                radius = journal.radius if journal else self._shafts[point].collar
+                if shapely.intersects(disc(self.drawn(point), radius), slots).any():
+                    fix = "Move that point away from the slot, or use a stronger material."
+                    yield Fault(f"a slot of {piece.link} cuts into the seat of the pin at {point}", "points", fix)
         if self.pair:
             height = MM * hub_height(self.bare) if self.bare.feet else np.inf
             yield from self.pair.faults(self._shafts[self._hub], height)
