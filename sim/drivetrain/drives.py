@@ -54,7 +54,7 @@ class Drive(Struct):
     gear_table: Spline
     table: Spline  # of the mechanism
     table_period: float  # 0 for an input that rocks
-    is_balanced: bool  # `reduced` and `tilt_and_one_way` are the same at every angle, as a wheel's are
+    is_axisymmetric: bool  # `reduced` and `tilt_and_one_way` are the same at every angle, as a wheel's are
     is_read: bool  # whether those have been looked up yet
     reach_low: float
     reach_high: float
@@ -160,7 +160,7 @@ def _place_links(drive: Drive) -> float:
         phi -= drive.table_period * floor(phi * (1 / drive.table_period))
     locate(table, phi, 0, len(table.edges) - 1)
     extra = drive.tilt_and_one_way
-    if not (drive.is_balanced and drive.is_read):
+    if not (drive.is_axisymmetric and drive.is_read):
         read_pages(table, 0, REDUCED_PAGES, reduced)
         if extra:
             read_pages(table, TILT_PAGE, 1, extra)

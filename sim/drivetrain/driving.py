@@ -139,7 +139,7 @@ class Driving:
         assembly.store("elastic", drive.reduced, "spring_energy", count)
         if mechanism.one_way_loads or in_space:
             drive.tilt_and_one_way = TiltAndOneWay()
-        drive.is_balanced = not table.pages[:, :FIRST_POSE_PAGE, :-1].any()
+        drive.is_axisymmetric = not table.pages[:, :FIRST_POSE_PAGE, :-1].any()
         if mechanism.one_way_loads:
             assembly.columns.add_field(path + "carrier/heading", "1", drive, "heading")
         if mechanism.one_way_loads or table.column(Reduced, "load_torque").any():

@@ -130,11 +130,7 @@ def _vector(builder: Any, data: Any, length: Callable[[], Any]) -> Any:
 def _floats_at(context: Any, builder: Any, vector: Any, first: Any, count: int, to: Any) -> Any:
     """A pointer to `count` floats of a vector."""
     _check_bounds(context, builder, vector, first, count)
-    return word_pointer(builder, _data_of(builder, vector), first, to)
-
-
-def _data_of(builder: Any, vector: Any) -> Any:
-    return builder.extract_value(vector, 0) if CHECKED else vector
+    return word_pointer(builder, builder.extract_value(vector, 0) if CHECKED else vector, first, to)
 
 
 # Structs and spans

@@ -210,8 +210,10 @@ def _solve_each(
 @entry
 def _add_up(units: _UnitLoads, rotations: Vector, sizes: Vector, loads: Vector, stride: int) -> None:
     for index in range(len(units.all)):
+        if index == units.in_matrix - 1:  # The drive is no joint.
+            continue
         unit = units.all[index]
-        for angle in range(0, stride if index != units.in_matrix - 1 else 0, LANES):  # The drive is no joint.
+        for angle in range(0, stride, LANES):
             x, y = _force_of(unit, from_place(rotations, angle), stride)
             size = load_lanes(sizes, unit.column * stride + angle)
             load = from_place(loads, 3 * unit.end * stride + angle)

@@ -190,7 +190,7 @@ class Mechanism(ABC):
     def link_poses(self, phi: FloatArray) -> Poses:
         """The motion of each of `links`, for any φ. Angles don't wrap."""
 
-    @property
+    @cached_property
     def reactions(self) -> list[tuple[Joint, Reaction]]:
         """The unknown joint loads, in the order of `joints`: three for each link, less one for the drive."""
         return [(joint, reaction) for joint in self.joints for reaction in joint.reactions()]

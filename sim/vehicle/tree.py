@@ -112,7 +112,7 @@ def _carry_mechanisms(tree: Tree, body: Body) -> None:
         moment = Vec(moment.x + first.real, moment.y + first.imag, moment.z)
         inertia = summed(inertia, _plates(hub, first, count * reduced.polar, square))
 
-        if not drive.is_balanced:
+        if not drive.is_axisymmetric:
             first_1, square_1 = scaled(reduced.moment_1, count), scaled(tilt.square_1, count) if tilt else 0j
             flung, flow = scaled(reduced.moment_2, count * rate * rate), scaled(first_1, rate)
             mounting.force_column, column = vec(first_1, 0.0), _moment_of(hub, first_1, column.z)

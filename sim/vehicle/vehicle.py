@@ -73,7 +73,7 @@ class Vehicle:
         for path, body, size, centre in boxes:
             if size and machine.has_contact:
                 # As the one link of a massless mechanism that never turns.
-                drive = Drive(count=1, reduced=Reduced(), table=fixed_table().spline(), is_balanced=True)
+                drive = Drive(count=1, reduced=Reduced(), table=fixed_table().spline(), is_axisymmetric=True)
                 mounting = Mounting(drive=drive, body=builder.bodies[body], drawn_hub=(0.0, 0.0, in_space(centre).z))
                 box = box_collider(machine, size, complex(*centre[:2]))
                 yield ColliderSet(path, builder.add_mounting(mounting), [box], [0], fixed_table(), 0.0)
